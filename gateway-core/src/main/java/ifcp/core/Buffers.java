@@ -1,0 +1,17 @@
+package ifcp.core;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.PooledByteBufAllocator;
+
+/** The one pool of direct memory that frames travel in. */
+public final class Buffers {
+    public static final ByteBufAllocator POOL = PooledByteBufAllocator.DEFAULT;
+
+    private Buffers() {}
+
+    /** A buffer that never grows. */
+    public static ByteBuf direct(int capacity) {
+        return POOL.directBuffer(capacity, capacity);
+    }
+}

@@ -1,0 +1,50 @@
+package ifcp.core;
+
+import java.util.Locale;
+
+/** Every reason for which the gateway drops a frame. */
+public enum DiscardReason {
+    BAD_LENGTH,
+    BAD_DELIMITER,
+    BAD_CRC,
+    /** The encapsulation header failed its checks, which also ends the session. */
+    BAD_ENCAPSULATION,
+    WRONG_ADDRESS_MODE,
+    /** In transparent mode, the frame's addresses are not those of its session. */
+    WRONG_ADDRESS,
+    /** In flight for longer than IP_TOV. */
+    STALE,
+    NO_TIME_STAMP,
+    /** This gateway's time base is not synchronized. */
+    NO_TIME,
+    BAD_FCOE_HEADER,
+    BAD_FIP,
+    /** A well-formed FIP operation that a forwarder does not serve. */
+    UNSERVED_FIP,
+    /** For another MAC address or VLAN. */
+    NOT_FOR_THIS_PORT,
+    /** The source MAC address and S_ID match no login. */
+    NOT_LOGGED_IN,
+    /** The device that the frame was for has left. */
+    DEVICE_GONE,
+    /** The sender may see no port at the D_ID. */
+    UNKNOWN_DESTINATION,
+    NO_SESSION,
+    BAD_LINK_SERVICE,
+    /** A session control message that is malformed or out of place. */
+    BAD_SESSION_CONTROL,
+    /** A fabric service got something that is no request of its protocol. */
+    UNSERVED_REQUEST,
+    SERVICE_QUEUE_FULL,
+    SESSION_QUEUE_FULL,
+    PORT_QUEUE_FULL,
+    /** The kernel found the port's receive ring full. */
+    RECEIVE_RING_FULL,
+    /** The network interface refused the frame. */
+    TRANSMIT_FAILED;
+
+    /** The name in logs and documents. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,208 @@
+package ifcp.core;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import java.util.Arrays;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * View of one Fibre Channel frame, from its header to its CRC. It borrows the buffer: it never retains it or moves its
+ * indexes. A frame from {@link #copy} or a {@link FrameBuilder} lies on the heap and may be kept.
+ */
+public final class FcFrame {
+    public static final int MAX_DATA = 2112;
+    public static final int MIN_LENGTH = FcHeader.LENGTH + Crc.LENGTH;
+    public static final int MAX_LENGTH = MIN_LENGTH + MAX_DATA;
+
+    private static final int D_ID = 1;
+    private static final int CS_CTL = 4;
+    private static final int S_ID = 5;
+    private static final int TYPE = 8;
+    private static final int F_CTL = 9;
+    private static final int SEQ_ID = 12;
+    private static final int DF_CTL = 13;
+    private static final int SEQ_CNT = 14;
+    private static final int OX_ID = 16;
+    private static final int RX_ID = 18;
+    private static final int PARAMETER = 20;
+
+    private final Crc crc = new Crc();
+    private ByteBuf buffer = Unpooled.EMPTY_BUFFER;
+    private int start;
+    private int length;
+    private int sof;
+    private int eof;
+
+    /** A class 3 sequence of one frame, from a header and payload that came without a CRC. */
+    public static FcFrame of(byte[] content) {
+        int length = content.length + Crc.LENGTH;
+        FcFrame frame = new FcFrame()
+                .wrap(
+                        Unpooled.wrappedBuffer(Arrays.copyOf(content, length)),
+                        0,
+                        length,
+                        Delimiter.SOF_I3,
+                        Delimiter.EOF_T);
+        frame.renewCrc();
+        return frame;
+    }
+
+    public FcFrame wrap(ByteBuf buffer, int start, int length, int sof, int eof) {
+        this.start = Objects.checkFromIndexSize(start, length, buffer.capacity());
+        this.buffer = buffer;
+        this.length = length;
+        this.sof = sof;
+        this.eof = eof;
+        return this;
+    }
+
+    /** Why a received frame must be discarded, or null if it is sound. Nothing else may be read from a faulty one. */
+    public @Nullable DiscardReason fault(int maxLength) {
+        if (length < MIN_LENGTH || length > maxLength || length % 4 != 0) return DiscardReason.BAD_LENGTH;
+        if (!Delimiter.areCarried(sof, eof)) return DiscardReason.BAD_DELIMITER;
+        return crc.follows(buffer, start, length - Crc.LENGTH) ? null : DiscardReason.BAD_CRC;
+    }
+
+    /** Sets both addresses and renews the CRC. */
+    public void readdress(int destination, int source) {
+        buffer.setMedium(start + D_ID, destination).setMedium(start + S_ID, source);
+        renewCrc();
+    }
+
+    void renewCrc() {
+        crc.append(buffer, start, length - Crc.LENGTH);
+    }
+
+    public int length() {
+        return length;
+    }
+
+    public int sof() {
+        return sof;
+    }
+
+    public int eof() {
+        return eof;
+    }
+
+    public boolean isClass2() {
+        return sof == Delimiter.SOF_I2 || sof == Delimiter.SOF_N2;
+    }
+
+    public boolean startsSequence() {
+        return sof == Delimiter.SOF_I3 || sof == Delimiter.SOF_I2;
+    }
+
+    public boolean endsSequence() {
+        return has(FcHeader.END_SEQUENCE);
+    }
+
+    public int routing() {
+        return buffer.getUnsignedByte(start);
+    }
+
+    public int destination() {
+        return buffer.getUnsignedMedium(start + D_ID);
+    }
+
+    int classControl() {
+        return buffer.getUnsignedByte(start + CS_CTL);
+    }
+
+    public int source() {
+        return buffer.getUnsignedMedium(start + S_ID);
+    }
+
+    public int type() {
+        return buffer.getUnsignedByte(start + TYPE);
+    }
+
+    public int control() {
+        return buffer.getUnsignedMedium(start + F_CTL);
+    }
+
+    public boolean has(int controlBit) {
+        return (control() & controlBit) != 0;
+    }
+
+    public int sequenceId() {
+        return buffer.getUnsignedByte(start + SEQ_ID);
+    }
+
+    int dataFieldControl() {
+        return buffer.getUnsignedByte(start + DF_CTL);
+    }
+
+    public int sequenceCount() {
+        return buffer.getUnsignedShort(start + SEQ_CNT);
+    }
+
+    public int originatorExchange() {
+        return buffer.getUnsignedShort(start + OX_ID);
+    }
+
+    public int responderExchange() {
+        return buffer.getUnsignedShort(start + RX_ID);
+    }
+
+    public int parameter() {
+        return buffer.getInt(start + PARAMETER);
+    }
+
+    /** The payload's length, without optional headers and fill bytes. */
+    public int payloadLength() {
+        int fill = endsSequence() ? control() & FcHeader.FILL_BYTES : 0;
+        return Math.max(0, length - MIN_LENGTH - optionalHeadersLength() - fill);
+    }
+
+    /** The first payload byte, which names a link service, or -1 if there is none. */
+    public int command() {
+        return payloadLength() == 0 ? -1 : buffer.getUnsignedByte(payloadStart());
+    }
+
+    public boolean isElsRequest(int command) {
+        return routing() == FcHeader.R_CTL_ELS_REQUEST
+                && type() == FcHeader.TYPE_ELS
+                && startsSequence()
+                && command() == command;
+    }
+
+    /** A copy of the payload. */
+    public byte[] payload() {
+        return ByteBufUtil.getBytes(buffer, payloadStart(), payloadLength());
+    }
+
+    public void appendPayloadTo(ByteBuf target) {
+        target.writeBytes(buffer, payloadStart(), payloadLength());
+    }
+
+    byte[] optionalHeaders() {
+        return ByteBufUtil.getBytes(buffer, start + FcHeader.LENGTH, optionalHeadersLength());
+    }
+
+    public void appendTo(ByteBuf target) {
+        target.writeBytes(buffer, start, length);
+    }
+
+    public FcFrame copy() {
+        return new FcFrame().wrap(Unpooled.wrappedBuffer(toBytes()), 0, length, sof, eof);
+    }
+
+    public byte[] toBytes() {
+        return ByteBufUtil.getBytes(buffer, start, length);
+    }
+
+    private int payloadStart() {
+        return start + FcHeader.LENGTH + optionalHeadersLength();
+    }
+
+    private int optionalHeadersLength() {
+        int present = dataFieldControl();
+        int network = (present & 0x20) == 0 ? 0 : 16;
+        int association = (present & 0x10) == 0 ? 0 : 32;
+        int device = (present & 0x03) == 0 ? 0 : 8 << (present & 0x03);
+        return Math.min(network + association + device, length - MIN_LENGTH);
+    }
+}

@@ -1,0 +1,21 @@
+package ifcp.core;
+
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.function.BooleanSupplier;
+
+/** The tasks given to {@link BoundedSink#whenRoom}: at most one for each paused sender. */
+public final class RoomWaiters {
+    private final Queue<Runnable> tasks = new ArrayDeque<>();
+
+    public void add(Runnable task) {
+        tasks.add(task);
+    }
+
+    /** Wakes senders in turn while there is room, so that one that fills the queue again goes to the back. */
+    public void wake(BooleanSupplier hasRoom) {
+        for (int waiting = tasks.size(); waiting > 0 && !tasks.isEmpty() && hasRoom.getAsBoolean(); waiting--) {
+            tasks.remove().run();
+        }
+    }
+}

@@ -1,0 +1,119 @@
+package ifcp.core.encap;
+
+import ifcp.core.Crc;
+import ifcp.core.DiscardReason;
+import ifcp.core.FcFrame;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** View of one iFCP frame: encapsulation header, SOF word, FC frame, EOF word. It borrows the buffer. */
+public final class EncapsulatedFrame {
+    public static final int SESSION_CONTROL = 0x04;
+    public static final int TRANSPARENT = 0x02;
+    public static final int SPECIAL = 0x01;
+
+    static final int HEADER_LENGTH = 28;
+    /** What encapsulation adds to an FC frame. */
+    public static final int OVERHEAD = HEADER_LENGTH + 8;
+    /** The most that the length field can say. */
+    static final int MAX_LENGTH = 0x3FF * 4;
+
+    /** The most supplemental data that a link service appends to a full frame. */
+    private static final int MAX_SUPPLEMENT = 16;
+
+    private static final int PROTOCOL_AND_VERSION = 0x0201;
+    private static final int CRC_VALID = 0x0400;
+    private static final int LENGTH_MASK = 0x03FF;
+    private static final int ACCEPTED_COMMAND = 8;
+    private static final int FLAGS = 9;
+    private static final int SOF = 10;
+    private static final int EOF = 11;
+    private static final int FLAGS_AND_LENGTH = 12;
+    private static final int TIME_STAMP = 16;
+    private static final int CRC = 24;
+
+    private final Crc crc = new Crc();
+    private final FcFrame frame = new FcFrame();
+    private ByteBuf buffer = Unpooled.EMPTY_BUFFER;
+    private int start;
+
+    EncapsulatedFrame wrap(ByteBuf buffer, int start) {
+        this.start = Objects.checkFromIndexSize(start, HEADER_LENGTH, buffer.writerIndex());
+        this.buffer = buffer;
+        return this;
+    }
+
+    /** Why the header cannot be trusted to say where the next frame starts, or null if it can. */
+    @Nullable
+    String headerFault() {
+        if (buffer.getInt(start) != withComplement(PROTOCOL_AND_VERSION)) return "not iFCP version 1";
+        int flagsAndLength = buffer.getUnsignedShort(start + FLAGS_AND_LENGTH);
+        if (buffer.getInt(start + FLAGS_AND_LENGTH) != withComplement(flagsAndLength)) {
+            return "flags and length do not match their complement";
+        }
+        if ((flagsAndLength & CRC_VALID) == 0) return "the header has no CRC";
+        if (!crc.follows(buffer, start, CRC)) return "wrong header CRC";
+        return length() < OVERHEAD + FcFrame.MIN_LENGTH ? "too short for an FC frame" : null;
+    }
+
+    int length() {
+        return (buffer.getUnsignedShort(start + FLAGS_AND_LENGTH) & LENGTH_MASK) * 4;
+    }
+
+    public boolean has(int flag) {
+        return (buffer.getByte(start + FLAGS) & flag) != 0;
+    }
+
+    /** For a special accept, the command that it answers; otherwise zero. */
+    public int acceptedCommand() {
+        return buffer.getUnsignedByte(start + ACCEPTED_COMMAND);
+    }
+
+    public long timeStamp() {
+        return buffer.getLong(start + TIME_STAMP);
+    }
+
+    /** Why this one frame must be discarded, or null if {@link #frame} is sound. */
+    public @Nullable DiscardReason frameFault() {
+        FcFrame content = frame();
+        if (buffer.getInt(start + HEADER_LENGTH) != delimiterWord(content.sof())
+                || buffer.getInt(start + length() - 4) != delimiterWord(content.eof())) {
+            return DiscardReason.BAD_DELIMITER;
+        }
+        return content.fault(FcFrame.MAX_LENGTH + (has(SPECIAL) ? MAX_SUPPLEMENT : 0));
+    }
+
+    public FcFrame frame() {
+        return frame.wrap(
+                buffer,
+                start + HEADER_LENGTH + 4,
+                length() - OVERHEAD,
+                buffer.getUnsignedByte(start + SOF),
+                buffer.getUnsignedByte(start + EOF));
+    }
+
+    /** Appends a frame in its encapsulation. The CRC is only a tool to compute with. */
+    public static void append(ByteBuf out, FcFrame frame, int flags, int acceptedCommand, long timeStamp, Crc crc) {
+        int start = out.writerIndex();
+        out.writeInt(withComplement(PROTOCOL_AND_VERSION))
+                .writeInt(0)
+                .writeInt(acceptedCommand << 24 | flags << 16 | frame.sof() << 8 | frame.eof())
+                .writeInt(withComplement(CRC_VALID | (OVERHEAD + frame.length()) / 4))
+                .writeLong(timeStamp)
+                .writeInt(0)
+                .writeInt(delimiterWord(frame.sof()));
+        crc.append(out, start, CRC);
+        frame.appendTo(out);
+        out.writeInt(delimiterWord(frame.eof()));
+    }
+
+    private static int delimiterWord(int code) {
+        return withComplement(code << 8 | code);
+    }
+
+    private static int withComplement(int half) {
+        return half << 16 | (~half & 0xFFFF);
+    }
+}

@@ -1,0 +1,70 @@
+package ifcp.core.io;
+
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoEventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.time.Duration;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A loop on a thread of its own: epoll on Linux, NIO elsewhere. */
+public final class NettyLoop implements Loop, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(NettyLoop.class);
+
+    private final IoEventLoopGroup group;
+    private final IoEventLoop eventLoop;
+
+    public NettyLoop(String name) {
+        group = new MultiThreadIoEventLoopGroup(
+                1,
+                new DefaultThreadFactory(name, true),
+                Epoll.isAvailable() ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+        eventLoop = group.next();
+    }
+
+    public IoEventLoop eventLoop() {
+        return eventLoop;
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        try {
+            eventLoop.execute(task);
+        } catch (RejectedExecutionException stopped) {
+            LOG.debug("A task came after its loop had stopped", stopped);
+        }
+    }
+
+    @Override
+    public long nanoTime() {
+        return System.nanoTime();
+    }
+
+    @Override
+    public Runnable schedule(Duration delay, Runnable task) {
+        ScheduledFuture<?> timer = eventLoop.schedule(() -> runLogged(task), delay.toNanos(), TimeUnit.NANOSECONDS);
+        return () -> timer.cancel(false);
+    }
+
+    /** Netty would keep a timer's failure in a future that nobody reads. */
+    private static void runLogged(Runnable task) {
+        try {
+            task.run();
+        } catch (RuntimeException failure) {
+            LOG.error("A timer failed", failure);
+        }
+    }
+
+    /** Closes the loop's sockets and waits for its thread. Call it from outside the loop. */
+    @Override
+    public void close() {
+        group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+    }
+}

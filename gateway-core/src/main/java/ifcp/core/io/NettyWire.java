@@ -1,0 +1,156 @@
+package ifcp.core.io;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.SocketChannel;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Carries a socket channel's events to a {@link Wire.Listener}. */
+final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
+    private static final Logger LOG = LoggerFactory.getLogger(NettyWire.class);
+    private static final Duration LINGER = Duration.ofSeconds(5);
+    private static final InetSocketAddress NOWHERE = new InetSocketAddress(0);
+
+    private final SocketChannel channel;
+    /** What epoll reads of its own accord, once the peer has closed, while nobody may be told. */
+    private final Queue<ByteBuf> early = new ArrayDeque<>(0);
+
+    private volatile NettyLoop loop;
+    private volatile boolean attended;
+    private @Nullable Listener listener;
+    private @Nullable String closeCause;
+    private boolean closeReported;
+
+    NettyWire(SocketChannel channel, NettyLoop loop) {
+        this.channel = channel;
+        this.loop = loop;
+    }
+
+    @Override
+    public void start(Listener listener) {
+        this.listener = listener;
+        attended = true;
+        setReading(true);
+        if (!early.isEmpty() || !channel.isOpen()) loop.execute(this::catchUp);
+    }
+
+    @Override
+    public void write(ByteBuf bytes) {
+        if (channel.isOpen()) channel.writeAndFlush(bytes, channel.voidPromise());
+        else bytes.release();
+    }
+
+    @Override
+    public long unsentBytes() {
+        ChannelOutboundBuffer queue = channel.unsafe().outboundBuffer();
+        return queue == null ? 0 : queue.totalPendingWriteBytes();
+    }
+
+    @Override
+    public void setReading(boolean reading) {
+        if (channel.isOpen()) channel.config().setAutoRead(reading);
+    }
+
+    @Override
+    public void moveTo(Loop target, Runnable arrived) {
+        attended = false;
+        Runnable finish = () -> {
+            attended = true;
+            arrived.run();
+            catchUp();
+        };
+        if (target == loop) {
+            loop.execute(finish);
+            return;
+        }
+        channel.deregister().addListener(_ -> {
+            loop = (NettyLoop) target;
+            EventLoop next = loop.eventLoop();
+            if (channel.isOpen()) next.register(channel).addListener(_ -> finish.run());
+            else loop.execute(finish);
+        });
+    }
+
+    @Override
+    public void close() {
+        discardEarlyBytes();
+        if (!channel.isOpen()) return;
+        closing("closed by this end");
+        Runnable cancelReset = loop.schedule(LINGER, this::reset);
+        channel.closeFuture().addListener(_ -> cancelReset.run());
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+    }
+
+    @Override
+    public void reset() {
+        discardEarlyBytes();
+        if (!channel.isOpen()) return;
+        closing("reset by this end");
+        channel.config().setSoLinger(0);
+        channel.close();
+    }
+
+    @Override
+    public Loop loop() {
+        return loop;
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return Objects.requireNonNullElse(channel.localAddress(), NOWHERE);
+    }
+
+    @Override
+    public InetSocketAddress remoteAddress() {
+        return Objects.requireNonNullElse(channel.remoteAddress(), NOWHERE);
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (attended && listener != null && early.isEmpty()) listener.onBytes((ByteBuf) message);
+        else early.add((ByteBuf) message);
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        loop.execute(this::catchUp);
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+        if (!(failure instanceof IOException)) LOG.error("A connection's handler failed", failure);
+        closing(NettyNetwork.describe(failure));
+        reset();
+    }
+
+    private void discardEarlyBytes() {
+        while (!early.isEmpty()) early.remove().release();
+    }
+
+    private void closing(String cause) {
+        if (closeCause == null) closeCause = cause;
+    }
+
+    private void catchUp() {
+        // A call that was queued before a move is made up for on arrival.
+        if (!attended || listener == null || !loop.eventLoop().inEventLoop()) return;
+        while (attended && !early.isEmpty()) listener.onBytes(early.remove());
+        if (attended && !channel.isOpen() && !closeReported) {
+            closeReported = true;
+            listener.onClosed(Objects.requireNonNullElse(closeCause, "closed by the peer"));
+        }
+    }
+}

@@ -1,0 +1,34 @@
+package ifcp.core.io;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.function.Consumer;
+
+/** Opens TCP connections. */
+public interface Network {
+    /** A listening socket. */
+    interface Acceptor extends AutoCloseable {
+        InetSocketAddress address();
+
+        @Override
+        void close();
+    }
+
+    /** Accepts connections on the loop. It waits for the socket, so call it from outside the loops. */
+    Acceptor listen(Loop loop, InetSocketAddress address, Consumer<Wire> accepted) throws IOException;
+
+    /**
+     * Calls one of the two consumers, later, on the loop. A host name is resolved away from the loop.
+     *
+     * @param from the address to connect from; the wildcard leaves it to the routing table
+     */
+    void connect(
+            Loop loop,
+            InetAddress from,
+            InetSocketAddress to,
+            Duration timeout,
+            Consumer<Wire> connected,
+            Consumer<String> failed);
+}

@@ -1,0 +1,42 @@
+package ifcp.core.io;
+
+import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+
+/** One TCP connection. It belongs to a loop: call it there, and it calls its listener there. */
+public interface Wire {
+    interface Listener {
+        /** The listener owns the bytes. */
+        void onBytes(ByteBuf bytes);
+
+        /** Called once, whoever closed the connection, and never from within a call to the wire. */
+        void onClosed(String cause);
+    }
+
+    /** Begins to read. */
+    void start(Listener listener);
+
+    /** Takes ownership of the bytes and sends them without delay. */
+    void write(ByteBuf bytes);
+
+    /** Bytes written that the network has not taken yet. The writer sets the limit. */
+    long unsentBytes();
+
+    /** Stopping pushes back on the peer. Bytes that were already on their way may still be delivered. */
+    void setReading(boolean reading);
+
+    /** Hands the connection to another loop. The listener hears nothing until {@code arrived} has run there. */
+    void moveTo(Loop loop, Runnable arrived);
+
+    /** Closes after sending what was written; a peer that does not take it within seconds is reset. */
+    void close();
+
+    /** Aborts with a TCP reset. */
+    void reset();
+
+    Loop loop();
+
+    InetSocketAddress localAddress();
+
+    InetSocketAddress remoteAddress();
+}

@@ -1,0 +1,5 @@
+/** Names, addresses, frames and counters that every module shares. */
+@NullMarked
+package ifcp.core;
+
+import org.jspecify.annotations.NullMarked;

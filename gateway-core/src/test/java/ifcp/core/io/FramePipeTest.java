@@ -1,0 +1,46 @@
+package ifcp.core.io;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.FrameBuilder;
+import ifcp.testing.VirtualTime;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class FramePipeTest {
+    private final VirtualTime time = new VirtualTime();
+    private final Discards discards = new Discards();
+    private final List<Integer> delivered = new ArrayList<>();
+    private final FramePipe pipe =
+            new FramePipe(time.newLoop(), time.newLoop(), frame -> delivered.add(frame.parameter()), discards);
+
+    private void send(int number) {
+        pipe.send(FrameBuilder.request(1, 8, 2, 3, 4).parameter(number).build(new byte[2112]));
+    }
+
+    @Test
+    void aSenderThatWaitsForRoomLosesNothing() {
+        int sent = 0;
+        while (pipe.hasRoom()) send(sent++);
+        int last = sent;
+        pipe.whenRoom(() -> send(last));
+        time.settle();
+
+        assertThat(delivered).isEqualTo(IntStream.rangeClosed(0, last).boxed().toList());
+        assertThat(discards.snapshot()).isEmpty();
+    }
+
+    @Test
+    void whatExceedsTheLimitIsCounted() {
+        IntStream.range(0, 5000).forEach(this::send);
+        time.settle();
+
+        assertThat(delivered).hasSize(3840).isSorted();
+        assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.PORT_QUEUE_FULL, 1160L));
+    }
+}

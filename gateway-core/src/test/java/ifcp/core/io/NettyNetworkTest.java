@@ -1,0 +1,93 @@
+package ifcp.core.io;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import ifcp.testing.Outside;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class NettyNetworkTest {
+    private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    private final NettyLoop first = new NettyLoop("first");
+    private final NettyLoop second = new NettyLoop("second");
+    private final Network network = new NettyNetwork();
+    private final BlockingQueue<String> events = new LinkedBlockingQueue<>();
+
+    @AfterEach
+    void stop() {
+        first.close();
+        second.close();
+    }
+
+    @Test
+    void aConnectionMovesToAnotherLoopAndGoesOnThere() throws Exception {
+        try (Network.Acceptor acceptor = network.listen(first, ANY_PORT, this::moveAfterFirstBytes);
+                Socket client =
+                        new Socket(ANY_PORT.getAddress(), acceptor.address().getPort())) {
+            client.getOutputStream().write(1);
+            assertThat(events.take()).isEqualTo("first 01");
+            client.getOutputStream().write(2);
+            client.shutdownOutput();
+
+            assertThat(List.of(events.take(), events.take(), events.take()))
+                    .containsExactly("second arrived", "second 02", "second closed by the peer");
+        }
+    }
+
+    @Test
+    void aResetReachesThePeerAsOne() throws Exception {
+        try (Network.Acceptor acceptor = network.listen(first, ANY_PORT, Wire::reset)) {
+            assertThatThrownBy(() -> {
+                        try (Socket client = new Socket(
+                                ANY_PORT.getAddress(), acceptor.address().getPort())) {
+                            client.getInputStream().read();
+                        }
+                    })
+                    .hasMessageContaining("reset");
+        }
+    }
+
+    @Test
+    void failuresNameTheirCause() throws Exception {
+        InetSocketAddress nobody = InetSocketAddress.createUnresolved("localhost", Outside.freePort());
+        network.connect(first, ANY_PORT.getAddress(), nobody, Duration.ofSeconds(5), Wire::close, events::add);
+        assertThat(events.take()).isEqualTo("Connection refused");
+
+        try (Network.Acceptor taken = network.listen(first, ANY_PORT, Wire::close)) {
+            assertThatThrownBy(() -> network.listen(first, taken.address(), Wire::close))
+                    .hasMessage(
+                            "cannot listen on 127.0.0.1:%d: Address already in use",
+                            taken.address().getPort());
+        }
+    }
+
+    private void moveAfterFirstBytes(Wire wire) {
+        wire.start(new Wire.Listener() {
+            @Override
+            public void onBytes(ByteBuf bytes) {
+                report(ByteBufUtil.hexDump(bytes));
+                bytes.release();
+                if (wire.loop() == first) wire.moveTo(second, () -> report("arrived"));
+            }
+
+            @Override
+            public void onClosed(String cause) {
+                report(cause);
+            }
+        });
+    }
+
+    private void report(String event) {
+        events.add((first.eventLoop().inEventLoop() ? "first " : "second ") + event);
+    }
+}

@@ -1,0 +1,230 @@
+package ifcp.testing;
+
+import ifcp.core.Buffers;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Network;
+import ifcp.core.io.Wire;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** TCP on a virtual clock, with a delay and faults that the test chooses. Bytes in flight lie on the heap. */
+public final class VirtualNetwork implements Network {
+    private record Server(Loop loop, Consumer<Wire> accepted) {}
+
+    private final Map<InetSocketAddress, Server> servers = new HashMap<>();
+    private final Set<InetSocketAddress> silent = new HashSet<>();
+    private final List<End> ends = new ArrayList<>();
+    private Duration delay = Duration.ZERO;
+    private int nextPort = 40000;
+
+    public static InetSocketAddress address(String host, int port) {
+        return new InetSocketAddress(InetAddress.ofLiteral(host), port);
+    }
+
+    /** The one-way delay of whatever is sent from now on. */
+    public void setDelay(Duration delay) {
+        this.delay = delay;
+    }
+
+    /** Makes connections to this address, open or new, carry nothing more. */
+    public void silence(InetSocketAddress server) {
+        silent.add(server);
+    }
+
+    public void restore(InetSocketAddress server) {
+        silent.remove(server);
+    }
+
+    /** Fails both ends of each connection to this address. */
+    public void cut(InetSocketAddress server) {
+        for (End end : List.copyOf(ends)) {
+            if (end.server.equals(server)) end.finish("Connection reset by peer");
+        }
+    }
+
+    public void cutAll() {
+        List.copyOf(ends).forEach(end -> end.finish("Connection reset by peer"));
+    }
+
+    public long connectionsTo(InetSocketAddress server) {
+        return ends.stream().filter(end -> end.local.equals(server)).count();
+    }
+
+    @Override
+    public Acceptor listen(Loop loop, InetSocketAddress wanted, Consumer<Wire> accepted) throws IOException {
+        InetSocketAddress address =
+                wanted.getPort() == 0 ? new InetSocketAddress(wanted.getAddress(), nextPort++) : wanted;
+        if (servers.putIfAbsent(address, new Server(loop, accepted)) != null) throw new IOException("address in use");
+        return new Acceptor() {
+            @Override
+            public InetSocketAddress address() {
+                return address;
+            }
+
+            @Override
+            public void close() {
+                servers.remove(address);
+            }
+        };
+    }
+
+    @Override
+    public void connect(
+            Loop loop,
+            InetAddress from,
+            InetSocketAddress to,
+            Duration timeout,
+            Consumer<Wire> connected,
+            Consumer<String> failed) {
+        if (silent.contains(to)) {
+            loop.schedule(timeout, () -> failed.accept("connection timed out"));
+            return;
+        }
+        loop.schedule(delay.multipliedBy(2), () -> {
+            Server server = servers.get(to);
+            if (server == null) {
+                failed.accept("Connection refused");
+                return;
+            }
+            End near = new End(loop, new InetSocketAddress(from, nextPort++), to);
+            End far = new End(server.loop(), to, to);
+            near.peer = far;
+            far.peer = near;
+            server.accepted().accept(far);
+            connected.accept(near);
+        });
+    }
+
+    private final class End implements Wire {
+        private final InetSocketAddress local;
+        private final InetSocketAddress server;
+        private final Queue<byte[]> unread = new ArrayDeque<>();
+        private Loop loop;
+        private End peer;
+        private Listener listener;
+        private boolean reading;
+        private boolean moving;
+        private boolean peerClosed;
+        private String closeCause;
+        private boolean closeReported;
+        private long unsent;
+        private long lastArrival;
+
+        End(Loop loop, InetSocketAddress local, InetSocketAddress server) {
+            this.loop = loop;
+            this.local = local;
+            this.server = server;
+            lastArrival = loop.nanoTime();
+            ends.add(this);
+        }
+
+        private void transmit(Runnable arrival) {
+            if (closeCause != null || silent.contains(server)) return;
+            long wait = Math.max(delay.toNanos(), lastArrival - loop.nanoTime());
+            lastArrival = loop.nanoTime() + wait;
+            loop.schedule(Duration.ofNanos(wait), arrival);
+        }
+
+        private void deliver() {
+            while (listener != null && !moving && reading && closeCause == null && !unread.isEmpty()) {
+                byte[] bytes = unread.remove();
+                peer.unsent -= bytes.length;
+                listener.onBytes(Buffers.direct(bytes.length).writeBytes(bytes));
+            }
+            if (peerClosed && unread.isEmpty()) finish("closed by the peer");
+            if (listener != null && !moving && closeCause != null && !closeReported) {
+                closeReported = true;
+                listener.onClosed(closeCause);
+            }
+        }
+
+        private void finish(String cause) {
+            if (closeCause != null) return;
+            closeCause = cause;
+            ends.remove(this);
+            loop.execute(this::deliver);
+        }
+
+        @Override
+        public void start(Listener listener) {
+            this.listener = listener;
+            setReading(true);
+        }
+
+        @Override
+        public void write(ByteBuf buffer) {
+            byte[] bytes = ByteBufUtil.getBytes(buffer);
+            buffer.release();
+            unsent += bytes.length;
+            transmit(() -> {
+                peer.unread.add(bytes);
+                peer.deliver();
+            });
+        }
+
+        @Override
+        public long unsentBytes() {
+            return unsent;
+        }
+
+        @Override
+        public void setReading(boolean reading) {
+            this.reading = reading;
+            loop.execute(this::deliver);
+        }
+
+        @Override
+        public void moveTo(Loop target, Runnable arrived) {
+            moving = true;
+            loop = target;
+            loop.execute(() -> {
+                moving = false;
+                arrived.run();
+                deliver();
+            });
+        }
+
+        @Override
+        public void close() {
+            transmit(() -> {
+                peer.peerClosed = true;
+                peer.deliver();
+            });
+            finish("closed by this end");
+        }
+
+        @Override
+        public void reset() {
+            transmit(() -> peer.finish("Connection reset by peer"));
+            finish("reset by this end");
+        }
+
+        @Override
+        public Loop loop() {
+            return loop;
+        }
+
+        @Override
+        public InetSocketAddress localAddress() {
+            return local;
+        }
+
+        @Override
+        public InetSocketAddress remoteAddress() {
+            return peer.local;
+        }
+    }
+}
