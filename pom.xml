@@ -11,6 +11,7 @@
 
   <modules>
     <module>gateway-core</module>
+    <module>sntp-timebase</module>
   </modules>
 
   <properties>

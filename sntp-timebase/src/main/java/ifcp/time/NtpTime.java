@@ -1,0 +1,29 @@
+package ifcp.time;
+
+/** Arithmetic on 64-bit NTP time. It wraps with the seconds field, so differences stay right across 2036. */
+final class NtpTime {
+    private static final long NANOS_PER_SECOND = 1_000_000_000L;
+    private static final long SECONDS_TO_UNIX_EPOCH = 2_208_988_800L;
+
+    private NtpTime() {}
+
+    static long ofUnixMillis(long millis) {
+        return plus(SECONDS_TO_UNIX_EPOCH << 32, millis * 1_000_000);
+    }
+
+    /** Never zero, which would mean no time. */
+    static long plus(long time, long nanos) {
+        long sum = time + span(nanos);
+        return sum == TimeBase.UNSYNCHRONIZED ? 1 : sum;
+    }
+
+    static long span(long nanos) {
+        return (Math.floorDiv(nanos, NANOS_PER_SECOND) << 32)
+                + (Math.floorMod(nanos, NANOS_PER_SECOND) << 32) / NANOS_PER_SECOND;
+    }
+
+    static long nanosBetween(long from, long to) {
+        long span = to - from;
+        return (span >> 32) * NANOS_PER_SECOND + (((span & 0xFFFFFFFFL) * NANOS_PER_SECOND) >>> 32);
+    }
+}

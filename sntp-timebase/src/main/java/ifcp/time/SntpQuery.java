@@ -1,0 +1,82 @@
+package ifcp.time;
+
+import ifcp.core.Text;
+import ifcp.core.io.NettyNetwork;
+import java.io.IOException;
+import java.net.DatagramSocket;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.Set;
+import java.util.function.LongSupplier;
+import org.apache.commons.net.DefaultDatagramSocketFactory;
+import org.apache.commons.net.ntp.NTPUDPClient;
+import org.apache.commons.net.ntp.NtpV3Packet;
+
+/** One SNTP exchange, checked by RFC 4330 section 5. It blocks, so it runs away from the loops. */
+final class SntpQuery {
+    private static final Duration TIMEOUT = Duration.ofSeconds(2);
+    private static final Set<String> KISS_CODES = Set.of("DENY", "RSTR", "RATE");
+    private static final int MAX_STRATUM = 15;
+
+    private SntpQuery() {}
+
+    static SntpAnswer ask(InetSocketAddress server, LongSupplier nanoClock) {
+        try (NTPUDPClient client = new NTPUDPClient()) {
+            InetSocketAddress address = NettyNetwork.resolve(server);
+            client.setVersion(NtpV3Packet.VERSION_4);
+            client.setDefaultTimeout(TIMEOUT);
+            client.setDatagramSocketFactory(new OnlyFrom(address));
+            client.open();
+            long sent = nanoClock.getAsLong();
+            // commons-net refuses a reply whose originate time is not this request's.
+            NtpV3Packet reply =
+                    client.getTime(address.getAddress(), address.getPort()).getMessage();
+            return judge(reply, sent, nanoClock.getAsLong());
+        } catch (java.net.PortUnreachableException _) {
+            return new SntpAnswer.Failure("nothing listens there");
+        } catch (SocketTimeoutException _) {
+            return new SntpAnswer.Failure("no answer");
+        } catch (IOException failure) {
+            return new SntpAnswer.Failure(Text.cause(failure));
+        }
+    }
+
+    private static SntpAnswer judge(NtpV3Packet reply, long sentNanos, long receivedNanos) {
+        long transmit = reply.getTransmitTimeStamp().ntpValue();
+        if (reply.getMode() != NtpV3Packet.MODE_SERVER) return new SntpAnswer.Failure("the reply is not a server's");
+        if (reply.getStratum() == 0 && KISS_CODES.contains(reply.getReferenceIdString())) {
+            return new SntpAnswer.KissOfDeath(reply.getReferenceIdString());
+        }
+        if (reply.getStratum() == 0 || reply.getStratum() > MAX_STRATUM || reply.getLeapIndicator() == 3) {
+            return new SntpAnswer.Failure("the server is not synchronized itself");
+        }
+        if (transmit == 0) return new SntpAnswer.Failure("the reply holds no time");
+        long roundTrip = receivedNanos - sentNanos;
+        long atServer = NtpTime.nanosBetween(reply.getReceiveTimeStamp().ntpValue(), transmit);
+        long oneWay = (roundTrip - Math.clamp(atServer, 0, roundTrip)) / 2;
+        return new SntpAnswer.Time(NtpTime.plus(transmit, oneWay), receivedNanos);
+    }
+
+    /** A connected socket takes datagrams from the server alone. */
+    private static final class OnlyFrom extends DefaultDatagramSocketFactory {
+        private final InetSocketAddress server;
+
+        OnlyFrom(InetSocketAddress server) {
+            this.server = server;
+        }
+
+        @Override
+        public DatagramSocket createDatagramSocket() throws SocketException {
+            DatagramSocket socket = new DatagramSocket();
+            try {
+                socket.connect(server);
+            } catch (SocketException unreachable) {
+                socket.close();
+                throw unreachable;
+            }
+            return socket;
+        }
+    }
+}

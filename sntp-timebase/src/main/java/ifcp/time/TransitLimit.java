@@ -1,0 +1,39 @@
+package ifcp.time;
+
+import ifcp.core.DiscardReason;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** Stamps outgoing frames and judges incoming stamps against IP_TOV. Any thread may use it. */
+public final class TransitLimit {
+    private final TimeBase time;
+    private final long limit;
+    private final boolean needsTime;
+
+    public TransitLimit(TimeBase time, Duration ipTov, WhenUnsynchronized rule) {
+        this.time = time;
+        limit = NtpTime.span(ipTov.toNanos());
+        needsTime = rule == WhenUnsynchronized.REFUSE;
+    }
+
+    public long stamp() {
+        return time.now();
+    }
+
+    public boolean allowsSending(long stamp) {
+        return stamp != TimeBase.UNSYNCHRONIZED || !needsTime;
+    }
+
+    public boolean allowsSessions() {
+        return allowsSending(stamp());
+    }
+
+    /** Why a frame with this stamp must be discarded now, or null. */
+    public @Nullable DiscardReason verdict(long stamp) {
+        long now = time.now();
+        if (now == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME : null;
+        if (stamp == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME_STAMP : null;
+        long inFlight = now - stamp;
+        return inFlight > limit || inFlight < -limit ? DiscardReason.STALE : null;
+    }
+}
