@@ -12,6 +12,7 @@
   <modules>
     <module>gateway-core</module>
     <module>sntp-timebase</module>
+    <module>isns-client</module>
   </modules>
 
   <properties>

@@ -1,0 +1,100 @@
+package ifcp.isns;
+
+import ifcp.core.Wwn;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Request;
+import ifcp.isns.codec.Tag;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The requests that a gateway sends. It registers its own WWN as a port of type iFCP, so that it has a source to speak
+ * as while no device is logged in.
+ */
+final class GatewayRequests {
+    static final Duration REGISTRATION_PERIOD = Duration.ofSeconds(90);
+    private static final int PROTOCOL_IFCP = 3;
+    private static final List<Tag> DEVICE_TAGS = Stream.of(ObjectKind.PORT, ObjectKind.NODE)
+            .flatMap(kind -> Tag.describing(kind).stream())
+            .filter(tag -> tag != Tag.SCN_BITMAP)
+            .toList();
+    private static final List<Attribute> WANTED = Stream.concat(
+                    DEVICE_TAGS.stream(), Stream.of(Tag.PORTAL_ADDRESS, Tag.PORTAL_PORT))
+            .map(Attribute::empty)
+            .toList();
+
+    private final GatewayIdentity gateway;
+    private final Attribute self;
+    private final Attribute entity;
+
+    GatewayRequests(GatewayIdentity gateway) {
+        this.gateway = gateway;
+        self = named(gateway.wwn());
+        entity =
+                Attribute.of(Tag.ENTITY_ID, "ifcp-%016x".formatted(gateway.wwn().bits()));
+    }
+
+    Request registerGateway(int notificationPort) {
+        return register(List.of(
+                Attribute.of(Tag.ENTITY_PROTOCOL, PROTOCOL_IFCP),
+                Attribute.of(Tag.REGISTRATION_PERIOD, (int) REGISTRATION_PERIOD.toSeconds()),
+                Attribute.of(Tag.PORTAL_ADDRESS, gateway.portal().getAddress()),
+                Attribute.of(Tag.PORTAL_PORT, gateway.portal().getPort()),
+                Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
+                Attribute.of(Tag.SCN_PORT, notificationPort),
+                self,
+                Attribute.of(Tag.PORT_TYPE, PortRecord.TYPE_GATEWAY)));
+    }
+
+    Request registerPort(PortRecord port) {
+        return register(DEVICE_TAGS.stream()
+                .flatMap(tag -> Stream.ofNullable(port.attributes().get(tag)))
+                .toList());
+    }
+
+    private Request register(List<Attribute> objects) {
+        return Request.of(
+                Request.REGISTER,
+                self,
+                List.of(entity),
+                Stream.concat(Stream.of(entity), objects.stream()).toList());
+    }
+
+    Request deregisterGateway() {
+        return Request.of(Request.DEREGISTER, self, List.of(), List.of(entity));
+    }
+
+    Request deregisterPort(Wwn port) {
+        return Request.of(Request.DEREGISTER, self, List.of(), List.of(named(port)));
+    }
+
+    /** Any message renews the registration; the answer to this one also shows that it still stands. */
+    Request queryOwnEntity() {
+        return Request.of(Request.QUERY, self, List.of(entity), List.of(Attribute.empty(Tag.ENTITY_ID)));
+    }
+
+    static Request subscribe(Wwn port) {
+        int events = Request.OBJECT_ADDED | Request.OBJECT_UPDATED | Request.OBJECT_REMOVED;
+        return Request.of(
+                Request.SCN_REGISTER, named(port), List.of(named(port)), List.of(Attribute.of(Tag.SCN_BITMAP, events)));
+    }
+
+    static Request announce(Wwn port) {
+        List<Attribute> event = List.of(Attribute.of(Tag.SCN_BITMAP, Request.OBJECT_UPDATED));
+        return Request.of(Request.SCN_EVENT, named(port), List.of(named(port)), event);
+    }
+
+    static Request queryAll(Wwn viewer) {
+        return Request.of(Request.QUERY, named(viewer), List.of(Attribute.empty(Tag.PORT_NAME)), WANTED);
+    }
+
+    static Request queryOne(Wwn viewer, Wwn subject) {
+        return Request.of(Request.QUERY, named(viewer), List.of(named(subject)), WANTED);
+    }
+
+    private static Attribute named(Wwn port) {
+        return Attribute.of(Tag.PORT_NAME, port);
+    }
+}

@@ -1,0 +1,206 @@
+package ifcp.isns;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Network;
+import ifcp.core.io.Wire;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsConnection;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Request;
+import ifcp.isns.codec.Response;
+import ifcp.isns.codec.Status;
+import ifcp.isns.codec.Tag;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} may be called from elsewhere. */
+public final class IsnsClient {
+    private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
+    private static final int MAX_NOTIFIERS = 16;
+    private static final int MAX_DEPARTED = 65_536;
+
+    private final Loop loop;
+    private final Network network;
+    private final InetAddress localAddress;
+    private final GatewayRequests requests;
+    private final ServerLink link;
+    private final Alarm refresh;
+    private final Map<Wwn, Registration> ports = new LinkedHashMap<>();
+    /** Ports that left and that the server may still hold. */
+    private final Set<Wwn> departed = new LinkedHashSet<>();
+
+    private final Set<IsnsConnection> notifiers = new LinkedHashSet<>();
+    private Network.@Nullable Acceptor notifications;
+    private boolean registered;
+    /** Whether the server may hold ports that we cannot name, such as those of the last run. */
+    private boolean mustReplace = true;
+
+    private @Nullable Runnable stopped;
+
+    public IsnsClient(
+            Loop loop,
+            Network network,
+            GatewayIdentity gateway,
+            InetAddress localAddress,
+            List<InetSocketAddress> servers) {
+        this.loop = loop;
+        this.network = network;
+        this.localAddress = localAddress;
+        requests = new GatewayRequests(gateway);
+        refresh = new Alarm(loop);
+        link = new ServerLink(loop, network, localAddress, servers, new Events());
+    }
+
+    /** Opens a free port for notifications, and starts to look for a server. Call it from outside the loop. */
+    public void start() throws IOException {
+        notifications = network.listen(loop, new InetSocketAddress(localAddress, 0), this::acceptNotifier);
+        loop.execute(link::connect);
+    }
+
+    /** Why the gateway is not registered, if it is not. */
+    public Optional<String> problem() {
+        return link.problem();
+    }
+
+    /** Registers a port now or as soon as a server is there. */
+    public Registration register(PortRecord port, ViewListener listener) {
+        Registration registration = new Registration(this, loop, port, listener);
+        ports.put(port.portName(), registration);
+        registration.register();
+        return registration;
+    }
+
+    /** Takes the gateway and its ports out of iSNS, if a server is there, and then runs the task. */
+    public void stop(Runnable done) {
+        if (notifications != null) notifications.close();
+        List.copyOf(notifiers).forEach(IsnsConnection::close);
+        if (registered) {
+            stopped = done;
+            link.request(requests.deregisterGateway(), _ -> link.close());
+            registered = false;
+        } else {
+            link.close();
+            done.run();
+        }
+    }
+
+    GatewayRequests requests() {
+        return requests;
+    }
+
+    void request(Request request, Consumer<Response> answered) {
+        if (registered) link.request(request, answered);
+    }
+
+    void withdraw(Wwn port) {
+        ports.remove(port);
+        if (departed.size() < MAX_DEPARTED) departed.add(port);
+        else mustReplace = true;
+        deregister(port);
+    }
+
+    private void deregister(Wwn port) {
+        request(requests.deregisterPort(port), _ -> departed.remove(port));
+    }
+
+    private void onGatewayRegistered(Response response) {
+        if (!response.isSuccess()) {
+            link.abort("it refuses the gateway with " + Status.describe(response.status()));
+            return;
+        }
+        registered = true;
+        mustReplace = false;
+        link.confirm();
+        refresh.repeat(refreshInterval(response), this::refresh);
+        List.copyOf(departed).forEach(this::deregister);
+        ports.values().forEach(Registration::register);
+    }
+
+    /** A server may grant a shorter period than we asked for. */
+    private static Duration refreshInterval(Response response) {
+        return response.operating().stream()
+                .filter(granted -> granted.is(Tag.REGISTRATION_PERIOD) && !granted.isEmpty() && granted.number() > 0)
+                .map(granted -> Duration.ofSeconds(granted.number()).dividedBy(3))
+                .filter(third -> third.compareTo(REFRESH) < 0)
+                .findFirst()
+                .orElse(REFRESH);
+    }
+
+    private void refresh() {
+        request(requests.queryOwnEntity(), response -> {
+            if (response.operating().isEmpty()) link.abort("it has lost the gateway's registration");
+        });
+    }
+
+    private Response onServerRequest(Request request) throws IsnsException {
+        if (request.function() != Request.SCN) {
+            throw new IsnsException(Status.FUNCTION_NOT_SUPPORTED, "function " + request.function());
+        }
+        Attribute recipient = request.source();
+        Registration port = recipient.is(Tag.PORT_NAME) ? ports.get(recipient.name()) : null;
+        for (Attribute next :
+                request.attributes().subList(1, request.attributes().size())) {
+            if (port != null && next.is(Tag.PORT_NAME) && !next.isEmpty()) port.onNotified(next.name());
+        }
+        return new Response(Status.SUCCESS, List.of(recipient));
+    }
+
+    /** Our server notifies on the connection that we opened; others call back. */
+    private void acceptNotifier(Wire wire) {
+        if (!link.isServer(wire.remoteAddress().getAddress()) || notifiers.size() >= MAX_NOTIFIERS) {
+            wire.reset();
+            return;
+        }
+        notifiers.add(IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, new IsnsConnection.Handler() {
+            @Override
+            public Response onRequest(IsnsConnection connection, Request request) throws IsnsException {
+                return onServerRequest(request);
+            }
+
+            @Override
+            public void onClosed(IsnsConnection connection, String cause) {
+                notifiers.remove(connection);
+            }
+        }));
+    }
+
+    private final class Events implements ServerLink.Owner {
+        @Override
+        public void onConnected() {
+            // Replacing makes every peer drop its sessions with us, so a mere reconnection only updates.
+            Request request = requests.registerGateway(
+                    requireNonNull(notifications).address().getPort());
+            link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
+        }
+
+        @Override
+        public void onDisconnected() {
+            registered = false;
+            refresh.cancel();
+            ports.values().forEach(Registration::onDisconnected);
+            List.copyOf(notifiers).forEach(IsnsConnection::close);
+            if (stopped == null) return;
+            link.close();
+            stopped.run();
+        }
+
+        @Override
+        public Response onRequest(Request request) throws IsnsException {
+            return onServerRequest(request);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+package ifcp.isns;
+
+import ifcp.core.FcAddress;
+import ifcp.core.Wwn;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Tag;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What iSNS holds about one FC port: its own attributes, its node's, and its gateway's portal. */
+public record PortRecord(Map<Tag, Attribute> attributes) {
+    public static final int TYPE_N_PORT = 0x01;
+    /** The port type under which a gateway registers itself. No device is told of such a port. */
+    static final int TYPE_GATEWAY = 0xFF12;
+
+    private static final int IFCP_PORT = 3420;
+    private static final int UDP = 0x10000;
+
+    public PortRecord {
+        attributes = Map.copyOf(attributes);
+    }
+
+    public static PortRecord of(Wwn portName, int portId) {
+        return new PortRecord(Map.of())
+                .with(Attribute.of(Tag.PORT_NAME, portName))
+                .with(Attribute.of(Tag.PORT_ID, portId))
+                .with(Attribute.of(Tag.PORT_TYPE, TYPE_N_PORT));
+    }
+
+    /** The devices in a query's answer. Of several portals the first counts; a port with none is unreachable. */
+    static List<PortRecord> allIn(List<Attribute> answer) {
+        List<Map<Tag, Attribute>> ports = new ArrayList<>();
+        for (Attribute attribute : answer) {
+            if (attribute.is(Tag.PORT_NAME)) ports.add(new EnumMap<>(Tag.class));
+            if (ports.isEmpty() || attribute.isEmpty()) continue;
+            attribute.tag().ifPresent(tag -> ports.getLast().putIfAbsent(tag, attribute));
+        }
+        return ports.stream()
+                .filter(port -> port.keySet().containsAll(List.of(Tag.PORT_NAME, Tag.PORT_ID, Tag.PORTAL_ADDRESS)))
+                .map(PortRecord::new)
+                .filter(port -> port.number(Tag.PORT_TYPE) != TYPE_GATEWAY && (port.number(Tag.PORTAL_PORT) & UDP) == 0)
+                .toList();
+    }
+
+    public PortRecord with(Attribute attribute) {
+        Map<Tag, Attribute> changed = new HashMap<>(attributes);
+        changed.put(attribute.tag().orElseThrow(), attribute);
+        return new PortRecord(changed);
+    }
+
+    /** An empty attribute is one that was withdrawn. */
+    public Optional<Attribute> get(Tag tag) {
+        return Optional.ofNullable(attributes.get(tag)).filter(attribute -> !attribute.isEmpty());
+    }
+
+    /** Zero if it was never registered. */
+    public int number(Tag tag) {
+        return get(tag).map(Attribute::number).orElse(0);
+    }
+
+    public Wwn portName() {
+        return get(Tag.PORT_NAME).orElseThrow().name();
+    }
+
+    /** Its address at its own gateway. */
+    public int portId() {
+        return number(Tag.PORT_ID) & FcAddress.MASK;
+    }
+
+    /** Only a record that iSNS gave has one. */
+    public InetSocketAddress portal() {
+        int port = number(Tag.PORTAL_PORT) & 0xFFFF;
+        return new InetSocketAddress(get(Tag.PORTAL_ADDRESS).orElseThrow().address(), port == 0 ? IFCP_PORT : port);
+    }
+
+    public boolean hasFc4Type(int type) {
+        return get(Tag.FC4_TYPES).filter(types -> includesType(types, type)).isPresent();
+    }
+
+    /** The bitmap is eight words, in which type n is bit n mod 32 of word n / 32. */
+    public static boolean includesType(Attribute fc4Types, int type) {
+        return (ByteBuffer.wrap(fc4Types.bytes()).getInt(type / 32 * 4) >>> (type % 32) & 1) != 0;
+    }
+}

@@ -1,0 +1,162 @@
+package ifcp.isns;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.isns.codec.Request;
+import ifcp.isns.codec.Response;
+import ifcp.isns.codec.Status;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One local port in iSNS: keeps it registered, and keeps its listener told of what it may see. */
+public final class Registration {
+    private static final Logger LOG = LoggerFactory.getLogger(Registration.class);
+    private static final Duration RETRY = Duration.ofSeconds(5);
+    /** Long enough for every gateway to have found a restarted server. */
+    private static final Duration SETTLING = Duration.ofSeconds(15);
+
+    private static final Duration ANSWER_LIFETIME = Duration.ofSeconds(1);
+    private static final int MAX_ANSWERS = 1024;
+
+    private final IsnsClient client;
+    private final Loop loop;
+    private final ViewListener listener;
+    private final Alarm retry;
+    private final Alarm settling;
+    /** Lookups under way or just answered, so that a peer that keeps asking costs the server one query a second. */
+    private final Cache<Wwn, CompletableFuture<Boolean>> answers;
+
+    private PortRecord record;
+    private boolean subscribed;
+    private boolean loadedBefore;
+    private boolean refused;
+    private boolean withdrawn;
+
+    Registration(IsnsClient client, Loop loop, PortRecord record, ViewListener listener) {
+        this.client = client;
+        this.loop = loop;
+        this.record = record;
+        this.listener = listener;
+        retry = new Alarm(loop);
+        settling = new Alarm(loop);
+        answers = Caffeine.newBuilder()
+                .executor(Runnable::run)
+                .ticker(loop::nanoTime)
+                .expireAfterWrite(ANSWER_LIFETIME)
+                .maximumSize(MAX_ANSWERS)
+                .build();
+    }
+
+    public PortRecord record() {
+        return record;
+    }
+
+    public void update(PortRecord changed) {
+        if (changed.equals(record)) return;
+        record = changed;
+        register();
+    }
+
+    /**
+     * Asks the server about one port, and runs the task once the listener has the answer. If the server is away or
+     * slow, the task runs within a second all the same, and what the listener already knows has to do.
+     */
+    public void lookUp(Wwn subject, Runnable then) {
+        if (!subscribed) {
+            then.run();
+            return;
+        }
+        answers.get(subject, _ -> query(subject, false)).thenRunAsync(then, loop);
+    }
+
+    /** Has the server tell every port that sees this one that something about it has changed. */
+    public void announce() {
+        if (subscribed) client.request(GatewayRequests.announce(record.portName()), _ -> {});
+    }
+
+    public void withdraw() {
+        withdrawn = true;
+        onDisconnected();
+        client.withdraw(record.portName());
+    }
+
+    void register() {
+        retry.cancel();
+        send(client.requests().registerPort(record), _ -> {
+            refused = false;
+            if (subscribed) return;
+            subscribed = true;
+            // In this order no change falls between the list and the first notification.
+            send(GatewayRequests.subscribe(record.portName()), _ -> {});
+            loadAll(!loadedBefore);
+        });
+    }
+
+    void onDisconnected() {
+        subscribed = false;
+        retry.cancel();
+        settling.cancel();
+        answers.invalidateAll();
+    }
+
+    /** A notification may be overtaken by an answer on another connection, so it only prompts a query. */
+    void onNotified(Wwn subject) {
+        if (subscribed && !subject.equals(record.portName())) answers.put(subject, query(subject, true));
+    }
+
+    private void loadAll(boolean settled) {
+        send(GatewayRequests.queryAll(record.portName()), response -> {
+            loadedBefore = true;
+            if (!settled) settling.set(SETTLING, () -> loadAll(true));
+            listener.onAll(others(response), settled);
+        });
+    }
+
+    /** Completes with whether the server answered in time. */
+    private CompletableFuture<Boolean> query(Wwn subject, boolean notified) {
+        CompletableFuture<Boolean> answered = new CompletableFuture<>();
+        Runnable cancelTimeout = loop.schedule(ANSWER_LIFETIME, () -> answered.complete(false));
+        send(GatewayRequests.queryOne(record.portName(), subject), response -> {
+            others(response).stream()
+                    .filter(port -> port.portName().equals(subject))
+                    .findFirst()
+                    .ifPresentOrElse(port -> listener.onVisible(port, notified), () -> listener.onHidden(subject));
+            cancelTimeout.run();
+            answered.complete(true);
+        });
+        return answered;
+    }
+
+    private List<PortRecord> others(Response response) {
+        return PortRecord.allIn(response.operating()).stream()
+                .filter(port -> !port.portName().equals(record.portName()))
+                .toList();
+    }
+
+    private void send(Request request, Consumer<Response> succeeded) {
+        client.request(request, response -> {
+            if (withdrawn) return;
+            if (response.isSuccess()
+                    || (request.function() == Request.QUERY && response.status() == Status.NO_SUCH_ENTRY)) {
+                succeeded.accept(response);
+                return;
+            }
+            if (!refused) {
+                LOG.warn(
+                        "iSNS refuses port {}: {}. Trying again",
+                        record.portName(),
+                        Status.describe(response.status()));
+            }
+            refused = true;
+            onDisconnected();
+            retry.set(RETRY, this::register);
+        });
+    }
+}

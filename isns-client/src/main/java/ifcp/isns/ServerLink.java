@@ -1,0 +1,127 @@
+package ifcp.isns;
+
+import ifcp.core.Text;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Network;
+import ifcp.core.io.Wire;
+import ifcp.isns.codec.IsnsConnection;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Request;
+import ifcp.isns.codec.Response;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps one connection to one of the iSNS servers, trying them in turn with back-off. */
+final class ServerLink implements IsnsConnection.Handler {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
+    private static final Duration FIRST_RETRY = Duration.ofMillis(100);
+    private static final Duration LAST_RETRY = Duration.ofSeconds(4);
+
+    interface Owner {
+        void onConnected();
+
+        void onDisconnected();
+
+        Response onRequest(Request request) throws IsnsException;
+    }
+
+    private final Loop loop;
+    private final Network network;
+    private final InetAddress from;
+    private final List<InetSocketAddress> servers;
+    private final Owner owner;
+    private final Alarm reconnect;
+    private final Set<String> reported = new HashSet<>();
+    private int current;
+    private Duration retry = FIRST_RETRY;
+    private boolean closed;
+    private @Nullable IsnsConnection connection;
+    private volatile @Nullable String problem = "no iSNS server has answered yet";
+
+    ServerLink(Loop loop, Network network, InetAddress from, List<InetSocketAddress> servers, Owner owner) {
+        this.loop = loop;
+        this.network = network;
+        this.from = from;
+        this.servers = List.copyOf(servers);
+        this.owner = owner;
+        reconnect = new Alarm(loop);
+    }
+
+    void connect() {
+        network.connect(loop, from, servers.get(current), CONNECT_TIMEOUT, this::onConnected, this::onFailure);
+    }
+
+    /** Dropped while there is no connection: the owner starts afresh on the next one. */
+    void request(Request request, Consumer<Response> answered) {
+        if (connection != null) connection.request(request, answered);
+    }
+
+    /** The server has taken the gateway's registration. */
+    void confirm() {
+        LOG.info("Registered with the iSNS server at {}", Text.of(servers.get(current)));
+        problem = null;
+        retry = FIRST_RETRY;
+        reported.clear();
+    }
+
+    void abort(String cause) {
+        if (connection != null) connection.abort(cause);
+    }
+
+    boolean isServer(InetAddress address) {
+        return connection != null && connection.remoteAddress().getAddress().equals(address);
+    }
+
+    Optional<String> problem() {
+        return Optional.ofNullable(problem);
+    }
+
+    void close() {
+        closed = true;
+        reconnect.cancel();
+        if (connection != null) connection.close();
+    }
+
+    @Override
+    public Response onRequest(IsnsConnection source, Request request) throws IsnsException {
+        return owner.onRequest(request);
+    }
+
+    @Override
+    public void onClosed(IsnsConnection lost, String cause) {
+        connection = null;
+        owner.onDisconnected();
+        onFailure(cause);
+    }
+
+    private void onConnected(Wire wire) {
+        if (closed) {
+            wire.close();
+            return;
+        }
+        connection = IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, this);
+        owner.onConnected();
+    }
+
+    private void onFailure(String cause) {
+        if (closed) return;
+        String server = Text.of(servers.get(current));
+        problem = "iSNS server " + server + ": " + cause;
+        if (reported.add(server)) LOG.warn("The iSNS server at {} is out of reach: {}. Trying again", server, cause);
+        current = (current + 1) % servers.size();
+        reconnect.set(retry, this::connect);
+        retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));
+    }
+}

@@ -1,0 +1,19 @@
+package ifcp.isns;
+
+import ifcp.core.Wwn;
+import java.util.List;
+
+/** Learns which other ports one local port may see, in the order in which the server said so. */
+public interface ViewListener {
+    /**
+     * Every visible port.
+     *
+     * @param settled false just after the server came back, when other gateways may not have registered again yet
+     */
+    void onAll(List<PortRecord> visible, boolean settled);
+
+    /** If the server has notified us of the port, that is news even when its record is the same. */
+    void onVisible(PortRecord port, boolean notified);
+
+    void onHidden(Wwn port);
+}

@@ -1,0 +1,180 @@
+package ifcp.isns.codec;
+
+import ifcp.core.Text;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Wire;
+import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Requests and responses in both directions on one connection. A peer that stops answering or reading is reset. */
+public final class IsnsConnection {
+    private static final Logger LOG = LoggerFactory.getLogger(IsnsConnection.class);
+    private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(5);
+    private static final int MAX_OUTSTANDING = 32_768;
+    private static final int MAX_UNSENT = 64 << 20;
+    private static final int RESPONSE = 0x8000;
+
+    public enum Role {
+        CLIENT(PduStream.FROM_CLIENT, 64 << 20),
+        SERVER(PduStream.FROM_SERVER, 1 << 20);
+
+        private final int flag;
+        private final int maxReceived;
+
+        Role(int flag, int maxReceived) {
+            this.flag = flag;
+            this.maxReceived = maxReceived;
+        }
+    }
+
+    public interface Handler {
+        Response onRequest(IsnsConnection connection, Request request) throws IsnsException;
+
+        /** Requests still outstanding are never answered. */
+        void onClosed(IsnsConnection connection, String cause);
+    }
+
+    private record Outstanding(int function, Consumer<Response> answered) {}
+
+    private final Wire wire;
+    private final Role role;
+    private final Handler handler;
+    private final PduStream stream;
+    private final Alarm silence;
+    private final Map<Integer, Outstanding> outstanding = new HashMap<>();
+    private int nextTransaction = 1;
+    private @Nullable String closeCause;
+
+    private IsnsConnection(Wire wire, Role role, Handler handler) {
+        this.wire = wire;
+        this.role = role;
+        this.handler = handler;
+        stream = new PduStream(role.maxReceived);
+        silence = new Alarm(wire.loop());
+    }
+
+    public static IsnsConnection start(Wire wire, Role role, Handler handler) {
+        IsnsConnection connection = new IsnsConnection(wire, role, handler);
+        wire.start(new Wire.Listener() {
+            @Override
+            public void onBytes(ByteBuf bytes) {
+                connection.read(bytes);
+            }
+
+            @Override
+            public void onClosed(String cause) {
+                handler.onClosed(connection, connection.markClosed(cause));
+            }
+        });
+        return connection;
+    }
+
+    public void request(Request request, Consumer<Response> answered) {
+        int transaction = nextTransaction++ & 0xFFFF;
+        if (outstanding.size() >= MAX_OUTSTANDING || outstanding.containsKey(transaction)) {
+            abort("too many requests are unanswered");
+        }
+        if (!isOpen()) return;
+        outstanding.put(transaction, new Outstanding(request.function(), answered));
+        if (!silence.isSet()) awaitAnswers();
+        int flags = request.replace() ? PduStream.REPLACE : 0;
+        send(request.function(), flags, transaction, OptionalInt.empty(), request.attributes());
+    }
+
+    public boolean isOpen() {
+        return closeCause == null;
+    }
+
+    public InetSocketAddress remoteAddress() {
+        return wire.remoteAddress();
+    }
+
+    public void close() {
+        markClosed("closed by this end");
+        wire.close();
+    }
+
+    public void abort(String cause) {
+        markClosed(cause);
+        wire.reset();
+    }
+
+    private String markClosed(String cause) {
+        if (closeCause == null) closeCause = cause;
+        silence.cancel();
+        outstanding.clear();
+        return closeCause;
+    }
+
+    private void awaitAnswers() {
+        if (outstanding.isEmpty()) silence.cancel();
+        else silence.set(ANSWER_TIMEOUT, () -> abort("no answer within " + ANSWER_TIMEOUT.toSeconds() + " s"));
+    }
+
+    private void read(ByteBuf bytes) {
+        try {
+            while (isOpen() && bytes.isReadable()) {
+                PduStream.Message message = stream.read(bytes);
+                if (message == null) break;
+                if ((message.function() & RESPONSE) == 0) onRequest(message);
+                else onResponse(message);
+            }
+            awaitAnswers();
+        } catch (IsnsException broken) {
+            abort("not iSNS as we know it: " + broken.getMessage());
+        } finally {
+            bytes.release();
+        }
+    }
+
+    private void onRequest(PduStream.Message message) {
+        Response response;
+        try {
+            if (message.version() != PduStream.VERSION) {
+                throw new IsnsException(Status.VERSION_NOT_SUPPORTED, "version " + message.version());
+            }
+            boolean replace = (message.flags() & PduStream.REPLACE) != 0;
+            response = handler.onRequest(
+                    this, new Request(message.function(), replace, Attribute.decodeAll(message.payload())));
+        } catch (IsnsException refused) {
+            LOG.info("Refused an iSNS request from {}: {}", Text.of(remoteAddress()), refused.getMessage());
+            response = new Response(refused.status(), List.of());
+        }
+        send(
+                message.function() | RESPONSE,
+                0,
+                message.transaction(),
+                OptionalInt.of(response.status()),
+                response.attributes());
+    }
+
+    private void onResponse(PduStream.Message message) throws IsnsException {
+        Outstanding request = outstanding.remove(message.transaction());
+        if (request == null || message.function() != (request.function() | RESPONSE)) {
+            throw new IsnsException(Status.FORMAT_ERROR, "a response matches no request");
+        }
+        if (!message.payload().hasRemaining()) throw new IsnsException(Status.FORMAT_ERROR, "a response has no status");
+        int status = message.payload().getInt();
+        request.answered().accept(new Response(status, Attribute.decodeAll(message.payload())));
+    }
+
+    private void send(int function, int flags, int transaction, OptionalInt status, List<Attribute> attributes) {
+        if (wire.unsentBytes() > MAX_UNSENT) abort("the peer does not read what it is sent");
+        if (!isOpen()) return;
+        int length = attributes.stream().mapToInt(Attribute::encodedLength).sum();
+        ByteBuffer payload = ByteBuffer.allocate(length + (status.isPresent() ? 4 : 0));
+        status.ifPresent(payload::putInt);
+        attributes.forEach(attribute -> attribute.encode(payload));
+        wire.write(PduStream.encode(function, flags | role.flag, transaction, payload.array()));
+    }
+}

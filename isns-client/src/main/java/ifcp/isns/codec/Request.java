@@ -1,0 +1,63 @@
+package ifcp.isns.codec;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * An iSNS request.
+ *
+ * @param replace the replace flag of a registration
+ * @param attributes the source, then usually the message key, a delimiter and the operating attributes
+ */
+public record Request(int function, boolean replace, List<Attribute> attributes) {
+    public static final int REGISTER = 0x01;
+    public static final int QUERY = 0x02;
+    public static final int DEREGISTER = 0x04;
+    public static final int SCN_REGISTER = 0x05;
+    public static final int SCN_DEREGISTER = 0x06;
+    public static final int SCN_EVENT = 0x07;
+    public static final int SCN = 0x08;
+
+    public static final int OBJECT_UPDATED = 0x04;
+    public static final int OBJECT_ADDED = 0x08;
+    public static final int OBJECT_REMOVED = 0x10;
+
+    public Request {
+        attributes = List.copyOf(attributes);
+    }
+
+    public static Request of(int function, Attribute source, List<Attribute> key, List<Attribute> operating) {
+        List<Attribute> all = new ArrayList<>(List.of(source));
+        all.addAll(key);
+        all.add(Attribute.DELIMITER);
+        all.addAll(operating);
+        return new Request(function, false, all);
+    }
+
+    public Request replacing() {
+        return new Request(function, true, attributes);
+    }
+
+    public Attribute source() throws IsnsException {
+        if (attributes.isEmpty() || attributes.getFirst().isEmpty()) {
+            throw new IsnsException(Status.SOURCE_ABSENT, "the request names no source");
+        }
+        return attributes.getFirst();
+    }
+
+    public List<Attribute> key() {
+        return attributes.stream()
+                .skip(1)
+                .takeWhile(attribute -> !attribute.is(Tag.DELIMITER))
+                .toList();
+    }
+
+    public List<Attribute> operating() {
+        return afterDelimiter(attributes);
+    }
+
+    static List<Attribute> afterDelimiter(List<Attribute> attributes) {
+        int delimiter = attributes.indexOf(Attribute.DELIMITER);
+        return delimiter < 0 ? List.of() : attributes.subList(delimiter + 1, attributes.size());
+    }
+}

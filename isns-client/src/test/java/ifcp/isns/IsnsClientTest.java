@@ -1,0 +1,190 @@
+package ifcp.isns;
+
+import static ifcp.testing.Hex.bytes;
+import static ifcp.testing.Hex.hex;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.testing.RawPeer;
+import ifcp.testing.VirtualNetwork;
+import ifcp.testing.VirtualTime;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** The client against a server that the test plays, in bytes worked out from RFC 4171. */
+class IsnsClientTest {
+    private static final InetSocketAddress SERVER = VirtualNetwork.address("127.0.0.9", 3205);
+    private static final InetSocketAddress BACKUP = VirtualNetwork.address("127.0.0.10", 3205);
+    private static final String SELF = " 00000040 00000008 1000525400fe0001 ";
+    private static final String ENTITY =
+            " 00000001 00000018 " + hex("ifcp-1000525400fe0001".getBytes(US_ASCII)) + "000000 ";
+    private static final String PORT = " 00000040 00000008 2000000000000001 ";
+    private static final String DISK = " 00000040 00000008 2000000000000002 ";
+    private static final String DELIMITER = " 00*8 ";
+    private static final String DISK_RECORD =
+            DISK + "00000041 00000004 000a0b0c 00000010 00000010 00*10 ffff7f000002 00000011 00000004 00000d5c";
+
+    private final VirtualTime time = new VirtualTime();
+    private final VirtualNetwork network = new VirtualNetwork();
+    private final List<String> view = new ArrayList<>();
+    private IsnsClient client;
+    private RawPeer server;
+
+    @BeforeEach
+    void start() throws IOException {
+        InetSocketAddress portal = VirtualNetwork.address("127.0.0.1", 3420);
+        network.listen(time.newLoop(), BACKUP, wire -> server = new RawPeer(wire));
+        client = new IsnsClient(
+                time.newLoop(),
+                network,
+                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal),
+                portal.getAddress(),
+                List.of(SERVER, BACKUP));
+        client.start();
+        time.advanceSeconds(1);
+    }
+
+    private static String pdu(String function, String flags, int transaction, String payload) {
+        return hex(
+                "0001 %s %04x %s %04x 0000 %s".formatted(function, bytes(payload).length, flags, transaction, payload));
+    }
+
+    private void answer(String function, int transaction, String attributes) {
+        server.take();
+        server.send(pdu(function, "4c00", transaction, "00000000" + attributes));
+        time.settle();
+    }
+
+    private Registration registerPort() {
+        answer("8001", 1, "");
+        Registration registration =
+                client.register(PortRecord.of(Wwn.parse("2000000000000001"), 0x010100), new ViewListener() {
+                    @Override
+                    public void onAll(List<PortRecord> visible, boolean settled) {
+                        view.add("all " + visible.size() + (settled ? "" : " so far"));
+                    }
+
+                    @Override
+                    public void onVisible(PortRecord port, boolean notified) {
+                        view.add(FcAddress.format(port.portId()) + " at " + Text.of(port.portal()));
+                    }
+
+                    @Override
+                    public void onHidden(Wwn port) {
+                        view.add("hidden " + port);
+                    }
+                });
+        time.settle();
+        return registration;
+    }
+
+    private Registration subscribedPort() {
+        Registration registration = registerPort();
+        answer("8001", 2, "");
+        answer("8005", 3, "");
+        answer("8002", 4, DELIMITER + SELF + "00000042 00000004 0000ff12" + DISK_RECORD);
+        return registration;
+    }
+
+    @Test
+    void triesTheNextServerAndReplacesWhatAnEarlierRunLeft() {
+        assertThat(server.take())
+                .isEqualTo(pdu(
+                        "0001",
+                        "9c00",
+                        1,
+                        SELF + ENTITY + DELIMITER + ENTITY + """
+                        00000002 00000004 00000003  00000006 00000004 0000005a
+                        00000010 00000010 00*10 ffff7f000001  00000011 00000004 00000d5c
+                        00000012 00000004 67770000  00000017 00000004 00009c40
+                        """ + SELF + "00000042 00000004 0000ff12"));
+        assertThat(client.problem()).contains("iSNS server 127.0.0.9:3205: Connection refused");
+        answer("8001", 1, "");
+        assertThat(client.problem()).isEmpty();
+    }
+
+    @Test
+    void registersSubscribesQueriesAndDeregistersAPort() {
+        Registration registration = registerPort();
+        assertThat(server.take())
+                .isEqualTo(pdu(
+                        "0001",
+                        "8c00",
+                        2,
+                        SELF + ENTITY + DELIMITER + ENTITY + PORT
+                                + "00000041 00000004 00010100 00000042 00000004 00000001"));
+        answer("8001", 2, "");
+        assertThat(server.take())
+                .startsWith(pdu("0005", "8c00", 3, PORT + PORT + DELIMITER + "0000004b 00000004 0000001c") + "00010002")
+                .contains(hex(PORT + "00000040 00000000" + DELIMITER + "00000040 00000000 00000041 00000000"));
+
+        registration.withdraw();
+        time.settle();
+        assertThat(server.take()).isEqualTo(pdu("0004", "8c00", 5, SELF + DELIMITER + PORT));
+    }
+
+    @Test
+    void aNotificationOnTheCallbackPortIsAnsweredAndPromptsAQuery() {
+        subscribedPort();
+        RawPeer callback = RawPeer.connect(time, network, "127.0.0.10", VirtualNetwork.address("127.0.0.1", 40000));
+        callback.send(pdu("0008", "4c00", 7, PORT + "00000004 00000008 00*8 0000004b 00000004 00000010" + DISK));
+        time.settle();
+        assertThat(callback.take()).isEqualTo(pdu("8008", "8c00", 7, "00000000" + PORT));
+        assertThat(server.take()).contains(hex(PORT + DISK + DELIMITER));
+        answer("8002", 5, DISK + DELIMITER);
+
+        assertThat(view).containsExactly("all 1", "hidden 20:00:00:00:00:00:00:02");
+    }
+
+    @Test
+    void onlyTheServerMayUseTheCallbackPort() {
+        subscribedPort();
+
+        assertThat(RawPeer.connect(time, network, "127.0.0.66", VirtualNetwork.address("127.0.0.1", 40000))
+                        .closeCause())
+                .contains("reset");
+    }
+
+    @Test
+    void lookupsWithinASecondShareOneQuery() {
+        Registration registration = subscribedPort();
+        registration.lookUp(Wwn.parse("2000000000000002"), () -> view.add("done"));
+        registration.lookUp(Wwn.parse("2000000000000002"), () -> view.add("done"));
+        time.settle();
+        answer("8002", 5, DISK + DELIMITER + DISK_RECORD);
+        assertThat(view).containsExactly("all 1", "0a0b0c at 127.0.0.2:3420", "done", "done");
+        assertThat(server.take()).isEmpty();
+
+        time.advanceSeconds(1);
+        view.clear();
+        registration.lookUp(Wwn.parse("2000000000000002"), () -> view.add("gave up"));
+        time.advanceSeconds(1);
+        assertThat(server.take()).startsWith("00010002");
+        assertThat(view).containsExactly("gave up");
+    }
+
+    @Test
+    void aSilentServerIsLeftAndTheNextRegistrationOnlyUpdates() {
+        answer("8001", 1, "");
+        time.advanceSeconds(15);
+        assertThat(client.problem()).contains("iSNS server 127.0.0.10:3205: no answer within 5 s");
+        time.advanceSeconds(1);
+
+        assertThat(server.take().substring(0, 16)).isEqualTo("0001000100c88c00");
+    }
+
+    @Test
+    void aServerThatCannotDoIfcpIsNamedAsSuch() {
+        server.send(pdu("8001", "4c00", 1, "00000012"));
+        time.settle();
+
+        assertThat(client.problem().orElseThrow()).contains("status 18 (the server may not support iFCP)");
+    }
+}
