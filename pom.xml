@@ -13,6 +13,7 @@
     <module>gateway-core</module>
     <module>sntp-timebase</module>
     <module>isns-client</module>
+    <module>fc-port-driver</module>
   </modules>
 
   <properties>

@@ -1,0 +1,14 @@
+package ifcp.port;
+
+import ifcp.core.BoundedSink;
+import ifcp.core.FcFrame;
+import ifcp.core.Wwn;
+
+/** A driver's way to one device, which may hold several logins. Equal attachments lead to the same device. */
+public interface Attachment extends BoundedSink {
+    /** Answers FLOGI, FDISC or a fabric logout. */
+    void sendLoginReply(FcFrame request, FcFrame reply);
+
+    /** Tells the device that one of its logins is gone. */
+    void sendCleared(int portId, Wwn portName);
+}

@@ -1,0 +1,22 @@
+package ifcp.port;
+
+import ifcp.core.FcFrame;
+import ifcp.core.io.Loop;
+
+/** Where devices attach. A port belongs to one loop: call it there, and it calls back there. */
+public interface FcPort {
+    @FunctionalInterface
+    interface LoginListener {
+        /** A device sent FLOGI or FDISC. The frame may be kept; the link waits to be accepted or refused. */
+        void onLoginRequest(VirtualLink link, FcFrame request);
+    }
+
+    String name();
+
+    Loop loop();
+
+    void start(LoginListener listener);
+
+    /** Tells every device that its login is gone, and lets go of the interface. */
+    void stop();
+}

@@ -1,0 +1,101 @@
+package ifcp.port;
+
+import ifcp.core.BoundedSink;
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.FrameSink;
+import ifcp.core.Wwn;
+import ifcp.core.io.FramePipe;
+import ifcp.core.io.Loop;
+
+/** A port for software devices in the gateway's own process. Each runs on a loop of its own choosing. */
+public final class InProcessPort implements FcPort {
+    /** Gets its frames, and this news, on its own loop. */
+    public interface Device extends FrameSink {
+        /** The fabric has dropped this login. */
+        void onCleared(int portId);
+    }
+
+    private final String name;
+    private final Loop loop;
+    private final Discards discards;
+    private final PortLogins logins;
+
+    public InProcessPort(String name, Loop loop, Discards discards) {
+        this.name = name;
+        this.loop = loop;
+        this.discards = discards;
+        logins = new PortLogins(discards);
+    }
+
+    /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */
+    public BoundedSink plug(Loop deviceLoop, Device device) {
+        Cable cable = new Cable(new FramePipe(loop, deviceLoop, device, discards), device);
+        return new FramePipe(deviceLoop, loop, frame -> receive(cable, frame), discards);
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public Loop loop() {
+        return loop;
+    }
+
+    @Override
+    public void start(LoginListener listener) {
+        logins.open(listener);
+    }
+
+    @Override
+    public void stop() {
+        logins.close();
+    }
+
+    private void receive(Cable cable, FcFrame frame) {
+        DiscardReason fault = frame.fault(FcFrame.MAX_LENGTH);
+        if (fault != null) {
+            logins.discard(fault);
+        } else if (frame.destination() == FcAddress.F_PORT_SERVER
+                && frame.source() == 0
+                && (frame.isElsRequest(Els.FLOGI) || frame.isElsRequest(Els.FDISC))) {
+            logins.request(cable, frame);
+        } else {
+            LoginLink link = logins.find(frame.source());
+            if (link != null && link.device() == cable) link.receive(frame);
+            else logins.discard(DiscardReason.NOT_LOGGED_IN);
+        }
+    }
+
+    private record Cable(FramePipe pipe, Device device) implements Attachment {
+        @Override
+        public void send(FcFrame frame) {
+            pipe.send(frame);
+        }
+
+        @Override
+        public void sendLoginReply(FcFrame request, FcFrame reply) {
+            pipe.send(reply);
+        }
+
+        @Override
+        public void sendCleared(int portId, Wwn portName) {
+            pipe.then(() -> device.onCleared(portId));
+        }
+
+        @Override
+        public boolean hasRoom() {
+            return pipe.hasRoom();
+        }
+
+        @Override
+        public void whenRoom(Runnable task) {
+            pipe.whenRoom(task);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+package ifcp.port;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.Wwn;
+import org.jspecify.annotations.Nullable;
+
+/** The life of one login, the same for every driver: asked for, granted, ended. */
+public final class LoginLink implements VirtualLink {
+    private record Grant(int portId, Wwn portName, Listener listener) {}
+
+    private final PortLogins logins;
+    private final Attachment device;
+    private final FcFrame request;
+    private final Discards discards;
+    private @Nullable Grant grant;
+    private @Nullable String endCause;
+
+    LoginLink(PortLogins logins, Attachment device, FcFrame request, Discards discards) {
+        this.logins = logins;
+        this.device = device;
+        this.request = request;
+        this.discards = discards;
+    }
+
+    public Attachment device() {
+        return device;
+    }
+
+    /** Zero until it is granted. */
+    public int portId() {
+        return grant == null ? 0 : grant.portId();
+    }
+
+    public boolean isNamed(Wwn portName) {
+        return grant != null && grant.portName().equals(portName);
+    }
+
+    boolean isGranted() {
+        return grant != null;
+    }
+
+    /** Hands the fabric a frame from the device. */
+    public void receive(FcFrame frame) {
+        requireNonNull(grant).listener().send(frame);
+    }
+
+    /** Ends the link without a word to the device, which knows or is gone. */
+    public void end(String cause) {
+        if (endCause != null) return;
+        endCause = cause;
+        logins.remove(this);
+        if (grant != null) grant.listener().onLost(cause);
+    }
+
+    @Override
+    public void accept(FcFrame accept, Wwn portName, Listener listener) {
+        if (endCause != null) {
+            listener.onLost(endCause);
+            return;
+        }
+        grant = new Grant(accept.destination(), portName, listener);
+        logins.grant(this);
+        device.sendLoginReply(request, accept);
+    }
+
+    @Override
+    public void refuse(FcFrame reject) {
+        if (endCause == null) device.sendLoginReply(request, reject);
+        end("its login was refused");
+    }
+
+    @Override
+    public void logOut(FcFrame accept) {
+        if (endCause == null && grant != null) {
+            device.sendLoginReply(Els.logout(accept.source(), grant.portId(), grant.portName(), 0), accept);
+        }
+        end("it logged out");
+    }
+
+    @Override
+    public void clear(String cause) {
+        if (endCause == null && grant != null) device.sendCleared(grant.portId(), grant.portName());
+        end(cause);
+    }
+
+    @Override
+    public void send(FcFrame frame) {
+        if (endCause == null && grant != null && frame.destination() == grant.portId()) device.send(frame);
+        else discards.count(DiscardReason.DEVICE_GONE);
+    }
+
+    @Override
+    public LinkErrors errors() {
+        return logins.errors();
+    }
+
+    @Override
+    public boolean hasRoom() {
+        return device.hasRoom();
+    }
+
+    @Override
+    public void whenRoom(Runnable task) {
+        device.whenRoom(task);
+    }
+}

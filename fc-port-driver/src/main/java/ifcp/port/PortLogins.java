@@ -1,0 +1,95 @@
+package ifcp.port;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.RejectReason;
+import io.netty.util.collection.IntObjectHashMap;
+import io.netty.util.collection.IntObjectMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** The logins of one port, asked for and granted. Drivers keep them here. */
+public final class PortLogins {
+    public static final int LIMIT = 1024;
+
+    private final Set<LoginLink> links = new LinkedHashSet<>();
+    private final IntObjectMap<LoginLink> granted = new IntObjectHashMap<>();
+    private final Discards discards;
+    private FcPort.@Nullable LoginListener listener;
+    private final AtomicInteger linkFailures = new AtomicInteger();
+    private final AtomicInteger invalidCrcs = new AtomicInteger();
+
+    public PortLogins(Discards discards) {
+        this.discards = discards;
+    }
+
+    public void open(FcPort.LoginListener listener) {
+        this.listener = listener;
+    }
+
+    /** Takes a FLOGI or FDISC. FLOGI ends the device's earlier logins; FDISC adds to them. */
+    public void request(Attachment device, FcFrame request) {
+        if (listener == null) {
+            discards.count(DiscardReason.NOT_LOGGED_IN);
+            return;
+        }
+        boolean additional = request.command() == Els.FDISC;
+        if (!additional) of(device).forEach(link -> link.end("it logged in again"));
+        if (additional && of(device).stream().noneMatch(LoginLink::isGranted)) {
+            device.sendLoginReply(request, Els.reject(request, RejectReason.LOGIN_REQUIRED));
+        } else if (links.size() >= LIMIT) {
+            device.sendLoginReply(request, Els.reject(request, RejectReason.NO_RESOURCES));
+        } else {
+            LoginLink link = new LoginLink(this, device, request.copy(), discards);
+            links.add(link);
+            listener.onLoginRequest(link, request.copy());
+        }
+    }
+
+    public @Nullable LoginLink find(int portId) {
+        return granted.get(portId);
+    }
+
+    public List<LoginLink> of(Attachment device) {
+        return links.stream().filter(link -> link.device().equals(device)).toList();
+    }
+
+    public List<LoginLink> all() {
+        return List.copyOf(links);
+    }
+
+    /** Counts a frame that the port received and cannot use. */
+    public void discard(DiscardReason reason) {
+        discards.count(reason);
+        if (reason == DiscardReason.BAD_CRC) invalidCrcs.incrementAndGet();
+    }
+
+    public void onLinkDown() {
+        if (!links.isEmpty()) linkFailures.incrementAndGet();
+        all().forEach(link -> link.end("the link went down"));
+    }
+
+    LinkErrors errors() {
+        return new LinkErrors(linkFailures.get(), invalidCrcs.get());
+    }
+
+    /** Clears every login and takes no more. */
+    public void close() {
+        listener = null;
+        all().forEach(link -> link.clear("the gateway is stopping"));
+    }
+
+    void grant(LoginLink link) {
+        granted.put(link.portId(), link);
+    }
+
+    void remove(LoginLink link) {
+        links.remove(link);
+        granted.remove(link.portId(), link);
+    }
+}

@@ -1,0 +1,32 @@
+package ifcp.port;
+
+import ifcp.core.BoundedSink;
+import ifcp.core.FcFrame;
+import ifcp.core.FrameSink;
+import ifcp.core.Wwn;
+
+/**
+ * The path to one logged-in N_Port, for the life of that one login. Once it has ended it discards, so a frame meant for
+ * this login never reaches a later one with the same address.
+ */
+public interface VirtualLink extends BoundedSink {
+    /** Gets the frames that the N_Port sends: sound, and with the S_ID of this login. */
+    interface Listener extends FrameSink {
+        /** The link has ended, for whatever cause. Called once. */
+        void onLost(String cause);
+    }
+
+    /** Grants the address in the accept's D_ID. If the device has gone meanwhile, the listener is told at once. */
+    void accept(FcFrame accept, Wwn portName, Listener listener);
+
+    void refuse(FcFrame reject);
+
+    /** Answers the N_Port's fabric logout, and ends the link. */
+    void logOut(FcFrame accept);
+
+    /** Ends the link, and tells the device so that it logs in again. */
+    void clear(String cause);
+
+    /** Of the whole port. Any thread may ask. */
+    LinkErrors errors();
+}

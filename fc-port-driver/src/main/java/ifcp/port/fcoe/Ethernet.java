@@ -1,0 +1,50 @@
+package ifcp.port.fcoe;
+
+import io.netty.buffer.ByteBuf;
+import org.jspecify.annotations.Nullable;
+
+/** A network interface, reduced to FIP and FCoE frames. MAC addresses are the low 48 bits of a long. */
+interface Ethernet {
+    int HEADER_LENGTH = 14;
+    int TYPE_FCOE = 0x8906;
+    int TYPE_FIP = 0x8914;
+    int TYPE_VLAN = 0x8100;
+    int UNTAGGED = 0;
+    /** The Ethernet payload that carries a full FC frame. */
+    int FULL_PAYLOAD = 2158;
+
+    long ALL_ENODES = 0x011018010001L;
+    long ALL_FORWARDERS = 0x011018010002L;
+
+    interface Receiver {
+        /** The frame is lent for this call. Its VLAN tag, if it had one, has been taken out. */
+        void onFrame(ByteBuf buffer, int start, int length, int vlan);
+
+        void onLinkDown();
+    }
+
+    long mac();
+
+    void start(Receiver receiver);
+
+    /** A buffer to append one frame to and then {@link #commit}, or null, and counted, if the queue is full. */
+    @Nullable
+    ByteBuf claim();
+
+    void commit();
+
+    boolean hasRoom();
+
+    void whenRoom(Runnable task);
+
+    /** Sends what is queued, if it can, and closes. */
+    void close();
+
+    static long readMac(ByteBuf buffer, int index) {
+        return (long) buffer.getUnsignedShort(index) << 32 | buffer.getUnsignedInt(index + 2);
+    }
+
+    static ByteBuf writeMac(ByteBuf buffer, long mac) {
+        return buffer.writeShort((int) (mac >> 32)).writeInt((int) mac);
+    }
+}

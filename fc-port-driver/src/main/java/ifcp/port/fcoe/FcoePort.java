@@ -1,0 +1,215 @@
+package ifcp.port.fcoe;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.RejectReason;
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.core.io.NettyLoop;
+import ifcp.port.Attachment;
+import ifcp.port.FcPort;
+import ifcp.port.LoginLink;
+import ifcp.port.PortLogins;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An FCoE forwarder on one Ethernet interface, for any number of devices. */
+public final class FcoePort implements FcPort {
+    private static final int FC_START = Ethernet.HEADER_LENGTH + FcoeTransmitter.FCOE_HEADER;
+    private static final long GROUP_BIT = 1L << 40;
+
+    private final String name;
+    private final Loop loop;
+    private final Ethernet ethernet;
+    private final int vlan;
+
+    private final PortLogins logins;
+    private final FcoeTransmitter transmit;
+    private final KeepAlives keepAlives;
+    private final Alarm advertising;
+    private final Alarm aging;
+    private final FcFrame received = new FcFrame();
+
+    FcoePort(String name, Loop loop, Ethernet ethernet, int vlan, Wwn gateway, Discards discards) {
+        this.name = name;
+        this.loop = loop;
+        this.ethernet = ethernet;
+        this.vlan = vlan;
+
+        logins = new PortLogins(discards);
+        transmit = new FcoeTransmitter(ethernet, vlan, gateway);
+        keepAlives = new KeepAlives(loop::nanoTime);
+        advertising = new Alarm(loop);
+        aging = new Alarm(loop);
+    }
+
+    /**
+     * Opens the interface.
+     *
+     * @param vlan the VLAN to serve, or 0 for untagged frames
+     * @throws IOException with a message that says what to do about it
+     */
+    public static FcoePort open(String interfaceName, int vlan, NettyLoop loop, Wwn gateway, Discards discards)
+            throws IOException {
+        String name = vlan == Ethernet.UNTAGGED ? interfaceName : interfaceName + " vlan " + vlan;
+        return new FcoePort(name, loop, PacketSocket.open(interfaceName, loop, discards), vlan, gateway, discards);
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public Loop loop() {
+        return loop;
+    }
+
+    @Override
+    public void start(LoginListener listener) {
+        logins.open(listener);
+        ethernet.start(new Ethernet.Receiver() {
+            @Override
+            public void onFrame(ByteBuf buffer, int start, int length, int onVlan) {
+                receive(buffer, start, length, onVlan);
+            }
+
+            @Override
+            public void onLinkDown() {
+                logins.onLinkDown();
+            }
+        });
+        transmit.advertise();
+        advertising.repeat(Fip.ADVERTISEMENT_PERIOD, transmit::advertise);
+        aging.repeat(
+                Duration.ofSeconds(1),
+                () -> keepAlives.silentAmong(logins.all()).forEach(link -> link.clear("its keep-alives stopped")));
+    }
+
+    @Override
+    public void stop() {
+        advertising.cancel();
+        aging.cancel();
+        logins.close();
+        ethernet.close();
+    }
+
+    private void receive(ByteBuf buffer, int start, int length, int onVlan) {
+        long to = Ethernet.readMac(buffer, start);
+        long from = Ethernet.readMac(buffer, start + 6);
+        DiscardReason fault;
+        if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
+            boolean ours = to == ethernet.mac() && onVlan == vlan;
+            fault = ours ? receiveFcoe(from, buffer, start, length) : DiscardReason.NOT_FOR_THIS_PORT;
+        } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {
+            FipRequest request =
+                    FipRequest.parse(buffer.slice(start + Ethernet.HEADER_LENGTH, length - Ethernet.HEADER_LENGTH));
+            fault = isForThisPort(request, to, onVlan) ? receiveFip(from, request) : DiscardReason.NOT_FOR_THIS_PORT;
+        } else {
+            fault = DiscardReason.NOT_FOR_THIS_PORT;
+        }
+        if (fault != null) logins.discard(fault);
+    }
+
+    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length) {
+        int fcLength = length - FC_START - FcoeTransmitter.FCOE_TRAILER;
+        if (fcLength < FcFrame.MIN_LENGTH) return DiscardReason.BAD_LENGTH;
+        if ((buffer.getByte(start + Ethernet.HEADER_LENGTH) & 0xF0) != 0) return DiscardReason.BAD_FCOE_HEADER;
+        int fc = start + FC_START;
+        received.wrap(buffer, fc, fcLength, buffer.getUnsignedByte(fc - 1), buffer.getUnsignedByte(fc + fcLength));
+        DiscardReason fault = received.fault(FcFrame.MAX_LENGTH);
+        if (fault != null) return fault;
+        LoginLink link = logins.find(received.source());
+        if (link == null || from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;
+        link.receive(received);
+        return null;
+    }
+
+    /** Only discovery may be multicast, and only the search for the VLAN may come from outside it. */
+    private boolean isForThisPort(FipRequest request, long to, int onVlan) {
+        return switch (request) {
+            case FipRequest.VlanRequest _ -> onVlan == Ethernet.UNTAGGED;
+            case FipRequest.Solicitation _, FipRequest.Unusable _ -> onVlan == vlan;
+            default -> onVlan == vlan && to == ethernet.mac();
+        };
+    }
+
+    private @Nullable DiscardReason receiveFip(long from, FipRequest request) {
+        switch (request) {
+            case FipRequest.Unusable(DiscardReason reason) -> {
+                return reason;
+            }
+            case FipRequest.VlanRequest(long mac) -> {
+                if (mac != from) return DiscardReason.BAD_FIP;
+                if (vlan == Ethernet.UNTAGGED) return DiscardReason.UNSERVED_FIP;
+                transmit.notifyVlan(from);
+            }
+            case FipRequest.Solicitation(long mac, int maxSize) -> {
+                if (mac != from) return DiscardReason.BAD_FIP;
+                transmit.advertiseTo(from, maxSize);
+            }
+            case FipRequest.Login(FcFrame frame, boolean takesGrantedMac) -> {
+                if (takesGrantedMac) logins.request(new Node(this, from), frame);
+                else transmit.loginReply(from, frame.command(), Els.reject(frame, RejectReason.BAD_SERVICE_PARAMETERS));
+            }
+            case FipRequest.Logout(FcFrame frame) -> {
+                LoginLink link = loginOf(from, frame.source());
+                if (link == null) return DiscardReason.NOT_LOGGED_IN;
+                link.receive(frame);
+            }
+            case FipRequest.NodeKeepAlive(long mac) -> {
+                if (mac != from) return DiscardReason.BAD_FIP;
+                List<LoginLink> links = logins.of(new Node(this, from));
+                links.forEach(keepAlives::onNode);
+                // It believes in a login that we do not have, as after our restart.
+                if (links.isEmpty()) transmit.clearAllLinks(from);
+            }
+            case FipRequest.PortKeepAlive(long nodeMac, int portId, Wwn portName) -> {
+                if (from != Fip.grantedMac(portId) || (nodeMac & GROUP_BIT) != 0) return DiscardReason.BAD_FIP;
+                LoginLink link = loginOf(nodeMac, portId);
+                if (link != null && link.isNamed(portName)) keepAlives.onPort(link);
+                else transmit.clearLink(nodeMac, portId, portName);
+            }
+        }
+        return null;
+    }
+
+    private @Nullable LoginLink loginOf(long nodeMac, int portId) {
+        LoginLink link = logins.find(portId);
+        return link != null && link.device().equals(new Node(this, nodeMac)) ? link : null;
+    }
+
+    /** An ENode: the device behind one MAC address. */
+    private record Node(FcoePort port, long mac) implements Attachment {
+        @Override
+        public void send(FcFrame frame) {
+            port.transmit.frame(frame);
+        }
+
+        @Override
+        public void sendLoginReply(FcFrame request, FcFrame reply) {
+            port.transmit.loginReply(mac, request.command(), reply);
+        }
+
+        @Override
+        public void sendCleared(int portId, Wwn portName) {
+            port.transmit.clearLink(mac, portId, portName);
+        }
+
+        @Override
+        public boolean hasRoom() {
+            return port.ethernet.hasRoom();
+        }
+
+        @Override
+        public void whenRoom(Runnable task) {
+            port.ethernet.whenRoom(task);
+        }
+    }
+}

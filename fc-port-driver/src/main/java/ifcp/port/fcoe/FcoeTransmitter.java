@@ -1,0 +1,117 @@
+package ifcp.port.fcoe;
+
+import ifcp.core.Crc;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.Wwn;
+import io.netty.buffer.ByteBuf;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the frames that a forwarder sends. */
+final class FcoeTransmitter {
+    static final int FCOE_HEADER = 14;
+    static final int FCOE_TRAILER = 4;
+    private static final int MIN_PAYLOAD = 46;
+    private static final int STORAGE_PRIORITY = 3 << 13;
+    private static final int DEFAULT_FORWARDER_PRIORITY = 128;
+
+    private final Ethernet ethernet;
+    private final int vlan;
+    private final Wwn name;
+
+    FcoeTransmitter(Ethernet ethernet, int vlan, Wwn name) {
+        this.ethernet = ethernet;
+        this.vlan = vlan;
+        this.name = name;
+    }
+
+    void frame(FcFrame frame) {
+        ByteBuf out = begin(Fip.grantedMac(frame.destination()), vlan, Ethernet.TYPE_FCOE);
+        if (out == null) return;
+        frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
+        out.writeInt(frame.eof() << 24);
+        ethernet.commit();
+    }
+
+    void advertise() {
+        advertisement(Ethernet.ALL_ENODES, 0, 0);
+    }
+
+    /** Padded to the size that the device takes, so that its arrival proves the path's MTU. */
+    void advertiseTo(long device, int maxSize) {
+        advertisement(device, Fip.SOLICITED, Math.min(maxSize, Ethernet.FULL_PAYLOAD));
+    }
+
+    private void advertisement(long to, int solicited, int paddedTo) {
+        int flags = Fip.FABRIC_PROVIDED_MAC | Fip.AVAILABLE | Fip.FROM_FORWARDER | solicited;
+        fip(to, vlan, Fip.ADVERTISEMENT, flags, paddedTo, out -> {
+            descriptor(out, Fip.PRIORITY, 1).writeShort(DEFAULT_FORWARDER_PRIORITY);
+            identify(out);
+            descriptor(out, Fip.FABRIC, 4).writeShort(0).writeInt(Fip.FC_MAP).writeLong(name.bits());
+            descriptor(out, Fip.KEEP_ALIVE_PERIOD, 2).writeShort(0).writeInt((int) Fip.ADVERTISEMENT_PERIOD.toMillis());
+        });
+    }
+
+    void notifyVlan(long device) {
+        fip(device, Ethernet.UNTAGGED, Fip.VLAN_NOTIFICATION, 0, 0, out -> {
+            Ethernet.writeMac(descriptor(out, Fip.MAC, 2), ethernet.mac());
+            descriptor(out, Fip.VLAN, 1).writeShort(vlan);
+        });
+    }
+
+    void loginReply(long device, int command, FcFrame reply) {
+        boolean grants = command != Els.LOGO && reply.command() == Els.ACC;
+        int length = reply.length() - Crc.LENGTH;
+        fip(device, vlan, Fip.LINK_REPLY, grants ? Fip.FABRIC_PROVIDED_MAC : 0, 0, out -> {
+            descriptor(out, Fip.descriptorFor(command), 1 + length / 4)
+                    .writeShort(0)
+                    .writeBytes(reply.toBytes(), 0, length);
+            if (reply.command() == Els.ACC) {
+                Ethernet.writeMac(descriptor(out, Fip.MAC, 2), Fip.grantedMac(reply.destination()));
+            }
+        });
+    }
+
+    void clearAllLinks(long device) {
+        fip(device, vlan, Fip.CLEAR_LINKS, 0, 0, this::identify);
+    }
+
+    void clearLink(long device, int portId, Wwn portName) {
+        fip(device, vlan, Fip.CLEAR_LINKS, 0, 0, out -> {
+            identify(out);
+            Ethernet.writeMac(descriptor(out, Fip.VX_PORT, 5), Fip.grantedMac(portId))
+                    .writeInt(portId)
+                    .writeLong(portName.bits());
+        });
+    }
+
+    private void identify(ByteBuf out) {
+        Ethernet.writeMac(descriptor(out, Fip.MAC, 2), ethernet.mac());
+        descriptor(out, Fip.NAME, 3).writeShort(0).writeLong(name.bits());
+    }
+
+    private static ByteBuf descriptor(ByteBuf out, int type, int words) {
+        return out.writeByte(type).writeByte(words);
+    }
+
+    private void fip(long to, int onVlan, int operation, int flags, int paddedTo, Consumer<ByteBuf> descriptors) {
+        ByteBuf out = begin(to, onVlan, Ethernet.TYPE_FIP);
+        if (out == null) return;
+        int start = out.writerIndex();
+        out.writeShort(Fip.VERSION << 8).writeInt(operation).writeShort(0).writeShort(flags);
+        descriptors.accept(out);
+        int length = out.writerIndex() - start;
+        out.setShort(start + 6, (length - Fip.HEADER_LENGTH) / 4)
+                .writeZero(Math.max(0, Math.max(paddedTo, MIN_PAYLOAD) - length));
+        ethernet.commit();
+    }
+
+    private @Nullable ByteBuf begin(long to, int onVlan, int type) {
+        ByteBuf out = ethernet.claim();
+        if (out == null) return null;
+        Ethernet.writeMac(Ethernet.writeMac(out, to), ethernet.mac());
+        if (onVlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(STORAGE_PRIORITY | onVlan);
+        return out.writeShort(type);
+    }
+}

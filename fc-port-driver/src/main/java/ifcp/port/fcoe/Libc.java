@@ -1,0 +1,131 @@
+package ifcp.port.fcoe;
+
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.stream.Stream;
+
+/** The system calls that a packet socket needs, on 64-bit Linux. One thread at a time uses an instance. */
+@SuppressWarnings("restricted")
+final class Libc {
+    static final int EPERM = 1;
+    static final int EINTR = 4;
+    static final int EAGAIN = 11;
+
+    static final int ENOBUFS = 105;
+
+    private static final int READ_WRITE = 3;
+    private static final int MAP_SHARED = 1;
+    private static final int MSG_DONTWAIT = 0x40;
+
+    private static final Linker.Option KEEP_ERRNO = Linker.Option.captureCallState("errno");
+    private static final long ERRNO =
+            Linker.Option.captureStateLayout().byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+    private static final MethodHandle SOCKET = call("socket", JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT);
+    private static final MethodHandle BIND = call("bind", JAVA_INT, JAVA_INT, ADDRESS, JAVA_INT);
+    private static final MethodHandle SETSOCKOPT =
+            call("setsockopt", JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS, JAVA_INT);
+    private static final MethodHandle GETSOCKOPT =
+            call("getsockopt", JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS, ADDRESS);
+    private static final MethodHandle SENDMMSG = call("sendmmsg", JAVA_INT, JAVA_INT, JAVA_LONG, JAVA_INT, JAVA_INT);
+    private static final MethodHandle MMAP =
+            call("mmap", JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG);
+    private static final MethodHandle MUNMAP = call("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
+    private static final MethodHandle CLOSE = call("close", JAVA_INT, JAVA_INT);
+    private static final MethodHandle STRERROR = call("strerror", JAVA_LONG, JAVA_INT);
+    private static final MethodHandle IOCTL = link(
+            "ioctl",
+            FunctionDescriptor.of(JAVA_INT, JAVA_INT, JAVA_LONG, ADDRESS),
+            KEEP_ERRNO,
+            Linker.Option.firstVariadicArg(2));
+
+    private final MemorySegment state = Arena.ofAuto().allocate(Linker.Option.captureStateLayout());
+
+    private static MethodHandle call(String name, MemoryLayout result, MemoryLayout... arguments) {
+        return link(name, FunctionDescriptor.of(result, arguments), KEEP_ERRNO);
+    }
+
+    private static MethodHandle link(String name, FunctionDescriptor signature, Linker.Option... options) {
+        Linker linker = Linker.nativeLinker();
+        return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), signature, options);
+    }
+
+    int socket(int domain, int type) {
+        return (int) invoke(SOCKET, domain, type, 0);
+    }
+
+    int bind(int fd, MemorySegment address) {
+        return (int) invoke(BIND, fd, address, (int) address.byteSize());
+    }
+
+    int ioctl(int fd, long request, MemorySegment argument) {
+        return (int) invoke(IOCTL, fd, request, argument);
+    }
+
+    int setOption(int fd, int level, int option, MemorySegment value) {
+        return (int) invoke(SETSOCKOPT, fd, level, option, value, (int) value.byteSize());
+    }
+
+    /** The option's value as integers; zeros if it cannot be read. */
+    int[] getOption(int fd, int level, int option, int integers) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment value = arena.allocate(JAVA_INT, integers);
+            invoke(GETSOCKOPT, fd, level, option, value, arena.allocateFrom(JAVA_INT, 4 * integers));
+            return value.toArray(JAVA_INT);
+        }
+    }
+
+    MemorySegment map(int fd, long length) throws IOException {
+        long address = (long) invoke(MMAP, 0L, length, READ_WRITE, MAP_SHARED, fd, 0L);
+        if (address == -1) throw failure("mmap");
+        return MemorySegment.ofAddress(address).reinterpret(length);
+    }
+
+    void unmap(MemorySegment mapping) {
+        invoke(MUNMAP, mapping.address(), mapping.byteSize());
+    }
+
+    void close(int fd) {
+        invoke(CLOSE, fd);
+    }
+
+    /** The one call on the data path, and so the one that boxes nothing. */
+    int sendMessages(int fd, long headers, int count) {
+        try {
+            return (int) SENDMMSG.invokeExact(state, fd, headers, count, MSG_DONTWAIT);
+        } catch (Throwable impossible) {
+            throw new LinkageError("sendmmsg", impossible);
+        }
+    }
+
+    int errno() {
+        return state.get(JAVA_INT, ERRNO);
+    }
+
+    void check(String call, int result) throws IOException {
+        if (result < 0) throw failure(call);
+    }
+
+    private IOException failure(String call) {
+        long text = (long) invoke(STRERROR, errno());
+        return new IOException(
+                call + ": " + MemorySegment.ofAddress(text).reinterpret(256).getString(0));
+    }
+
+    private Object invoke(MethodHandle function, Object... arguments) {
+        try {
+            return function.invokeWithArguments(
+                    Stream.concat(Stream.of(state), Stream.of(arguments)).toArray());
+        } catch (Throwable impossible) {
+            throw new LinkageError(function.toString(), impossible);
+        }
+    }
+}

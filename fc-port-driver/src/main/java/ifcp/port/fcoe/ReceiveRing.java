@@ -1,0 +1,80 @@
+package ifcp.port.fcoe;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+
+/**
+ * A packet socket's receive ring (TPACKET_V2): direct memory that the kernel fills and we read in place, with no system
+ * call. Unlike a socket buffer, it can be large without CAP_NET_ADMIN.
+ */
+final class ReceiveRing {
+    private static final int SLOT = 2304;
+    private static final int BLOCK = 128 << 10;
+    private static final int BLOCKS = 128;
+    private static final int SLOTS_PER_BLOCK = BLOCK / SLOT;
+    private static final int SLOTS = BLOCKS * SLOTS_PER_BLOCK;
+
+    private static final int PACKET_RX_RING = 5;
+    private static final int PACKET_VERSION = 10;
+    private static final int TPACKET_V2 = 1;
+    private static final int FOR_KERNEL = 0;
+    private static final int FOR_USER = 1;
+    private static final int LENGTH = 4;
+    private static final int CAPTURED_LENGTH = 8;
+    private static final int FRAME_OFFSET = 12;
+    private static final int VLAN_TAG = 24;
+    private static final VarHandle STATUS = JAVA_INT.varHandle().withInvokeExactBehavior();
+
+    private final MemorySegment memory;
+    private final ByteBuf view;
+    private final Discards discards;
+    private int next;
+
+    ReceiveRing(Libc libc, int fd, Discards discards) throws IOException {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment version = arena.allocateFrom(JAVA_INT, TPACKET_V2);
+            MemorySegment shape = arena.allocateFrom(JAVA_INT, BLOCK, BLOCKS, SLOT, SLOTS);
+            libc.check("ring version", libc.setOption(fd, PacketSocket.SOL_PACKET, PACKET_VERSION, version));
+            libc.check("receive ring", libc.setOption(fd, PacketSocket.SOL_PACKET, PACKET_RX_RING, shape));
+        }
+        memory = libc.map(fd, (long) BLOCK * BLOCKS);
+        view = Unpooled.wrappedBuffer(memory.asByteBuffer());
+        this.discards = discards;
+    }
+
+    void drain(int most, Ethernet.Receiver receiver) {
+        for (int count = 0; count < most; count++) {
+            int slot = next / SLOTS_PER_BLOCK * BLOCK + next % SLOTS_PER_BLOCK * SLOT;
+            if (((int) STATUS.getAcquire(memory, (long) slot) & FOR_USER) == 0) return;
+            try {
+                deliver(slot, receiver);
+            } finally {
+                STATUS.setRelease(memory, (long) slot, FOR_KERNEL);
+                next = (next + 1) % SLOTS;
+            }
+        }
+    }
+
+    private void deliver(int slot, Ethernet.Receiver receiver) {
+        int length = memory.get(JAVA_INT, slot + LENGTH);
+        if (length != memory.get(JAVA_INT, slot + CAPTURED_LENGTH) || length < Ethernet.HEADER_LENGTH) {
+            discards.count(DiscardReason.BAD_LENGTH);
+            return;
+        }
+        int vlan = memory.get(JAVA_SHORT, slot + VLAN_TAG) & 0x0FFF;
+        receiver.onFrame(view, slot + memory.get(JAVA_SHORT, slot + FRAME_OFFSET), length, vlan);
+    }
+
+    void unmap(Libc libc) {
+        libc.unmap(memory);
+    }
+}
