@@ -14,6 +14,9 @@
     <module>sntp-timebase</module>
     <module>isns-client</module>
     <module>fc-port-driver</module>
+    <module>address-translation</module>
+    <module>link-services</module>
+    <module>session-manager</module>
   </modules>
 
   <properties>

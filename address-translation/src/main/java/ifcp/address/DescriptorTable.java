@@ -1,0 +1,38 @@
+package ifcp.address;
+
+import ifcp.core.Wwn;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.LongSupplier;
+
+/** One descriptor for each remote port that some local port can see. It lasts while any of them holds it. */
+public final class DescriptorTable {
+    private final AddressMode mode;
+    private final AddressPool aliases;
+    private final Map<Wwn, Set<Wwn>> holders = new HashMap<>();
+
+    public DescriptorTable(AddressMode mode, LongSupplier nanoClock) {
+        this.mode = mode;
+        aliases = new AddressPool(AddressPool.ALIAS_DOMAIN, nanoClock);
+    }
+
+    /** Creates or updates a descriptor; an update keeps the alias. Empty if no alias is free. */
+    public Optional<RemoteDescriptor> hold(Wwn localPort, Wwn portName, InetSocketAddress portal, int portId) {
+        OptionalInt alias = mode == AddressMode.TRANSPARENT ? OptionalInt.of(portId) : aliases.take(portName);
+        if (alias.isEmpty()) return Optional.empty();
+        holders.computeIfAbsent(portName, _ -> new HashSet<>()).add(localPort);
+        return Optional.of(new RemoteDescriptor(portName, portal, portId, alias.getAsInt()));
+    }
+
+    public void release(Wwn localPort, Wwn portName) {
+        Set<Wwn> others = holders.get(portName);
+        if (others == null || !others.remove(localPort) || !others.isEmpty()) return;
+        holders.remove(portName);
+        aliases.free(portName);
+    }
+}

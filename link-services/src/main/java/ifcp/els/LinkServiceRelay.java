@@ -1,0 +1,257 @@
+package ifcp.els;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.address.AddressMode;
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FrameBuilder;
+import ifcp.core.FrameSink;
+import ifcp.core.LinkControl;
+import ifcp.core.RejectReason;
+import ifcp.core.ServiceParameters;
+import ifcp.core.Wwn;
+import ifcp.els.SequenceAssembler.Kind;
+import ifcp.els.SequenceAssembler.Message;
+import ifcp.fabric.LocalPort;
+import io.netty.buffer.Unpooled;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.LongSupplier;
+
+/**
+ * Carries the link services of one session across the gateway: translates the special ones, and follows the login
+ * between the two ports. Every frame that it takes or gives has this gateway's addresses in its header.
+ */
+public final class LinkServiceRelay {
+    /** The session that it works for. */
+    public interface Session {
+        void toPeer(FcFrame frame, boolean special, int acceptedCommand);
+
+        /** No frame from the peer may be passed in until the returned task is run. */
+        Runnable holdInput();
+
+        /** A LOGO was accepted, or a PLOGI rejected while no other login stands or is under way. */
+        void onLoginOver(String cause, boolean localPortKnows);
+    }
+
+    /** One of the two ports, with what has come from it. */
+    private static final class Side {
+        private final SequenceAssembler sequences;
+        private final AwaitedReplies requests;
+        private int receiveSize = ServiceParameters.MIN_RECEIVE_SIZE;
+
+        Side(LongSupplier nanoClock, Discards discards) {
+            sequences = new SequenceAssembler(discards);
+            requests = new AwaitedReplies(nanoClock);
+        }
+    }
+
+    private final LocalPort port;
+    private final int alias;
+    private final boolean translating;
+    private final Session session;
+    private final Discards discards;
+    private final Side local;
+    private final Side remote;
+    private boolean loggedIn;
+    private boolean everLoggedIn;
+    private boolean closed;
+
+    public LinkServiceRelay(LocalPort port, int alias, AddressMode mode, Session session, Discards discards) {
+        this.port = port;
+        this.alias = alias;
+        this.session = session;
+        this.discards = discards;
+        translating = mode == AddressMode.TRANSLATION;
+        local = new Side(port.loop()::nanoTime, discards);
+        remote = new Side(port.loop()::nanoTime, discards);
+    }
+
+    /** Only these frames need to come here. */
+    public static boolean isLinkService(FcFrame frame) {
+        int routing = frame.routing() | 1;
+        return routing == FcHeader.R_CTL_ELS_REPLY || routing == FcHeader.R_CTL_FC4_REPLY;
+    }
+
+    public void fromLocal(FcFrame frame) {
+        relay(local, frame, false, 0);
+    }
+
+    public void fromPeer(FcFrame frame, boolean special, int acceptedCommand) {
+        relay(remote, frame, special, acceptedCommand);
+    }
+
+    /** Ends with the session, and returns the local port's PLOGIs that will now never be answered. */
+    public List<FcFrame> close() {
+        closed = true;
+        return local.requests.logins();
+    }
+
+    private void relay(Side from, FcFrame frame, boolean markedSpecial, int acceptedCommand) {
+        if (from.sequences.continues(frame)) {
+            from.sequences.add(frame).ifPresent(message -> translate(from, message));
+            return;
+        }
+        Optional<SpecialService> service = Optional.empty();
+        if (frame.startsSequence()) {
+            from.sequences.abandonEarlier(frame);
+            service = serviceOf(from, frame, markedSpecial ? acceptedCommand : 0);
+        }
+        Optional<Layout> layout = isRequest(frame)
+                ? service.map(SpecialService::request)
+                : service.filter(_ -> frame.command() == Els.ACC).flatMap(SpecialService::accept);
+        if (layout.isPresent()) {
+            Kind kind = new Kind(service.orElseThrow(), layout.get(), markedSpecial);
+            from.sequences.begin(kind, frame).ifPresent(message -> translate(from, message));
+        } else if (markedSpecial && (isRequest(frame) || !frame.startsSequence())) {
+            // It holds codes in place of addresses, and we do not know where.
+            discards.count(DiscardReason.BAD_LINK_SERVICE);
+            if (frame.startsSequence()) sendTo(from, Els.reject(frame, RejectReason.NOT_SUPPORTED));
+        } else {
+            sendTo(other(from), frame);
+            if (service.filter(answered -> answered.command() == Els.PLOGI).isPresent()) onLoginRejected();
+        }
+    }
+
+    private Optional<SpecialService> serviceOf(Side from, FcFrame first, int acceptedCommand) {
+        Optional<SpecialService> service;
+        if (isRequest(first)) {
+            from.requests.take(first.originatorExchange());
+            service = SpecialService.of(first, first.command());
+        } else {
+            Optional<SpecialService> awaited = other(from).requests.take(first.originatorExchange());
+            service = acceptedCommand == 0 ? awaited : SpecialService.of(first, acceptedCommand);
+        }
+        return service.filter(special -> translating || special.concernsLogin());
+    }
+
+    private void translate(Side from, Message message) {
+        byte[] payload = message.payload().toByteArray();
+        Layout layout = message.kind().layout();
+        try {
+            if (isRequest(message.first()) && message.kind().service().accept().isPresent() && from.requests.isFull()) {
+                throw new Untranslatable(RejectReason.NO_RESOURCES);
+            }
+            if (!translating || !layout.applies(payload)) {
+                forward(from, message, payload, message.kind().service().concernsLogin());
+            } else if (from == local) {
+                forward(
+                        from,
+                        message,
+                        layout.toWire(payload, new Layout.Ends(port.portId(), alias), port::nameAt),
+                        true);
+            } else if (message.kind().markedSpecial()) {
+                resolve(message, layout.fromWire(payload, new Layout.Ends(alias, port.portId())));
+            } else {
+                // The addresses in it are the far region's, and would mean other ports here.
+                throw Untranslatable.address();
+            }
+        } catch (Untranslatable refused) {
+            refuse(from, message, refused.reason());
+        }
+    }
+
+    /** Fills in the addresses of named ports. The session's later frames wait, so none overtakes this one. */
+    private void resolve(Message message, Layout.Received received) {
+        Set<Wwn> names = Set.copyOf(received.unresolved().values());
+        if (names.isEmpty()) {
+            forward(remote, message, received.payload().array(), true);
+            return;
+        }
+        Runnable releaseInput = session.holdInput();
+        Map<Wwn, OptionalInt> found = new HashMap<>();
+        for (Wwn name : names) {
+            port.findAddress(name, address -> {
+                found.put(name, address);
+                if (found.size() < names.size()) return;
+                if (closed) {
+                    discards.count(DiscardReason.NO_SESSION, message.frames());
+                } else if (found.containsValue(OptionalInt.empty())) {
+                    refuse(remote, message, RejectReason.UNTRANSLATABLE_ADDRESS);
+                } else {
+                    received.unresolved()
+                            .forEach((offset, named) -> received.payload()
+                                    .setMedium(
+                                            offset,
+                                            requireNonNull(found.get(named)).getAsInt()));
+                    forward(remote, message, received.payload().array(), true);
+                }
+                releaseInput.run();
+            });
+        }
+    }
+
+    private void forward(Side from, Message message, byte[] payload, boolean special) {
+        FcFrame first = message.first();
+        int command = message.kind().service().command();
+        int accepted = special && !isRequest(first) ? command : 0;
+        FrameSink sink = from == local ? frame -> session.toPeer(frame, special, accepted) : port.link();
+        FrameBuilder sequence = FrameBuilder.like(first, message.last());
+        if (message.kind().layout() instanceof PagedLayout) {
+            int page = from == local ? PagedLayout.WIRE_PAGE : PagedLayout.PAGE;
+            int most = other(from).receiveSize;
+            int firstLength = PagedLayout.HEADER + (most - PagedLayout.HEADER) / page * page;
+            sequence.send(Unpooled.wrappedBuffer(payload), firstLength, most / page * page, sink);
+        } else {
+            int frameLength = message.frames() == 1 ? payload.length : Math.max(first.payloadLength() & ~3, 4);
+            sequence.send(Unpooled.wrappedBuffer(payload), frameLength, sink);
+        }
+        follow(from, message, payload);
+    }
+
+    private void follow(Side from, Message message, byte[] payload) {
+        SpecialService service = message.kind().service();
+        boolean request = isRequest(message.first());
+        if (service.command() == Els.PLOGI) {
+            ServiceParameters.parse(payload).ifPresent(parameters -> from.receiveSize = parameters.receiveSize());
+            // A PLOGI ends the login before it, unless it merely crosses another.
+            loggedIn = !request || (loggedIn && isLoginUnderWay());
+            everLoggedIn |= loggedIn;
+        }
+        if (request && service.accept().isPresent()) from.requests.add(service, message.first());
+        if (!request && service.command() == Els.LOGO) session.onLoginOver("the ports logged out", true);
+    }
+
+    /** Of two crossed PLOGIs one is rejected, which must not end the session that the other needs. */
+    private void onLoginRejected() {
+        if (!loggedIn && !isLoginUnderWay()) session.onLoginOver("the port login was rejected", !everLoggedIn);
+    }
+
+    private boolean isLoginUnderWay() {
+        return !local.requests.logins().isEmpty() || !remote.requests.logins().isEmpty();
+    }
+
+    /** Whoever made the request gets an LS_RJT, whether it is the request or its accept that cannot cross. */
+    private void refuse(Side from, Message message, RejectReason reason) {
+        discards.count(DiscardReason.BAD_LINK_SERVICE, message.frames());
+        FcFrame last = message.last();
+        if (!isRequest(last)) {
+            sendTo(other(from), FrameBuilder.like(message.first(), last).build(Els.rejectPayload(reason)));
+            return;
+        }
+        if (LinkControl.needsAnswer(last)) sendTo(from, LinkControl.acknowledge(last));
+        sendTo(from, Els.reject(last, reason));
+        if (message.kind().service().command() == Els.PLOGI) onLoginRejected();
+    }
+
+    private void sendTo(Side side, FcFrame frame) {
+        if (side == local) port.link().send(frame);
+        else session.toPeer(frame, false, 0);
+    }
+
+    private Side other(Side side) {
+        return side == local ? remote : local;
+    }
+
+    private static boolean isRequest(FcFrame frame) {
+        return (frame.routing() & 1) == 0;
+    }
+}

@@ -1,0 +1,77 @@
+package ifcp.fabric;
+
+import ifcp.core.CommonTransport;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.FrameBuilder;
+import ifcp.isns.Registration;
+import io.netty.buffer.Unpooled;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Takes Common Transport requests to the server that they name, and sends the answer in as many frames as it needs. */
+final class Directory {
+    @FunctionalInterface
+    private interface Answer {
+        byte[] body() throws CtRefusal;
+    }
+
+    private Directory() {}
+
+    static void serve(Login login, FcFrame frame) {
+        ByteBuffer body = ByteBuffer.wrap(frame.payload());
+        CommonTransport header = CommonTransport.read(body);
+        Consumer<Answer> respond = answer -> FrameBuilder.replyTo(frame)
+                .send(Unpooled.wrappedBuffer(message(header, answer)), login.receiveSize(), login::send);
+        boolean toNameServer = frame.destination() == FcAddress.NAME_SERVER
+                && header.service() == CommonTransport.DIRECTORY
+                && header.subtype() == CommonTransport.NAME_SERVER;
+        if (header.revision() != CommonTransport.REVISION) {
+            respond.accept(refusing(CtRefusal.INVALID_VERSION));
+        } else if (toNameServer && NameRegistrations.knows(header.code())) {
+            respond.accept(() -> {
+                Registration registration = login.registration();
+                registration.update(NameRegistrations.apply(header.code(), body, registration.record()));
+                return new byte[0];
+            });
+        } else if (toNameServer && NameQueries.knows(header.code())) {
+            // Until iSNS has spoken, "busy" is the truth and "nobody is there" would not be.
+            login.view()
+                    .whenLoaded(loaded -> respond.accept(
+                            loaded
+                                    ? () -> NameQueries.answer(header.code(), body, entries(login))
+                                    : refusing(CtRefusal.BUSY)));
+        } else {
+            respond.accept(refusing(CtRefusal.NOT_SUPPORTED));
+        }
+    }
+
+    private static List<NameEntry> entries(Login login) {
+        NameEntry self =
+                new NameEntry(login.port().portId(), login.registration().record());
+        return Stream.concat(Stream.of(self), login.view().entries().stream())
+                .filter(entry -> !NameRegistrations.isWithdrawn(entry.record()))
+                .sorted(Comparator.comparingInt(NameEntry::address))
+                .toList();
+    }
+
+    private static Answer refusing(int reason) {
+        return () -> {
+            throw CtRefusal.because(reason);
+        };
+    }
+
+    private static byte[] message(CommonTransport request, Answer answer) {
+        try {
+            return request.accept(answer.body());
+        } catch (CtRefusal refusal) {
+            return refusal.answering(request);
+        } catch (BufferUnderflowException _) {
+            return CtRefusal.because(CtRefusal.INVALID_SIZE).answering(request);
+        }
+    }
+}

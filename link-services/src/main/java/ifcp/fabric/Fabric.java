@@ -1,0 +1,115 @@
+package ifcp.fabric;
+
+import ifcp.address.AddressPool;
+import ifcp.address.DescriptorTable;
+import ifcp.core.Els;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.RejectReason;
+import ifcp.core.ServiceParameters;
+import ifcp.core.Wwn;
+import ifcp.isns.IsnsClient;
+import ifcp.port.FcPort;
+import ifcp.port.VirtualLink;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The logins of one gateway. It belongs to the control loop. */
+public final class Fabric {
+    private static final Logger LOG = LoggerFactory.getLogger(Fabric.class);
+
+    private final FabricSettings settings;
+    private final IsnsClient isns;
+    private final Route.Factory remoteRoutes;
+    private final DescriptorTable descriptors;
+    private final AddressPool addresses;
+    private final Map<Wwn, Login> logins = new LinkedHashMap<>();
+
+    public Fabric(FabricSettings settings, IsnsClient isns, Route.Factory remoteRoutes) {
+        this.settings = settings;
+        this.isns = isns;
+        this.remoteRoutes = remoteRoutes;
+        descriptors = new DescriptorTable(settings.mode(), settings.loop()::nanoTime);
+        addresses = new AddressPool(AddressPool.LOCAL_DOMAIN, settings.loop()::nanoTime);
+    }
+
+    /** Starts to serve a port's devices. The number, from 1, names its F_Port. Any thread may call it. */
+    public void attach(FcPort port, int number) {
+        Wwn fabricPort =
+                new Wwn((0x2000L + number) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
+        port.loop()
+                .execute(() -> port.start(
+                        (link, request) -> settings.loop().execute(() -> logIn(port, fabricPort, link, request))));
+    }
+
+    /**
+     * Finds the local port that a remote one asks for, if iSNS lets the two see each other. By the time of the answer
+     * the route between them is queued on the port's loop. Any thread may call it; the answer comes on the control loop.
+     */
+    public void admit(Wwn localName, Wwn remoteName, Consumer<Optional<LocalPort>> answer) {
+        settings.loop().execute(() -> {
+            Login login = logins.get(localName);
+            if (login == null) answer.accept(Optional.empty());
+            else
+                login.findAddress(
+                        remoteName,
+                        address -> answer.accept(Optional.of(login.port()).filter(_ -> address.isPresent())));
+        });
+    }
+
+    private void logIn(FcPort port, Wwn fabricPort, VirtualLink link, FcFrame request) {
+        ServiceParameters device = ServiceParameters.parse(request.payload()).orElse(null);
+        if (device == null || device.portName().equals(settings.gateway().wwn())) {
+            refuse(port, link, request, RejectReason.BAD_SERVICE_PARAMETERS);
+            return;
+        }
+        Login earlier = logins.get(device.portName());
+        if (earlier != null) earlier.clear("a device of the same name logged in on " + port.name());
+        OptionalInt portId = addresses.take(device.portName());
+        if (portId.isEmpty()) {
+            refuse(port, link, request, RejectReason.NO_RESOURCES);
+            return;
+        }
+        LOG.info("{} logged in on {} as {}", device.portName(), port.name(), FcAddress.format(portId.getAsInt()));
+        Login login = new Login(this, port.loop(), link, device, portId.getAsInt(), fabricPort);
+        logins.put(device.portName(), login);
+        login.accept(request);
+    }
+
+    private static void refuse(FcPort port, VirtualLink link, FcFrame request, RejectReason reason) {
+        LOG.warn("A login on {} was refused: {}", port.name(), reason);
+        port.loop().execute(() -> link.refuse(Els.reject(request, reason)));
+    }
+
+    void onLoggedOut(Wwn portName, String cause) {
+        LOG.info("{} left the fabric: {}", portName, cause);
+        logins.remove(portName);
+        addresses.free(portName);
+        logins.values().forEach(other -> other.view().onHidden(portName));
+    }
+
+    Optional<Login> login(Wwn portName) {
+        return Optional.ofNullable(logins.get(portName));
+    }
+
+    FabricSettings settings() {
+        return settings;
+    }
+
+    IsnsClient isns() {
+        return isns;
+    }
+
+    DescriptorTable descriptors() {
+        return descriptors;
+    }
+
+    Route.Factory remoteRoutes() {
+        return remoteRoutes;
+    }
+}

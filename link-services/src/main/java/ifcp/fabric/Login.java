@@ -1,0 +1,120 @@
+package ifcp.fabric;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.FrameBuilder;
+import ifcp.core.ServiceParameters;
+import ifcp.core.Wwn;
+import ifcp.core.io.Loop;
+import ifcp.isns.PortRecord;
+import ifcp.isns.Registration;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Tag;
+import ifcp.port.LinkErrors;
+import ifcp.port.VirtualLink;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+
+/** A logged-in device on the control loop: its registration, its view of the fabric, and the services that it uses. */
+final class Login implements LocalPort.Control {
+    private final Fabric fabric;
+    private final VirtualLink link;
+    private final ServiceParameters device;
+    private final Wwn fabricPort;
+    private final LocalPort port;
+    private final FabricController controller;
+    private final PortView view;
+    private final Registration registration;
+    private final WellKnownServices services;
+    private boolean ended;
+
+    Login(Fabric fabric, Loop portLoop, VirtualLink link, ServiceParameters device, int portId, Wwn fabricPort) {
+        FabricSettings settings = fabric.settings();
+        this.fabric = fabric;
+        this.link = link;
+        this.device = device;
+        this.fabricPort = fabricPort;
+        port = new LocalPort(device.portName(), portId, portLoop, link, settings.loop(), this, settings.discards());
+        controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
+        view = new PortView(fabric, port, controller::onChanged);
+        registration = fabric.isns()
+                .register(
+                        PortRecord.of(device.portName(), portId)
+                                .with(Attribute.of(Tag.NODE_NAME, device.nodeName()))
+                                .with(Attribute.of(Tag.FABRIC_PORT_NAME, fabricPort))
+                                .with(Attribute.of(Tag.CLASSES_OF_SERVICE, device.classes())),
+                        view);
+        services = new WellKnownServices(this, controller, settings);
+    }
+
+    LocalPort port() {
+        return port;
+    }
+
+    PortView view() {
+        return view;
+    }
+
+    Registration registration() {
+        return registration;
+    }
+
+    int receiveSize() {
+        return device.receiveSize();
+    }
+
+    LinkErrors linkErrors() {
+        return link.errors();
+    }
+
+    /** What the fabric says of itself to this device, when it logs in to the fabric or to one of its services. */
+    ServiceParameters fabricParameters() {
+        int classes = ServiceParameters.CLASS_2 | ServiceParameters.CLASS_3;
+        return new ServiceParameters(fabricPort, fabric.settings().gateway().wwn(), device.receiveSize(), classes);
+    }
+
+    void accept(FcFrame request) {
+        FcFrame accept = FrameBuilder.replyTo(request)
+                .destination(port.portId())
+                .build(fabricParameters().asFabricAccept());
+        port.loop().execute(() -> port.accept(accept));
+    }
+
+    void send(FcFrame frame) {
+        FcFrame kept = frame.copy();
+        port.loop().execute(() -> link.send(kept));
+    }
+
+    void logOut(FcFrame request) {
+        port.loop().execute(() -> link.logOut(Els.accept(request)));
+        onLost("it logged out");
+    }
+
+    void clear(String cause) {
+        port.loop().execute(() -> link.clear(cause));
+        onLost(cause);
+    }
+
+    @Override
+    public void serve(FcFrame request) {
+        if (ended) fabric.settings().discards().count(DiscardReason.NOT_LOGGED_IN);
+        else services.serve(request);
+    }
+
+    @Override
+    public void findAddress(Wwn portName, Consumer<OptionalInt> found) {
+        if (portName.equals(port.portName())) found.accept(OptionalInt.of(port.portId()));
+        else registration.lookUp(portName, () -> found.accept(view.addressOf(portName)));
+    }
+
+    @Override
+    public void onLost(String cause) {
+        if (ended) return;
+        ended = true;
+        registration.withdraw();
+        controller.close();
+        view.close();
+        fabric.onLoggedOut(port.portName(), cause);
+    }
+}

@@ -1,0 +1,187 @@
+package ifcp.fabric;
+
+import ifcp.address.RemoteDescriptor;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.isns.PortRecord;
+import ifcp.isns.ViewListener;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.OptionalInt;
+import java.util.Queue;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The ports that one device may see, by iSNS. It is the only source of that device's routes and name server answers. */
+final class PortView implements ViewListener {
+    private static final Logger LOG = LoggerFactory.getLogger(PortView.class);
+    private static final Duration LOAD_TIMEOUT = Duration.ofSeconds(3);
+    private static final int MAX_WAITING = 32;
+    private static final int LAST_DOMAIN = 239;
+
+    /** Two equal ways are served by one route. */
+    private sealed interface Way {
+        record Local(LocalPort port) implements Way {}
+
+        record Remote(RemoteDescriptor descriptor) implements Way {}
+    }
+
+    private record Peer(NameEntry entry, Way way) {}
+
+    private final Fabric fabric;
+    private final LocalPort port;
+    private final IntConsumer changed;
+    private final Map<Wwn, Peer> peers = new HashMap<>();
+    private final NavigableMap<Integer, NameEntry> byAddress = new TreeMap<>();
+    private final Queue<Consumer<Boolean>> waiting = new ArrayDeque<>();
+    private final Alarm loadTimeout;
+    private boolean loaded;
+
+    PortView(Fabric fabric, LocalPort port, IntConsumer changed) {
+        this.fabric = fabric;
+        this.port = port;
+        this.changed = changed;
+        loadTimeout = new Alarm(fabric.settings().loop());
+    }
+
+    Collection<NameEntry> entries() {
+        return byAddress.values();
+    }
+
+    OptionalInt addressOf(Wwn portName) {
+        Peer peer = peers.get(portName);
+        return peer == null ? OptionalInt.empty() : OptionalInt.of(peer.entry().address());
+    }
+
+    /** Tells, within seconds, whether iSNS has ever said what this device may see. */
+    void whenLoaded(Consumer<Boolean> then) {
+        if (loaded || waiting.size() >= MAX_WAITING) {
+            then.accept(loaded);
+            return;
+        }
+        waiting.add(then);
+        if (!loadTimeout.isSet()) loadTimeout.set(LOAD_TIMEOUT, this::releaseWaiting);
+    }
+
+    @Override
+    public void onAll(List<PortRecord> visible, boolean settled) {
+        if (settled) {
+            Set<Wwn> missing = new HashSet<>(peers.keySet());
+            visible.forEach(record -> missing.remove(record.portName()));
+            missing.forEach(this::onHidden);
+        }
+        visible.forEach(record -> onVisible(record, false));
+        loaded = true;
+        releaseWaiting();
+    }
+
+    @Override
+    public void onVisible(PortRecord record, boolean notified) {
+        if (!record.portal().equals(fabric.settings().gateway().portal())) {
+            showRemote(record, notified);
+            return;
+        }
+        Login neighbour = fabric.login(record.portName()).orElse(null);
+        if (neighbour == null) {
+            onHidden(record.portName());
+            return;
+        }
+        showLocal(neighbour, notified);
+        // Zones are symmetric, and the neighbour may have to answer before its own notification arrives.
+        fabric.login(port.portName()).ifPresent(self -> neighbour.view().showLocal(self, false));
+    }
+
+    @Override
+    public void onHidden(Wwn portName) {
+        Peer gone = peers.remove(portName);
+        if (gone != null) removeRoute(gone);
+        fabric.descriptors().release(port.portName(), portName);
+    }
+
+    /** The routes have gone with the link. */
+    void close() {
+        peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer));
+        peers.clear();
+        byAddress.clear();
+        waiting.clear();
+        loadTimeout.cancel();
+    }
+
+    private void showLocal(Login neighbour, boolean notified) {
+        LocalPort other = neighbour.port();
+        fabric.descriptors().release(port.portName(), other.portName());
+        show(
+                new Peer(new NameEntry(other.portId(), neighbour.registration().record()), new Way.Local(other)),
+                notified);
+    }
+
+    private void showRemote(PortRecord record, boolean notified) {
+        RemoteDescriptor remote = fabric.descriptors()
+                .hold(port.portName(), record.portName(), record.portal(), record.portId())
+                .orElse(null);
+        if (remote != null && isFree(remote.alias(), record.portName())) {
+            show(new Peer(new NameEntry(remote.alias(), record), new Way.Remote(remote)), notified);
+            return;
+        }
+        LOG.warn(
+                "{} at {} is out of reach: {}",
+                record.portName(),
+                Text.of(record.portal()),
+                remote == null
+                        ? "all aliases are in use"
+                        : "its address is taken. Is that gateway in another address mode?");
+        onHidden(record.portName());
+    }
+
+    /** In transparent mode the address is another gateway's word, which must not divert anyone else's frames. */
+    private boolean isFree(int address, Wwn portName) {
+        int domain = address >> 16;
+        NameEntry holder = byAddress.get(address);
+        return domain != 0
+                && domain <= LAST_DOMAIN
+                && domain != port.portId() >> 16
+                && (holder == null || holder.record().portName().equals(portName));
+    }
+
+    private void show(Peer peer, boolean notified) {
+        int address = peer.entry().address();
+        Wwn name = peer.entry().record().portName();
+        Peer before = peers.put(name, peer);
+        if (before == null || !before.way().equals(peer.way())) {
+            if (before != null) removeRoute(before);
+            port.loop().execute(() -> port.addRoute(address, name, () -> routeBy(peer.way())));
+        }
+        byAddress.put(address, peer.entry());
+        if (notified || !peer.equals(before)) changed.accept(address);
+    }
+
+    private Route routeBy(Way way) {
+        return switch (way) {
+            case Way.Local(LocalPort other) -> new LocalRoute(port, other);
+            case Way.Remote(RemoteDescriptor remote) -> fabric.remoteRoutes().open(port, remote);
+        };
+    }
+
+    private void removeRoute(Peer peer) {
+        int address = peer.entry().address();
+        byAddress.remove(address);
+        port.loop().execute(() -> port.removeRoute(address));
+        changed.accept(address);
+    }
+
+    private void releaseWaiting() {
+        loadTimeout.cancel();
+        while (!waiting.isEmpty()) waiting.remove().accept(loaded);
+    }
+}

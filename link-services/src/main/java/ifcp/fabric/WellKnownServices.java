@@ -1,0 +1,91 @@
+package ifcp.fabric;
+
+import ifcp.core.CommonTransport;
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FrameBuilder;
+import ifcp.core.LinkControl;
+import ifcp.core.RejectReason;
+import ifcp.port.LinkErrors;
+import java.nio.ByteBuffer;
+import java.util.Set;
+
+/** Answers what one device sends to the fabric's own addresses. */
+final class WellKnownServices {
+    private static final Set<Integer> SERVED = Set.of(
+            FcAddress.F_PORT_SERVER, FcAddress.FABRIC_CONTROLLER, FcAddress.NAME_SERVER, FcAddress.MANAGEMENT_SERVER);
+
+    private final Login login;
+    private final FabricController controller;
+    private final Discards discards;
+
+    WellKnownServices(Login login, FabricController controller, FabricSettings settings) {
+        this.login = login;
+        this.controller = controller;
+        discards = settings.discards();
+    }
+
+    void serve(FcFrame frame) {
+        if (LinkControl.needsAnswer(frame)) login.send(LinkControl.acknowledge(frame));
+        // Acknowledgements and the accepts of RSCNs have arrived, and nothing waits for them.
+        if (LinkControl.isLinkControl(frame) || frame.routing() == FcHeader.R_CTL_ELS_REPLY) return;
+        boolean whole = frame.startsSequence() && frame.endsSequence();
+        if (frame.routing() == FcHeader.R_CTL_ABTS) {
+            login.send(LinkControl.acceptAbort(frame));
+        } else if (whole && frame.routing() == FcHeader.R_CTL_ELS_REQUEST && frame.type() == FcHeader.TYPE_ELS) {
+            if (frame.destination() == FcAddress.F_PORT_SERVER && frame.command() == Els.LOGO) login.logOut(frame);
+            else login.send(linkService(frame));
+        } else if (whole
+                && frame.routing() == FcHeader.R_CTL_CT_REQUEST
+                && frame.type() == FcHeader.TYPE_CT
+                && frame.payloadLength() >= CommonTransport.LENGTH) {
+            Directory.serve(login, frame);
+        } else {
+            discards.count(DiscardReason.UNSERVED_REQUEST);
+        }
+    }
+
+    private FcFrame linkService(FcFrame request) {
+        if (!SERVED.contains(request.destination())) return Els.reject(request, RejectReason.INVALID_PORT_ID);
+        boolean toFPort = request.destination() == FcAddress.F_PORT_SERVER;
+        boolean toController = request.destination() == FcAddress.FABRIC_CONTROLLER;
+        int command = request.command();
+        if (command == Els.LOGO || command == Els.RRQ) return Els.accept(request);
+        if (command == Els.ECHO)
+            return reply(
+                    request,
+                    ByteBuffer.wrap(request.payload()).put((byte) Els.ACC).array());
+        if (command == Els.PLOGI && !toFPort)
+            return reply(request, login.fabricParameters().asNPort(Els.ACC));
+        if (command == Els.FDISC && toFPort)
+            return reply(request, login.fabricParameters().asFabricAccept());
+        if (command == Els.RTV && toFPort) return Els.acceptTimeoutQuery(request);
+        if (command == Els.RLS && toFPort) return linkErrorStatus(request);
+        if (command == Els.SCR && toController) return controller.register(request);
+        if ((command == Els.RSCN || command == Els.SCN) && toController) {
+            // Whatever the pages say, a device speaks only for itself.
+            login.registration().announce();
+            return Els.accept(request);
+        }
+        return Els.reject(request, RejectReason.NOT_SUPPORTED);
+    }
+
+    private FcFrame linkErrorStatus(FcFrame request) {
+        if (request.payloadLength() < 8) return Els.reject(request, RejectReason.BAD_PAYLOAD_LENGTH);
+        LinkErrors errors = login.linkErrors();
+        return reply(
+                request,
+                Els.payload(Els.ACC, 28)
+                        .putInt(errors.linkFailures())
+                        .putInt(24, errors.invalidCrcs())
+                        .array());
+    }
+
+    private static FcFrame reply(FcFrame request, byte[] payload) {
+        return FrameBuilder.replyTo(request).build(payload);
+    }
+}

@@ -1,0 +1,59 @@
+package ifcp.session;
+
+import ifcp.core.io.Loop;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+
+/** The unbound connections of a gateway. Each is used only on its own loop; the pool itself serves all loops. */
+final class ConnectionPool {
+    private static final int MAX_UNBOUND = 4096;
+    private static final int MAX_SPARE_PER_PORTAL = 8;
+
+    private record Key(Loop loop, InetSocketAddress portal) {}
+
+    private final Semaphore room = new Semaphore(MAX_UNBOUND);
+    /** Only connections that we opened are spare: of the others we do not know which portal they lead to. */
+    private final Map<Key, Deque<UnboundConnection>> spare = new ConcurrentHashMap<>();
+
+    /** False if there are too many. */
+    boolean add(UnboundConnection unbound, IfcpConnection connection) {
+        Optional<Key> key = keyOf(connection);
+        if (key.map(spare::get)
+                        .filter(others -> others.size() >= MAX_SPARE_PER_PORTAL)
+                        .isPresent()
+                || !room.tryAcquire()) {
+            return false;
+        }
+        key.ifPresent(
+                found -> spare.computeIfAbsent(found, _ -> new ArrayDeque<>()).push(unbound));
+        return true;
+    }
+
+    /** The peer wants to bind it, so we no longer may. */
+    void reserve(UnboundConnection unbound, IfcpConnection connection) {
+        keyOf(connection)
+                .ifPresent(key -> spare.computeIfPresent(key, (_, others) -> {
+                    others.remove(unbound);
+                    return others.isEmpty() ? null : others;
+                }));
+    }
+
+    void remove(UnboundConnection unbound, IfcpConnection connection) {
+        reserve(unbound, connection);
+        room.release();
+    }
+
+    Optional<IfcpConnection> take(Loop loop, InetSocketAddress portal) {
+        return Optional.ofNullable(spare.get(new Key(loop, portal)))
+                .map(others -> others.element().release());
+    }
+
+    private static Optional<Key> keyOf(IfcpConnection connection) {
+        return connection.dialed().map(portal -> new Key(connection.loop(), portal));
+    }
+}

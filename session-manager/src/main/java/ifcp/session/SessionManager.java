@@ -1,0 +1,150 @@
+package ifcp.session;
+
+import ifcp.address.RemoteDescriptor;
+import ifcp.core.Discards;
+import ifcp.core.SessionTable;
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Network;
+import ifcp.fabric.LocalPort;
+import ifcp.fabric.Route;
+import ifcp.time.TransitLimit;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/** A gateway's portal, and what its sessions share. Sessions run on their ports' loops, so any of them may call it. */
+public final class SessionManager implements Route.Factory {
+    private static final int MAX_SESSIONS = 65_536;
+    private static final Duration TIME_CHECK = Duration.ofSeconds(1);
+
+    /** Says which local port, if any, a remote one may bind to. */
+    @FunctionalInterface
+    public interface Admission {
+        void admit(Wwn localName, Wwn remoteName, Consumer<Optional<LocalPort>> answer);
+    }
+
+    private record PairKey(LocalPort local, Wwn remoteName) {}
+
+    private final SessionSettings settings;
+    private final Network network;
+    private final TransitLimit transit;
+    private final Discards discards;
+    private final SessionTable<Session> sessions = new SessionTable<>(MAX_SESSIONS);
+    private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
+    private final ConnectionPool pool = new ConnectionPool();
+    private final AtomicInteger handles = new AtomicInteger();
+    private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
+
+    public SessionManager(SessionSettings settings, Network network, TransitLimit transit, Discards discards) {
+        this.settings = settings;
+        this.network = network;
+        this.transit = transit;
+        this.discards = discards;
+    }
+
+    /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
+    public Network.Acceptor listen(Loop loop) throws IOException {
+        return network.listen(
+                loop,
+                settings.portal(),
+                wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, discards)));
+    }
+
+    /** Starts to admit peers, and to end all sessions whenever time is lost. */
+    public void start(Loop loop, Admission admission) {
+        this.admission = admission;
+        loop.execute(() -> new Alarm(loop).repeat(TIME_CHECK, () -> {
+            if (!transit.allowsSessions())
+                forEachSession(session -> session.end("time is no longer synchronized", true));
+        }));
+    }
+
+    /** Those that are open, or whose UNBIND is not yet answered. */
+    public int sessionCount() {
+        return sessions.snapshot().size();
+    }
+
+    @Override
+    public Route open(LocalPort local, RemoteDescriptor remote) {
+        PortPair pair = new PortPair(this, local, remote);
+        pairs.put(new PairKey(local, remote.portName()), pair);
+        return pair;
+    }
+
+    Optional<PortPair> pair(LocalPort local, Wwn remoteName) {
+        return Optional.ofNullable(pairs.get(new PairKey(local, remoteName)));
+    }
+
+    void forget(PortPair pair) {
+        pairs.remove(new PairKey(pair.local(), pair.remote().portName()), pair);
+    }
+
+    /** No session with that gateway can be trusted to address its frames as we do. */
+    void onWrongAddressMode(Session noticed) {
+        String cause = "the peer is in the other address mode";
+        noticed.abort(cause);
+        forEachSession(session -> {
+            if (session.pair().remote().portal().equals(noticed.pair().remote().portal())) session.abort(cause);
+        });
+    }
+
+    private void forEachSession(Consumer<Session> action) {
+        for (Session session : sessions.snapshot())
+            session.pair().local().loop().execute(() -> action.accept(session));
+    }
+
+    /** Whether a session can be run on the peer's terms, whichever ports it is for. */
+    BindStatus judgeTerms(ControlMessage.Bind peer) {
+        if (peer.version() != ControlMessage.IFCP_VERSION) return BindStatus.WRONG_VERSION;
+        if (peer.mode() != settings.modeCode()) return BindStatus.WRONG_MODE;
+        return transit.allowsSessions() ? BindStatus.SUCCESS : BindStatus.NOT_SYNCHRONIZED;
+    }
+
+    ControlMessage.Bind terms(int userInfo, ControlMessage.Names names) {
+        return new ControlMessage.Bind(
+                settings.livenessSeconds(), settings.modeCode(), ControlMessage.IFCP_VERSION, userInfo, names);
+    }
+
+    ControlMessage reply(ControlMessage.Bind request, BindStatus status, int handle) {
+        return new ControlMessage.BindReply(terms(request.userInfo(), request.names()), status, handle);
+    }
+
+    /** A 16-bit number that tells one use of a connection from the ones before it. */
+    int nextHandle() {
+        return handles.incrementAndGet() & 0xFFFF;
+    }
+
+    SessionSettings settings() {
+        return settings;
+    }
+
+    Network network() {
+        return network;
+    }
+
+    TransitLimit transit() {
+        return transit;
+    }
+
+    Discards discards() {
+        return discards;
+    }
+
+    Admission admission() {
+        return admission;
+    }
+
+    ConnectionPool pool() {
+        return pool;
+    }
+
+    SessionTable<Session> sessions() {
+        return sessions;
+    }
+}

@@ -1,0 +1,197 @@
+package ifcp.session;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.RejectReason;
+import ifcp.core.encap.EncapsulatedFrame;
+import ifcp.core.io.Alarm;
+import ifcp.fabric.LocalPort;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Our attempt to open a session for a PLOGI, which waits here until the outcome is known (RFC 4172 section 5.2.2.2). */
+final class SessionOpening implements IfcpConnection.Owner {
+    static final Duration BIND_TIMEOUT = Duration.ofSeconds(5);
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
+    private static final int MAX_HELD = 16;
+
+    /** Stamped on arrival, so that its wait here counts against IP_TOV. */
+    record Held(FcFrame frame, long timeStamp) {}
+
+    private enum State {
+        CONNECTING,
+        OPEN_PENDING,
+        /** Ours lost a collision, so the peer's CBIND is on its way. */
+        AWAITING_PEER,
+        FINISHED
+    }
+
+    private final SessionManager manager;
+    private final PortPair pair;
+    private final LocalPort local;
+    private final ControlMessage.Bind request;
+    private final List<Held> held = new ArrayList<>();
+    private final Alarm timeout;
+    private State state = State.CONNECTING;
+    private @Nullable IfcpConnection connection;
+    private boolean reused;
+
+    SessionOpening(SessionManager manager, PortPair pair) {
+        this.manager = manager;
+        this.pair = pair;
+        local = pair.local();
+        request = manager.terms(
+                manager.nextHandle(),
+                new ControlMessage.Names(local.portName(), pair.remote().portName()));
+        timeout = new Alarm(local.loop());
+    }
+
+    void start(FcFrame login) {
+        hold(login);
+        if (!manager.transit().allowsSessions()) {
+            fail("this gateway's time is not synchronized", RejectReason.UNABLE);
+            return;
+        }
+        Optional<IfcpConnection> spare =
+                manager.pool().take(local.loop(), pair.remote().portal());
+        reused = spare.isPresent();
+        spare.ifPresentOrElse(this::bind, this::connect);
+    }
+
+    void hold(FcFrame frame) {
+        if (held.size() < MAX_HELD)
+            held.add(new Held(frame.copy(), manager.transit().stamp()));
+        else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL);
+    }
+
+    boolean isPending() {
+        return state == State.OPEN_PENDING;
+    }
+
+    /** The session is open on this connection, which need not be ours. Returns the frames that waited for it. */
+    List<Held> finish(IfcpConnection bound) {
+        stop();
+        if (connection != null && connection != bound) connection.close();
+        return held;
+    }
+
+    /** @param reason what the local port is told; null if it has left */
+    void fail(String cause, @Nullable RejectReason reason) {
+        stop();
+        if (connection != null) connection.reset();
+        pair.onOpeningFailed(cause);
+        for (Held waiting : held) {
+            if (reason != null && waiting.frame().isElsRequest(Els.PLOGI)) {
+                manager.discards().count(DiscardReason.NO_SESSION);
+                local.reject(waiting.frame(), reason);
+            } else {
+                local.refuse(waiting.frame(), DiscardReason.NO_SESSION);
+            }
+        }
+    }
+
+    private void stop() {
+        state = State.FINISHED;
+        timeout.cancel();
+    }
+
+    private void connect() {
+        state = State.CONNECTING;
+        InetSocketAddress portal = pair.remote().portal();
+        manager.network()
+                .connect(
+                        local.loop(),
+                        manager.settings().portal().getAddress(),
+                        portal,
+                        CONNECT_TIMEOUT,
+                        wire -> {
+                            IfcpConnection opened = new IfcpConnection(wire, portal, manager.discards());
+                            if (state == State.CONNECTING) bind(opened);
+                            else UnboundConnection.adopt(manager, opened);
+                        },
+                        cause -> {
+                            if (state == State.CONNECTING) fail("cannot connect: " + cause, RejectReason.NO_RESOURCES);
+                        });
+    }
+
+    private void bind(IfcpConnection unbound) {
+        state = State.OPEN_PENDING;
+        connection = unbound;
+        unbound.handTo(this);
+        unbound.send(request, 0);
+        timeout.set(BIND_TIMEOUT, () -> fail("no answer to CBIND", RejectReason.UNABLE));
+    }
+
+    @Override
+    public void onControl(ControlMessage message, long timeStamp) {
+        IfcpConnection bound = requireNonNull(connection);
+        switch (message) {
+            case ControlMessage.BindReply reply -> onReply(bound, reply);
+            case ControlMessage.Bind crossing -> {
+                boolean samePair = crossing.names().mirrors(request.names());
+                BindStatus status = samePair ? manager.judgeTerms(crossing) : BindStatus.NO_RESOURCES;
+                if (status == BindStatus.SUCCESS) status = pair.onBind(bound, crossing);
+                if (status != BindStatus.SUCCESS) bound.send(manager.reply(crossing, status, 0), 0);
+            }
+            case ControlMessage.Unbind unbind ->
+                bound.send(new ControlMessage.UnbindReply(unbind, ControlMessage.UnbindReply.INVALID_CONNECTION), 0);
+            default -> manager.discards().count(DiscardReason.BAD_SESSION_CONTROL);
+        }
+    }
+
+    private void onReply(IfcpConnection bound, ControlMessage.BindReply reply) {
+        if (reply.terms().userInfo() != request.userInfo()
+                || !reply.terms().names().equals(request.names())) {
+            fail("the CBIND response is for another request", RejectReason.UNABLE);
+            return;
+        }
+        if (reply.status() == BindStatus.SUCCESS) {
+            BindStatus ours = manager.judgeTerms(reply.terms());
+            if (ours == BindStatus.SUCCESS && !pair.open(bound, reply.terms(), reply.handle(), false))
+                ours = BindStatus.NO_RESOURCES;
+            if (ours != BindStatus.SUCCESS) fail(ours.meaning(), ours.rejectReason());
+            return;
+        }
+        connection = null;
+        UnboundConnection.adopt(manager, bound);
+        if (reply.status() == BindStatus.ALREADY_EXISTS) {
+            state = State.AWAITING_PEER;
+            timeout.set(
+                    BIND_TIMEOUT,
+                    () -> fail("the peer says that it exists, but does not open it", RejectReason.UNABLE));
+        } else {
+            fail("the peer refused: " + reply.status().meaning(), reply.status().rejectReason());
+        }
+    }
+
+    @Override
+    public void onFrame(EncapsulatedFrame frame) {
+        manager.discards().count(DiscardReason.NO_SESSION);
+    }
+
+    @Override
+    public void onEncapsulationError(String cause) {
+        fail("the peer's answer is not iFCP: " + cause, RejectReason.UNABLE);
+    }
+
+    @Override
+    public void onClosed(String cause) {
+        if (state != State.OPEN_PENDING) return;
+        connection = null;
+        if (reused) {
+            // The peer may close an unbound connection at any time, also just as we take it.
+            reused = false;
+            timeout.cancel();
+            connect();
+        } else {
+            fail("the connection was lost: " + cause, RejectReason.UNABLE);
+        }
+    }
+}
