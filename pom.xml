@@ -17,6 +17,7 @@
     <module>address-translation</module>
     <module>link-services</module>
     <module>session-manager</module>
+    <module>isns-server</module>
   </modules>
 
   <properties>
