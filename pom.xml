@@ -18,6 +18,7 @@
     <module>link-services</module>
     <module>session-manager</module>
     <module>isns-server</module>
+    <module>fc-devices</module>
   </modules>
 
   <properties>

@@ -1,0 +1,110 @@
+package ifcp.device;
+
+import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FrameBuilder;
+import ifcp.core.FrameSink;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The initiator's side of FCP. It does not retry: a command that loses a frame fails. */
+final class FcpInitiator {
+    private static final int MAX_COMMANDS = 256;
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    /** @param data what to write, or where to read to */
+    private record Command(int target, ByteBuf data, boolean writes, CompletableFuture<byte[]> result, Alarm timeout) {}
+
+    private final Loop loop;
+    private final Map<Integer, Command> commands = new HashMap<>();
+    private int lastExchange;
+
+    FcpInitiator(Loop loop) {
+        this.loop = loop;
+    }
+
+    /** Completes, with the array, only if the target reports success and all of the array was moved. */
+    CompletableFuture<byte[]> execute(SoftwarePort port, int target, byte[] cdb, byte[] data, boolean writes) {
+        if (commands.size() >= MAX_COMMANDS)
+            return CompletableFuture.failedFuture(new IOException("too many commands at once"));
+        do {
+            lastExchange = (lastExchange + 1) % Exchanges.FIRST_ID;
+        } while (commands.containsKey(lastExchange));
+        int exchange = lastExchange;
+        Command command = new Command(
+                target,
+                Unpooled.wrappedBuffer(data).writerIndex(0),
+                writes,
+                new CompletableFuture<>(),
+                new Alarm(loop));
+        commands.put(exchange, command);
+        command.timeout().set(TIMEOUT, () -> finish(exchange, "the disk does not answer"));
+        int direction = data.length == 0 ? 0 : writes ? Fcp.WRITES : Fcp.READS;
+        ByteBuffer payload = ByteBuffer.allocate(Fcp.COMMAND_LENGTH)
+                .put(Fcp.DIRECTION, (byte) direction)
+                .put(Fcp.CDB, cdb)
+                .putInt(Fcp.DATA_LENGTH, data.length);
+        port.link()
+                .send(FrameBuilder.request(Fcp.R_CTL_COMMAND, FcHeader.TYPE_FCP, target, port.portId(), exchange)
+                        .build(payload.array()));
+        return command.result().thenApply(_ -> data);
+    }
+
+    void onFrame(FcFrame frame, int receiveSize, FrameSink link) {
+        int exchange = frame.originatorExchange();
+        Command command = commands.get(exchange);
+        if (command == null || command.target() != frame.source() || frame.type() != FcHeader.TYPE_FCP) return;
+        ByteBuf data = command.data();
+        if (frame.routing() == FcHeader.R_CTL_DATA && !command.writes()) {
+            if (isNext(data, frame.parameter(), frame.payloadLength())) frame.appendPayloadTo(data);
+            else finish(exchange, "data from the disk is missing or out of order");
+        } else if (frame.routing() == Fcp.R_CTL_TRANSFER_READY && command.writes() && frame.payloadLength() >= 8) {
+            ByteBuffer burst = ByteBuffer.wrap(frame.payload());
+            if (isNext(data, burst.getInt(0), burst.getInt(4)))
+                sendBurst(frame, data, burst.getInt(4), receiveSize, link);
+            else finish(exchange, "the disk asks for data out of order");
+        } else if (frame.routing() == Fcp.R_CTL_STATUS && frame.payloadLength() > Fcp.STATUS) {
+            int status = frame.payload()[Fcp.STATUS] & 0xFF;
+            if (status != Fcp.GOOD) finish(exchange, "the disk answers with SCSI status 0x%02x".formatted(status));
+            else finish(exchange, data.isWritable() ? "not all data was moved" : null);
+        }
+    }
+
+    void failAll(int target, String cause) {
+        Map.copyOf(commands).forEach((exchange, command) -> {
+            if (command.target() == target) finish(exchange, cause);
+        });
+    }
+
+    private static boolean isNext(ByteBuf data, int offset, int length) {
+        return offset == data.writerIndex() && length > 0 && length <= data.writableBytes();
+    }
+
+    private static void sendBurst(FcFrame ready, ByteBuf data, int length, int receiveSize, FrameSink link) {
+        int offset = data.writerIndex();
+        data.writerIndex(offset + length);
+        FrameBuilder.replyTo(ready)
+                .routing(FcHeader.R_CTL_DATA)
+                .control(FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE | FcHeader.RELATIVE_OFFSET)
+                .sequenceId(ready.sequenceId() + 1)
+                .parameter(offset)
+                .send(data.slice(offset, length), Fcp.frameSize(receiveSize), link);
+    }
+
+    private void finish(int exchange, @Nullable String failure) {
+        Command command = commands.remove(exchange);
+        if (command == null) return;
+        command.timeout().cancel();
+        if (failure == null) command.result().complete(new byte[0]);
+        else command.result().completeExceptionally(new IOException(failure));
+    }
+}
