@@ -19,6 +19,7 @@
     <module>session-manager</module>
     <module>isns-server</module>
     <module>fc-devices</module>
+    <module>gateway-server</module>
   </modules>
 
   <properties>

@@ -1,0 +1,25 @@
+package ifcp.server;
+
+import ifcp.core.Text;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "check", description = "Checks a configuration without starting anything.")
+final class CheckCommand implements Callable<Integer> {
+    @Option(names = "--print", description = "Print the effective settings, with defaults filled in.")
+    private boolean print;
+
+    @Parameters(paramLabel = "CONFIG", description = "A YAML or JSON file; see conf/.")
+    private Path file = Path.of("");
+
+    @Override
+    public Integer call() throws ConfigException, IOException {
+        GatewayConfig config = ConfigReader.read(file);
+        System.out.print(print ? ConfigWriter.write(config) : Text.printable(file + " is valid") + "\n");
+        return 0;
+    }
+}

@@ -1,0 +1,213 @@
+package ifcp.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ifcp.address.AddressMode;
+import ifcp.core.FcTimeouts;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.device.RemoteDisk;
+import ifcp.server.GatewayConfig.Port;
+import ifcp.time.WhenUnsynchronized;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads a gateway's configuration file, and checks it whole. */
+final class ConfigReader {
+    private static final int MAX_PORTS = 255;
+    private static final int MAX_SERVERS = 16;
+    private static final String NOT_BUILT = "this version does not have this feature";
+
+    private final Path directory;
+
+    private ConfigReader(Path directory) {
+        this.directory = directory;
+    }
+
+    static GatewayConfig read(Path file) throws ConfigException {
+        ConfigSection root = ConfigSection.root(YamlNode.read(file));
+        Optional<GatewayConfig> config = new ConfigReader(file.toAbsolutePath().resolveSibling("")).gateway(root);
+        root.finish(file);
+        return config.orElseThrow();
+    }
+
+    private Optional<GatewayConfig> gateway(ConfigSection root) {
+        Optional<String> name = root.required("name", ConfigReader::name);
+        Optional<Wwn> wwn = root.required("wwn", Wwn::parse);
+        Path dataDir = root.optional("dataDir", text -> directory.resolve(text).normalize())
+                .orElse(Path.of("/var/lib/ifcp"));
+        AddressMode mode = root.optional("addressMode", text -> Values.choice(text, AddressMode.class))
+                .orElse(AddressMode.TRANSLATION);
+        Optional<InetSocketAddress> portal =
+                root.required("portal", text -> Values.resolvedAddress(text, Values.IFCP_PORT));
+        Optional<InetSocketAddress> advertise = root.optional("advertise", ConfigReader::advertised);
+        if (!root.has("advertise")
+                && portal.filter(at -> at.getAddress().isAnyLocalAddress()).isPresent()) {
+            root.problem(
+                    "portal", "peers cannot connect to a wildcard address. Name an address here, or set advertise");
+        }
+        InetSocketAddress admin = root.section("admin")
+                .optional("listen", text -> Values.resolvedAddress(text, Values.ADMIN_PORT))
+                .orElse(Values.address("127.0.0.1", Values.ADMIN_PORT));
+        GatewayConfig.Isns isns = isns(root.section("isns"));
+        GatewayConfig.Time time = time(root.section("time"));
+        Duration liveness = root.section("sessions")
+                .optional("livenessInterval", ConfigReader::livenessInterval)
+                .orElse(GatewayConfig.DEFAULT_LIVENESS_INTERVAL);
+        List<Port> ports = ports(root, wwn.orElse(new Wwn(0)), dataDir);
+        security(root, portal);
+        refuseFeaturesNotBuilt(root);
+        if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
+        return Optional.of(new GatewayConfig(
+                name.get(), wwn.get(), dataDir, mode, portal.get(), advertise, admin, isns, time, liveness, ports));
+    }
+
+    private static String name(String text) {
+        if (text.length() > 63 || !Text.printable(text).equals(text)) {
+            throw new IllegalArgumentException("expected one line of at most 63 characters");
+        }
+        return text;
+    }
+
+    private static InetSocketAddress advertised(String text) {
+        InetSocketAddress address = Values.resolvedAddress(text, Values.IFCP_PORT);
+        if (address.getAddress().isAnyLocalAddress())
+            throw new IllegalArgumentException("peers cannot connect to a wildcard address");
+        return address;
+    }
+
+    private static Duration livenessInterval(String text) {
+        Duration interval = Values.duration(text, Duration.ZERO, Duration.ofSeconds(0xFFFF));
+        if (interval.toMillisPart() != 0)
+            throw new IllegalArgumentException("expected whole seconds, which is all that CBIND can say");
+        return interval;
+    }
+
+    private static GatewayConfig.Isns isns(ConfigSection isns) {
+        List<InetSocketAddress> servers = servers(isns, Values.ISNS_PORT);
+        if (!isns.has("serve")) {
+            if (!isns.has("servers"))
+                isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
+            return new GatewayConfig.Isns(servers, Optional.empty());
+        }
+        ConfigSection serve = isns.section("serve");
+        boolean openZoning = serve.optional("openZoning", Values::flag).orElse(false);
+        return new GatewayConfig.Isns(
+                servers,
+                serve.required("listen", text -> Values.resolvedAddress(text, Values.ISNS_PORT))
+                        .map(listen -> new GatewayConfig.HostedIsns(listen, openZoning)));
+    }
+
+    private static GatewayConfig.Time time(ConfigSection time) {
+        List<InetSocketAddress> servers = servers(time, Values.NTP_PORT);
+        boolean trustHost = time.optional("trustHostClock", Values::flag).orElse(false);
+        if (trustHost && time.has("servers")) time.problem("trustHostClock", "cannot be combined with time.servers");
+        return new GatewayConfig.Time(
+                trustHost || !servers.isEmpty() ? servers : List.of(Values.address("127.0.0.1", Values.NTP_PORT)),
+                time.optional("ipTov", text -> Values.duration(text, Duration.ofMillis(500), FcTimeouts.R_A_TOV))
+                        .orElse(GatewayConfig.Time.DEFAULT_IP_TOV),
+                time.optional("unsynchronized", text -> Values.choice(text, WhenUnsynchronized.class))
+                        .orElse(WhenUnsynchronized.REFUSE));
+    }
+
+    private static List<InetSocketAddress> servers(ConfigSection section, int defaultPort) {
+        if (section.has("servers") && (section.count("servers") == 0 || section.count("servers") > MAX_SERVERS)) {
+            section.problem("servers", "expected from 1 to " + MAX_SERVERS + " servers");
+        }
+        return section.list("servers", text -> Values.address(text, defaultPort)).stream()
+                .distinct()
+                .toList();
+    }
+
+    private static List<Port> ports(ConfigSection root, Wwn gateway, Path dataDir) {
+        if (root.count("ports") == 0 || root.count("ports") > MAX_PORTS) {
+            root.problem("ports", "expected from 1 to " + MAX_PORTS + " ports, like [{fcoe: eth1}]");
+        }
+        List<Port> ports = new ArrayList<>();
+        Set<Object> taken = new HashSet<>(Set.of(gateway));
+        for (ConfigSection port : root.sections("ports")) {
+            if (port.has("fcoe") == port.has("disk")) {
+                port.problem("fcoe", "each port is either fcoe: INTERFACE or disk: FILE");
+            } else if (port.has("fcoe")) {
+                int vlan = port.optional("vlan", text -> Values.number(text, 1, 4094))
+                        .orElse(0);
+                port.optional("fcoe", ConfigReader::interfaceName)
+                        .map(name -> new Port.Fcoe(name, vlan))
+                        .ifPresent(fcoe -> {
+                            if (taken.add(fcoe)) ports.add(fcoe);
+                            else port.problem("fcoe", fcoe.interfaceName() + " is listed twice");
+                        });
+            } else {
+                long size = port.optional("size", ConfigReader::diskSize).orElse(0L);
+                Optional<Wwn> wwpn = port.optional("wwpn", Wwn::parse);
+                port.optional(
+                                "disk",
+                                text -> new Port.Disk(
+                                        dataDir.resolve(text).normalize(),
+                                        size,
+                                        wwpn.orElseGet(() -> diskName(gateway, text))))
+                        .ifPresent(disk -> {
+                            if (!taken.add(disk.file())) port.problem("disk", disk.file() + " is listed twice");
+                            else if (!taken.add(disk.wwpn())) port.problem("wwpn", disk.wwpn() + " is in use");
+                            ports.add(disk);
+                        });
+            }
+        }
+        return ports;
+    }
+
+    /** A locally assigned name that follows the file, so that reordering the ports never gives a host another disk. */
+    private static Wwn diskName(Wwn gateway, String file) {
+        long hash = java.util
+                .UUID
+                .nameUUIDFromBytes((gateway + " " + file).getBytes(UTF_8))
+                .getLeastSignificantBits();
+        return new Wwn(0x3L << 60 | (hash & 0x0FFF_FFFF_FFFF_FFFFL));
+    }
+
+    private static String interfaceName(String text) {
+        if (!text.matches("[\\p{Graph}&&[^/:]]{1,15}"))
+            throw new IllegalArgumentException("expected the name of a network interface");
+        return text;
+    }
+
+    private static long diskSize(String text) {
+        long size = Values.size(text);
+        if (size == 0 || size % RemoteDisk.BLOCK != 0)
+            throw new IllegalArgumentException("expected a multiple of 512 bytes");
+        return size;
+    }
+
+    private static void security(ConfigSection root, Optional<InetSocketAddress> portal) {
+        ConfigSection security = root.section("security");
+        if (!security.has("mode")
+                && portal.filter(at -> !at.getAddress().isLoopbackAddress()).isPresent()) {
+            root.problem(
+                    "security",
+                    "a portal beyond loopback carries disk data in clear. If you mean that, write security: {mode: none}");
+        }
+        onlyNone(security, "mode", Set.of("tls", "ipsec"));
+    }
+
+    /** Their names are part of the fixed interface, so they get a plainer answer than "unknown setting". */
+    private static void refuseFeaturesNotBuilt(ConfigSection root) {
+        ConfigSection wan = root.section("wan");
+        if (wan.optional("writeAcceleration", Values::flag).orElse(false)) wan.problem("writeAcceleration", NOT_BUILT);
+        onlyNone(wan, "compression", Set.of("lz4", "zstd"));
+        if (root.has("fcip")) root.problem("fcip", NOT_BUILT);
+    }
+
+    private static void onlyNone(ConfigSection section, String key, Set<String> notBuilt) {
+        section.optional(key, text -> text.toLowerCase(Locale.ROOT))
+                .filter(choice -> !choice.equals("none"))
+                .ifPresent(choice -> section.problem(
+                        key, notBuilt.contains(choice) ? NOT_BUILT + "; only none is accepted" : "expected none"));
+    }
+}

@@ -1,0 +1,66 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.server.GatewayConfig.Port;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Writes the effective settings as a file that means the same. */
+final class ConfigWriter {
+    private ConfigWriter() {}
+
+    static String write(GatewayConfig config) throws IOException {
+        YAMLMapper yaml = YAMLMapper.builder()
+                .disable(YAMLGenerator.Feature.WRITE_DOC_START_MARKER, YAMLGenerator.Feature.SPLIT_LINES)
+                .build();
+        ObjectNode root = yaml.createObjectNode()
+                .put("name", config.name())
+                .put("wwn", config.wwn().toString())
+                .put("dataDir", config.dataDir().toString())
+                .put("addressMode", Values.format(config.addressMode()))
+                .put("portal", Text.of(config.portal()))
+                .put("advertise", Text.of(config.advertise().orElse(config.portal())));
+        root.putObject("admin").put("listen", Text.of(config.admin()));
+        ObjectNode isns = servers(root.putObject("isns"), config.isns().servers());
+        config.isns()
+                .serve()
+                .ifPresent(serve -> isns.putObject("serve")
+                        .put("listen", Text.of(serve.listen()))
+                        .put("openZoning", serve.openZoning()));
+        servers(root.putObject("time"), config.time().servers())
+                .put("trustHostClock", config.time().servers().isEmpty())
+                .put("ipTov", Values.format(config.time().ipTov()))
+                .put("unsynchronized", Values.format(config.time().unsynchronized()));
+        root.putObject("sessions").put("livenessInterval", Values.format(config.livenessInterval()));
+        ArrayNode ports = root.putArray("ports");
+        config.ports().forEach(port -> describe(port, ports.addObject()));
+        root.putObject("security").put("mode", "none");
+        root.putObject("wan").put("writeAcceleration", false).put("compression", "none");
+        return yaml.writeValueAsString(root);
+    }
+
+    private static ObjectNode servers(ObjectNode section, List<InetSocketAddress> servers) {
+        servers.forEach(server -> section.withArrayProperty("servers").add(Text.of(server)));
+        return section;
+    }
+
+    private static void describe(Port port, ObjectNode out) {
+        switch (port) {
+            case Port.Fcoe(String interfaceName, int vlan) -> {
+                out.put("fcoe", interfaceName);
+                if (vlan != 0) out.put("vlan", vlan);
+            }
+            case Port.Disk(Path file, long size, Wwn wwpn) -> {
+                out.put("disk", file.toString()).put("wwpn", wwpn.toString());
+                if (size != 0) out.put("size", size);
+            }
+        }
+    }
+}

@@ -1,0 +1,147 @@
+package ifcp.server;
+
+import ch.qos.logback.classic.Level;
+import com.google.errorprone.annotations.FormatMethod;
+import ifcp.address.AddressMode;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.core.io.NettyNetwork;
+import ifcp.device.RemoteDisk;
+import ifcp.device.SoftwareHost;
+import ifcp.isns.server.IsnsServer;
+import ifcp.time.SntpServer;
+import ifcp.time.TimeBase;
+import ifcp.time.WhenUnsynchronized;
+import java.io.File;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "demo",
+        description = "Builds two sites on this machine, copies data to the far disk and back, and compares.")
+final class DemoCommand implements Callable<Integer> {
+    private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    private static final long GENERATED_LENGTH = 128L << 20;
+    private static final Wwn HOST = Wwn.parse("20:00:52:54:00:fd:00:01");
+    private static final Wwn DISK = Wwn.parse("20:00:52:54:00:fd:00:02");
+
+    @Parameters(paramLabel = "FILE", arity = "0..1", description = "What to copy (default: 128 MiB of generated data).")
+    private @Nullable Path file;
+
+    @Option(names = "--keep", description = "Leave everything running until SIGTERM or Ctrl-C.")
+    private boolean keep;
+
+    private final PrintStream out = System.out;
+    private int step;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        DemoData data = file == null ? new DemoData.Generated(GENERATED_LENGTH) : DemoData.OfFile.open(file);
+        ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger("ifcp")).setLevel(Level.WARN);
+        Lifetime lifetime = new Lifetime();
+        Resources resources = lifetime.resources();
+        Path directory = Files.createTempDirectory("ifcp-demo-");
+        Path image = directory.resolve("disk.img");
+        resources.onClose(() -> Stream.of(image, directory).map(Path::toFile).forEach(File::delete));
+
+        IsnsServer isns =
+                new IsnsServer(resources.newLoop("isns"), new NettyNetwork(), ANY_PORT, true, InstantSource.system());
+        resources.onClose(isns::stop);
+        SntpServer time = SntpServer.start(TimeBase.trusting(InstantSource.system()));
+        resources.onClose(time::close);
+        announce(
+                "An iSNS server listens on %s, and a time server on %s",
+                Text.of(isns.address()), Text.of(time.address()));
+
+        long diskSize = Math.max(1 << 20, DiskCopy.wholeBlocks(data.length()));
+        List<GatewayConfig.Port> farPorts = List.of(new GatewayConfig.Port.Disk(image, diskSize, DISK));
+        RunningGateway near = new RunningGateway(site("site-a", 1, directory, isns, time, List.of()), resources);
+        RunningGateway far = new RunningGateway(site("site-b", 2, directory, isns, time, farPorts), resources);
+        awaitHealth(near.gateway());
+        awaitHealth(far.gateway());
+        announce(
+                "Gateways site-a at %s and site-b at %s are registered and synchronized",
+                Text.of(near.gateway().portal()), Text.of(far.gateway().portal()));
+
+        SoftwareHost host = new SoftwareHost(HOST, near.addPort("host"), resources.newLoop("host"));
+        resources.onClose(host::stop);
+        announce(
+                "Host %s logged in at site-a as %s",
+                HOST, FcAddress.format(DiskCopy.await(host.address(), "the host to log in")));
+        RemoteDisk disk = DiskCopy.await(host.disk(), "the host to find the disk");
+        announce(
+                "It found disk %s of site-b under the alias %s, and logged in over iFCP",
+                disk.portName(), FcAddress.format(disk.address()));
+
+        copy(data, disk);
+        if (!keep) return 0;
+        out.printf(
+                "Still running; Ctrl-C ends it.%n   site-a: http://%s/health%n   site-b: http://%s/health%n   disk image: %s%n",
+                Text.of(near.admin()), Text.of(far.admin()), image);
+        return lifetime.serveUntilSignal();
+    }
+
+    private void copy(DemoData data, RemoteDisk disk) throws IOException, InterruptedException {
+        boolean terminal = Optional.ofNullable(System.console())
+                .filter(java.io.Console::isTerminal)
+                .isPresent();
+        DiskCopy copy = new DiskCopy(data, disk);
+        announce(
+                "Writing %s to the disk (%s)",
+                file == null ? "generated data" : Text.printable(file.toString()),
+                ProgressBar.size(disk.blocks() * RemoteDisk.BLOCK));
+        ProgressBar writing = new ProgressBar(out, terminal, data.length(), System::nanoTime);
+        copy.write(writing);
+        writing.finish();
+        announce("Reading it back");
+        ProgressBar reading = new ProgressBar(out, terminal, data.length(), System::nanoTime);
+        copy.compare(reading);
+        reading.finish();
+        out.println("All " + data.length() + " bytes came back equal.");
+    }
+
+    private static GatewayConfig site(
+            String name, int number, Path directory, IsnsServer isns, SntpServer time, List<GatewayConfig.Port> ports) {
+        return new GatewayConfig(
+                name,
+                new Wwn(0x1000_5254_00FE_0000L + number),
+                directory,
+                AddressMode.TRANSLATION,
+                ANY_PORT,
+                Optional.empty(),
+                ANY_PORT,
+                new GatewayConfig.Isns(List.of(isns.address()), Optional.empty()),
+                new GatewayConfig.Time(
+                        List.of(time.address()), GatewayConfig.Time.DEFAULT_IP_TOV, WhenUnsynchronized.REFUSE),
+                GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
+                ports);
+    }
+
+    private static void awaitHealth(Gateway gateway) throws IOException, InterruptedException {
+        for (int tries = 0; !gateway.problems().isEmpty(); tries++) {
+            if (tries == 3000)
+                throw new IOException("a gateway is not healthy: " + String.join("; ", gateway.problems()));
+            Thread.sleep(10);
+        }
+    }
+
+    @FormatMethod
+    private void announce(String format, Object... values) {
+        out.println(++step + ". " + format.formatted(values));
+    }
+}

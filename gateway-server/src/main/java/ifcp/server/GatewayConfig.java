@@ -1,0 +1,50 @@
+package ifcp.server;
+
+import ifcp.address.AddressMode;
+import ifcp.core.FcTimeouts;
+import ifcp.core.Wwn;
+import ifcp.time.WhenUnsynchronized;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each.
+ *
+ * @param advertise empty if peers are told the portal itself
+ */
+record GatewayConfig(
+        String name,
+        Wwn wwn,
+        Path dataDir,
+        AddressMode addressMode,
+        InetSocketAddress portal,
+        Optional<InetSocketAddress> advertise,
+        InetSocketAddress admin,
+        Isns isns,
+        Time time,
+        Duration livenessInterval,
+        List<Port> ports) {
+
+    /** @param servers empty if the gateway uses only the server that it hosts */
+    record Isns(List<InetSocketAddress> servers, Optional<HostedIsns> serve) {}
+
+    record HostedIsns(InetSocketAddress listen, boolean openZoning) {}
+
+    /** @param servers empty if the host's clock is trusted */
+    record Time(List<InetSocketAddress> servers, Duration ipTov, WhenUnsynchronized unsynchronized) {
+        static final Duration DEFAULT_IP_TOV = FcTimeouts.R_A_TOV.dividedBy(2);
+    }
+
+    static final Duration DEFAULT_LIVENESS_INTERVAL = Duration.ofSeconds(10);
+
+    sealed interface Port {
+        /** VLAN 0 means untagged. */
+        record Fcoe(String interfaceName, int vlan) implements Port {}
+
+        /** The size is what the file is created with, or 0 if it must exist. */
+        record Disk(Path file, long size, Wwn wwpn) implements Port {}
+    }
+}

@@ -1,0 +1,101 @@
+package ifcp.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import ifcp.core.Text;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+
+/** A YAML document with line numbers. Scalars stay as they were typed, so that no WWN is read as a number. */
+sealed interface YamlNode {
+    int MAX_FILE_SIZE = 1 << 20;
+
+    int line();
+
+    record Scalar(int line, String text) implements YamlNode {}
+
+    record Sequence(int line, List<YamlNode> items) implements YamlNode {}
+
+    /** Each value has the line of its key. */
+    record Mapping(int line, Map<String, YamlNode> entries) implements YamlNode {}
+
+    /** A key with nothing after it. */
+    record Absent(int line) implements YamlNode {}
+
+    static YamlNode read(Path file) throws ConfigException {
+        try (InputStream in = Files.newInputStream(file);
+                YAMLParser parser = new YAMLFactory().createParser(decode(in.readNBytes(MAX_FILE_SIZE + 1)))) {
+            if (parser.nextToken() == null) return new Absent(1);
+            YamlNode root = read(parser, lineOf(parser));
+            if (parser.nextToken() != null) throw fault(parser, "a second document begins here");
+            return root;
+        } catch (JsonProcessingException syntax) {
+            if (syntax.getCause() instanceof MarkedYAMLException marked && marked.getProblemMark() != null) {
+                throw new ConfigException("%s:%d: not valid YAML: %s"
+                        .formatted(file, marked.getProblemMark().getLine() + 1, Text.printable(marked.getProblem())));
+            }
+            int line = syntax.getLocation() == null
+                    ? 1
+                    : Math.max(1, syntax.getLocation().getLineNr());
+            throw new ConfigException(file + ":" + line + ": " + Text.printable(syntax.getOriginalMessage()));
+        } catch (CharacterCodingException _) {
+            throw new ConfigException(file + ": not text in UTF-8 or UTF-16");
+        } catch (IOException failure) {
+            throw new ConfigException(file + ": " + Text.cause(failure));
+        }
+    }
+
+    private static String decode(byte[] bytes) throws IOException {
+        if (bytes.length > MAX_FILE_SIZE) throw new IOException("larger than 1 MiB");
+        int mark = bytes.length < 2 ? 0 : ByteBuffer.wrap(bytes).getChar();
+        Charset charset = mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : UTF_8;
+        return charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString().replaceFirst("^\\x{FEFF}", "");
+    }
+
+    private static YamlNode read(YAMLParser parser, int line) throws IOException {
+        if (parser.isCurrentAlias()) throw fault(parser, "YAML aliases are not supported");
+        if (parser.getParsingContext().getNestingDepth() > 16) throw fault(parser, "nested too deeply");
+        if (parser.hasToken(JsonToken.START_ARRAY)) {
+            List<YamlNode> items = new ArrayList<>();
+            while (parser.nextToken() != JsonToken.END_ARRAY) items.add(read(parser, lineOf(parser)));
+            return new Sequence(line, items);
+        }
+        if (parser.hasToken(JsonToken.START_OBJECT)) {
+            Map<String, YamlNode> entries = new LinkedHashMap<>();
+            while (parser.nextToken() != JsonToken.END_OBJECT) {
+                String key = parser.getText();
+                int keyLine = lineOf(parser);
+                if (entries.containsKey(key)) throw fault(parser, key + " is set twice");
+                parser.nextToken();
+                entries.put(key, read(parser, keyLine));
+            }
+            return new Mapping(line, entries);
+        }
+        return parser.hasToken(JsonToken.VALUE_NULL) || parser.getText().isBlank()
+                ? new Absent(line)
+                : new Scalar(line, parser.getText().strip());
+    }
+
+    private static int lineOf(YAMLParser parser) {
+        return parser.currentTokenLocation().getLineNr();
+    }
+
+    private static JsonProcessingException fault(YAMLParser parser, String cause) {
+        return new com.fasterxml.jackson.core.JsonParseException(parser, cause, parser.currentTokenLocation());
+    }
+}

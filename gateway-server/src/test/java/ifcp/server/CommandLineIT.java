@@ -1,0 +1,140 @@
+package ifcp.server;
+
+import static ifcp.server.Programs.IFCP;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.testing.Outside;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CommandLineIT {
+    @TempDir
+    Path directory;
+
+    private static String get(int port, String path) throws Exception {
+        try (HttpClient client =
+                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build()) {
+            HttpResponse<String> response = client.send(
+                    HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
+                            .build(),
+                    HttpResponse.BodyHandlers.ofString());
+            return response.statusCode() + " " + response.body().strip();
+        }
+    }
+
+    @Test
+    void printsItsVersion() throws Exception {
+        Outside.Run run = Outside.run(IFCP, "--version");
+
+        assertThat(run.output()).matches("ifcp \\d+\\.\\d+\\.\\d+\n");
+        assertThat(run.status()).isZero();
+    }
+
+    @Test
+    void theDemoCopiesGeneratedData() throws Exception {
+        Outside.Run run = Outside.run(IFCP, "demo");
+
+        assertThat(run.output())
+                .contains("MB/s")
+                .endsWith("All 134217728 bytes came back equal.\n")
+                .doesNotContain("WARN", "\r");
+        assertThat(run.status()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 300_001})
+    void theDemoPutsAFileOnTheDiskAndCanBeKeptRunning(int length) throws Exception {
+        byte[] content = new byte[length];
+        new Random(1).nextBytes(content);
+        Path file = Files.write(directory.resolve("a file"), content);
+        try (Programs programs = new Programs(directory)) {
+            programs.start("demo", List.of(IFCP, "demo", file.toString(), "--keep"));
+            programs.awaitLog("demo", "disk.img\n");
+            Matcher said = Pattern.compile("site-b: http://127.0.0.1:(\\d+)/health\n +disk image: (.*)")
+                    .matcher(programs.log("demo"));
+            assertThat(said.find()).isTrue();
+
+            assertThat(Arrays.copyOf(Files.readAllBytes(Path.of(said.group(2))), length))
+                    .isEqualTo(content);
+            assertThat(get(Integer.parseInt(said.group(1)), "/health")).startsWith("200");
+            assertThat(programs.stop("demo")).isZero();
+            assertThat(Path.of(said.group(2)).getParent()).doesNotExist();
+        }
+    }
+
+    @Test
+    void mistakesGetAMessageAndAStatusButNoStackTrace() throws Exception {
+        Path broken = Files.writeString(directory.resolve("broken.yaml"), "name: [");
+
+        assertThat(Outside.run(IFCP, "demo", "missing"))
+                .isEqualTo(new Outside.Run(1, "ifcp: cannot read missing: no such file or directory\n"));
+        assertThat(Outside.run(IFCP, "run", "missing"))
+                .isEqualTo(new Outside.Run(2, "missing: no such file or directory\n"));
+        assertThat(Outside.run(IFCP, "check", broken.toString()).output())
+                .startsWith(broken + ":1: not valid YAML")
+                .hasLineCount(1);
+        assertThat(Outside.run(IFCP, "check", "conf/site-a.yaml"))
+                .isEqualTo(new Outside.Run(0, "conf/site-a.yaml is valid\n"));
+    }
+
+    @Test
+    void aGatewayWaitsForIsnsReportsItsHealthAndStopsInGoodOrder() throws Exception {
+        int isns = Outside.freePort();
+        int isnsAdmin = Outside.freePort();
+        int admin = Outside.freePort();
+        Path config = Files.writeString(directory.resolve("gw.yaml"), """
+                {name: a, wwn: 1000525400fe0001, dataDir: new/data, portal: "127.0.0.1:%d", admin: {listen: "127.0.0.1:%d"},
+                 isns: {servers: "127.0.0.1:%d"}, time: {trustHostClock: true}, ports: [{disk: disk.img, size: 1MiB}]}
+                """.formatted(Outside.freePort(), admin, isns));
+        try (Programs programs = new Programs(directory)) {
+            programs.start("gateway", List.of(IFCP, "run", config.toString()));
+            programs.awaitLog("gateway", "out of reach");
+            programs.awaitLog("gateway", "has its portal");
+            assertThat(get(admin, "/health"))
+                    .isEqualTo(
+                            "503 {\"healthy\":false,\"reasons\":[\"iSNS server 127.0.0.1:%d: Connection refused\"]}",
+                            isns);
+            assertThat(get(admin, "/elsewhere")).startsWith("404");
+            assertThat(Outside.run(IFCP, "run", config.toString()).output())
+                    .contains("another disk is using it")
+                    .hasLineCount(1);
+
+            programs.start(
+                    "isns",
+                    List.of(
+                            IFCP,
+                            "isns-server",
+                            "--listen",
+                            "127.0.0.1:" + isns,
+                            "--admin",
+                            "127.0.0.1:" + isnsAdmin,
+                            "--data",
+                            "isns",
+                            "--open-zoning"));
+            programs.awaitLog("gateway", "Registered with");
+            Outside.await(
+                    "the gateway is healthy",
+                    () -> get(admin, "/health").equals("200 {\"healthy\":true,\"reasons\":[]}"));
+
+            assertThat(programs.stop("gateway")).isZero();
+            assertThat(programs.log("gateway")).endsWith("Gateway a has stopped\n");
+            programs.awaitLog("isns", "Entity ifcp-1000525400fe0001 is deregistered");
+            assertThat(get(isnsAdmin, "/health")).startsWith("200");
+            assertThat(programs.stop("isns")).isZero();
+            assertThat(directory.resolve("new/data/disk.img")).hasSize(1 << 20);
+        }
+    }
+}

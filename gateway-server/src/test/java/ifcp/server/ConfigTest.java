@@ -1,0 +1,164 @@
+package ifcp.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.Text;
+import ifcp.testing.Outside;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ConfigTest {
+    private static final String MINIMAL = """
+            name: a
+            wwn: 10:00:00:05:30:00:54:11
+            portal: 127.0.0.1
+            isns: {servers: [localhost]}
+            ports: [{fcoe: eth1}]
+            """;
+
+    @TempDir
+    Path directory;
+
+    private GatewayConfig read(byte[] content) throws IOException, ConfigException {
+        return ConfigReader.read(Files.write(directory.resolve("gw.yaml"), content));
+    }
+
+    private GatewayConfig read(String text) throws IOException, ConfigException {
+        return read(text.getBytes(UTF_8));
+    }
+
+    private List<String> problems(String text) throws IOException {
+        try {
+            throw new AssertionError("accepted as " + read(text));
+        } catch (ConfigException refused) {
+            return refused.getMessage().replace(directory + "/", "").lines().toList();
+        }
+    }
+
+    @Test
+    void defaultsAreFilledIn() throws Exception {
+        assertThat(ConfigWriter.write(read(MINIMAL))).isEqualTo("""
+                name: "a"
+                wwn: "10:00:00:05:30:00:54:11"
+                dataDir: "/var/lib/ifcp"
+                addressMode: "translation"
+                portal: "127.0.0.1:3420"
+                advertise: "127.0.0.1:3420"
+                admin:
+                  listen: "127.0.0.1:8420"
+                isns:
+                  servers:
+                  - "localhost:3205"
+                time:
+                  servers:
+                  - "127.0.0.1:123"
+                  trustHostClock: false
+                  ipTov: "5s"
+                  unsynchronized: "refuse"
+                sessions:
+                  livenessInterval: "10s"
+                ports:
+                - fcoe: "eth1"
+                security:
+                  mode: "none"
+                wan:
+                  writeAcceleration: false
+                  compression: "none"
+                """);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"site-a.yaml", "site-b.yaml"})
+    void theExamplesAreValidAndWhatIsPrintedMeansTheSame(String example) throws Exception {
+        String printed = ConfigWriter.write(
+                ConfigReader.read(Outside.PROJECT.resolve("conf").resolve(example)));
+
+        assertThat(ConfigWriter.write(read(printed))).isEqualTo(printed).contains("192.0.2.1:3205");
+    }
+
+    @Test
+    void otherSpellingsAndEncodingsMeanTheSame() throws Exception {
+        GatewayConfig expected = read(MINIMAL);
+        String respelled = MINIMAL.replace("10:00:00:05:30:00:54:11", "0x1000000530005411")
+                + "addressMode: Translation\ntime: {ipTov: 5000 ms}\nsecurity: {mode: NONE}\n";
+
+        assertThat(read(respelled.replace("\n", "\r\n"))).isEqualTo(expected);
+        assertThat(read((char) 0xFEFF + MINIMAL)).isEqualTo(expected);
+        assertThat(read(((char) 0xFEFF + MINIMAL).getBytes(StandardCharsets.UTF_16LE)))
+                .isEqualTo(expected);
+    }
+
+    @Test
+    void everyProblemIsReportedAtOnceWithItsLine() throws IOException {
+        assertThat(problems("""
+                        name: a
+                        wwn: 10:00
+                        portal: 192.0.2.1:99999
+                        time:
+                          ipTOV: 5s
+                          unsynchronized: maybe
+                        ports:
+                          - fcoe: eth1
+                          - fcoe: eth1
+                        """))
+                .containsExactly(
+                        "gw.yaml:1: isns.servers: is missing. Name an iSNS server, or host one with isns.serve",
+                        "gw.yaml:2: wwn: expected a WWN of 16 hexadecimal digits, like 10:00:52:54:00:fe:00:01 (found \"10:00\")",
+                        "gw.yaml:3: portal: expected a port from 1 to 65535 (found \"192.0.2.1:99999\")",
+                        "gw.yaml:5: time.ipTOV: unknown setting. Known here: ipTov, servers, trustHostClock, unsynchronized",
+                        "gw.yaml:6: time.unsynchronized: expected refuse or forward (found \"maybe\")",
+                        "gw.yaml:9: ports.fcoe: eth1 is listed twice");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            portal: 127.0.0.1 | portal: 192.0.2.1 | write security: {mode: none}
+            portal: 127.0.0.1 | portal: 0.0.0.0\\nsecurity: {mode: none} | set advertise
+            portal: 127.0.0.1 | portal: 127.0.0.256 | expected an address
+            name: a | name: a\\nname: b | gw.yaml:2: name is set twice
+            name: a | name: [a | not valid YAML
+            name: a | name: "a\\u001b" | expected one line
+            name: a | name: a\\nsecurity: {mode: tls} | does not have this feature
+            name: a | name: a\\nwan: {compression: lz4} | does not have this feature
+            name: a | name: a\\nfcip: {listen: 127.0.0.1} | does not have this feature
+            name: a | name: a\\ntime: {ipTov: 5} | expected a time like 5s
+            name: a | name: a\\ntime: {ipTov: 11s} | from 500ms to 10s
+            name: a | name: a\\ntime: {trustHostClock: true, servers: a} | cannot be combined
+            name: a | name: a\\nsessions: {livenessInterval: 1500ms} | whole seconds
+            name: a | name: a\\nadmin: 8420 | admin: expected settings
+            [{fcoe: eth1}] | [] | expected from 1 to 255 ports
+            {fcoe: eth1} | {fcoe: eth1, disk: a} | either fcoe
+            {fcoe: eth1} | {disk: a, size: 1000} | multiple of 512
+            {fcoe: eth1} | {disk: a}, {disk: ./a} | listed twice
+            """)
+    void aMistakeIsNamed(String right, String wrong, String message) throws IOException {
+        assertThat(problems(MINIMAL.replace(right, wrong.replace("\\n", "\n"))))
+                .singleElement()
+                .asString()
+                .contains(message);
+    }
+
+    @Test
+    void aDisksNameFollowsItsFileAndNotItsPlaceInTheList() throws Exception {
+        List<GatewayConfig.Port> ports =
+                read(MINIMAL.replace("{fcoe: eth1}", "{disk: a}, {disk: b}")).ports();
+
+        assertThat(read(MINIMAL.replace("{fcoe: eth1}", "{disk: b}, {disk: a}")).ports())
+                .isEqualTo(ports.reversed());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"::1, [::1]:3420", "[2001:db8::1]:5, [2001:db8::1]:5", "gw.example:7, gw.example:7"})
+    void addressesMayBeIpv6OrNames(String text, String normal) {
+        assertThat(Text.of(Values.address(text, 3420))).isEqualTo(normal);
+    }
+}

@@ -1,0 +1,157 @@
+package ifcp.server;
+
+import static ifcp.testing.Hex.hex;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.testing.Outside;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** A network namespace of the test's own, with gateways as real processes and Linux guests as their devices. */
+final class Lab implements AutoCloseable {
+    private static final String GUEST =
+            Outside.PROJECT.resolve("lab/fcoe-guest").toString();
+    static final String OWN_SERVICES = "isns: {servers: '127.0.0.1:3205'}\ntime: {servers: '127.0.0.1:10123'}\n";
+
+    final Programs programs;
+    private final Path directory;
+    private final List<String> enter;
+
+    Lab(Path directory) throws Exception {
+        Outside.root();
+        Stream.of("unshare", "nsenter", "ip").forEach(Outside::program);
+        this.directory = directory;
+        programs = new Programs(directory);
+        // The namespace lasts as long as this process, which ends with its input.
+        Process holder = programs.start("namespace", List.of("unshare", "--net", "sh", "-c", "echo made; exec cat"));
+        programs.awaitLog("namespace", "made");
+        enter = List.of("nsenter", "--net", "--target", Long.toString(holder.pid()));
+        ip("link set lo up");
+    }
+
+    private List<String> inside(String... command) {
+        return Stream.concat(enter.stream(), Stream.of(command)).toList();
+    }
+
+    Outside.Run run(String... command) throws Exception {
+        return Outside.run(inside(command).toArray(String[]::new));
+    }
+
+    void ip(String arguments) throws Exception {
+        assertThat(run((Outside.program("ip") + " " + arguments).split(" ", -1)))
+                .isEqualTo(new Outside.Run(0, ""));
+    }
+
+    /** An Ethernet switch that joins a gateway's interface to TAP devices for guests. */
+    void ethernet(String gatewayEnd, String... taps) throws Exception {
+        ip("link add %s-br mtu 2500 up type bridge".formatted(gatewayEnd));
+        cable(gatewayEnd);
+        for (String tap : taps) {
+            ip("tuntap add %s mode tap".formatted(tap));
+            ip("link set %s mtu 2500 txqueuelen 50000 master %s-br up".formatted(tap, gatewayEnd));
+        }
+    }
+
+    void cable(String gatewayEnd) throws Exception {
+        ip("link add %1$s mtu 2500 up type veth peer name %1$s-sw mtu 2500".formatted(gatewayEnd));
+        ip("link set %1$s-sw master %1$s-br up".formatted(gatewayEnd));
+    }
+
+    /** chronyd and the iSNS server, as {@link #OWN_SERVICES} names them. */
+    void startServices() throws Exception {
+        Path config = Files.writeString(directory.resolve("chrony.conf"), """
+                port 10123
+                bindaddress 127.0.0.1
+                allow 127.0.0.1
+                local stratum 5
+                cmdport 0
+                bindcmdaddress /
+                pidfile %s/chrony.pid
+                """.formatted(directory));
+        programs.start("chrony", inside(Outside.program("chronyd"), "-x", "-d", "-u", "root", "-f", config.toString()));
+        programs.start(
+                "isns",
+                inside(Programs.IFCP, "isns-server", "--listen", "127.0.0.1", "--data", "isns", "--open-zoning"));
+        programs.awaitLog("isns", "listens");
+    }
+
+    Path config(int number, String settings) throws IOException {
+        return Files.writeString(directory.resolve("gw" + number + ".yaml"), """
+                name: gw%1$d
+                wwn: 10:00:52:54:00:fe:00:0%1$d
+                dataDir: .
+                portal: 127.0.0.1:342%1$d
+                admin: {listen: '127.0.0.1:842%1$d'}
+                """.formatted(number) + settings);
+    }
+
+    void startGateway(int number, String settings) throws Exception {
+        programs.start(
+                "gw" + number,
+                inside(Programs.IFCP, "run", config(number, settings).toString()));
+        programs.awaitLog("gw" + number, "Registered with");
+    }
+
+    Process startGuest(String role, String tap, int number, String... options) throws IOException {
+        Stream.of("qemu-system-x86_64", "busybox", "cpio", "depmod").forEach(Outside::program);
+        List<String> command = new ArrayList<>(inside(GUEST, role, tap, Integer.toString(number)));
+        command.addAll(List.of(options));
+        return programs.start(role, command);
+    }
+
+    /** Waits for a host to write, read back and compare, and checks that the image holds what it wrote. */
+    void assertHostWrote(Process host, Path image, int length) throws Exception {
+        assertThat(host.waitFor(3, TimeUnit.MINUTES) && host.exitValue() == 0)
+                .as(programs.allLogs())
+                .isTrue();
+        byte[] digest = MessageDigest.getInstance("SHA-256").digest(Arrays.copyOf(Files.readAllBytes(image), length));
+        assertThat(programs.log("initiator")).contains(hex(digest));
+    }
+
+    void startCapture() throws Exception {
+        Outside.program("tshark");
+        programs.start(
+                "tcpdump",
+                inside(
+                        Outside.program("tcpdump"),
+                        "-Z",
+                        "root",
+                        "-B",
+                        "65536",
+                        "-U",
+                        "-i",
+                        "lo",
+                        "-w",
+                        "wan.pcap",
+                        "tcp portrange 3421-3422"));
+        programs.awaitLog("tcpdump", "listening");
+    }
+
+    /** What tshark makes of the frames between the gateways so far. */
+    String decode(String filter, String... fields) throws Exception {
+        List<String> command = new ArrayList<>(List.of(
+                "tshark",
+                "-r",
+                directory.resolve("wan.pcap").toString(),
+                "-o",
+                "fc.reassemble:FALSE",
+                "-Y",
+                filter,
+                "-T",
+                "fields"));
+        for (String field : fields) command.addAll(List.of("-e", field));
+        return Outside.run(command.toArray(String[]::new)).output();
+    }
+
+    @Override
+    public void close() throws InterruptedException {
+        programs.close();
+    }
+}

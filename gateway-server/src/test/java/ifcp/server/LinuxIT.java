@@ -1,0 +1,127 @@
+package ifcp.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.testing.Outside;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Linux's own FCoE initiator and FC target, under QEMU. */
+class LinuxIT {
+    private static final int WRITTEN = 4 << 20;
+
+    private Lab lab;
+    private Path image;
+
+    @BeforeEach
+    void start(@TempDir Path directory) throws Exception {
+        lab = new Lab(directory);
+        image = Files.write(directory.resolve("disk.img"), new byte[32 << 20]);
+    }
+
+    @AfterEach
+    void stop() throws InterruptedException {
+        if (lab != null) lab.close();
+    }
+
+    private void startTwoSites(String settings) throws Exception {
+        lab.ethernet("fc1", "host");
+        lab.ethernet("fc2", "array");
+        lab.startCapture();
+        lab.startServices();
+        lab.startGateway(1, Lab.OWN_SERVICES + settings + "\nports: [{fcoe: fc1}]");
+        lab.startGateway(2, Lab.OWN_SERVICES + settings + "\nports: [{fcoe: fc2}]");
+    }
+
+    /** Stops the far gateway, and returns tshark's summary of the session up to the end of its UNBIND. */
+    private String finishCapture() throws Exception {
+        assertThat(lab.programs.stop("gw2")).isZero();
+        Outside.await(
+                "tshark sees the UNBIND",
+                () -> lab.decode("fcels", "_ws.col.Info").contains("UNBIND Response"));
+        return lab.decode("ifcp", "_ws.col.Info");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"translation"})
+    void aHostWritesAndReadsADiskAtTheOtherSite(String mode) throws Exception {
+        startTwoSites("addressMode: " + mode);
+        lab.startGuest("target", "array", 11, "--disk", image.toString());
+        lab.assertHostWrote(lab.startGuest("initiator", "host", 1), image, WRITTEN);
+
+        assertThat(finishCapture())
+                .contains("CBIND Request", "CBIND Response", "PLOGI", "ACC (PLOGI)", "Write(10)", "UNBIND Request");
+        assertThat(lab.decode("fc.r_ctl == 6", "ifcp.flags.trp")).contains(mode.equals("transparent") ? "1" : "0");
+        assertThat(lab.programs.allLogs()).doesNotContain("ERROR", "bad_", "stale");
+    }
+
+    /** A Linux target accepts REC only if the address in its payload is the one that it knows the host by. */
+    @Test
+    void aSlowWriteIsAskedAfterByRec() throws Exception {
+        startTwoSites("");
+        lab.startGuest("target", "array", 11, "--disk", image.toString(), "--write-rate", "50000");
+        Process host = lab.startGuest("initiator", "host", 1, "--run", """
+                dd if=/dev/urandom of=/tmp/sent bs=256k count=2 && dd if=/tmp/sent of=/dev/sda bs=256k oflag=direct &&
+                dd if=/dev/sda bs=256k count=2 iflag=direct | sha256sum""");
+        lab.assertHostWrote(host, image, 512 << 10);
+
+        finishCapture();
+        assertThat(lab.decode("ifcp.ls_command_acc == 0x13", "ifcp.ls_command_acc"))
+                .contains("0x13");
+    }
+
+    @Test
+    void twoProcessesAloneGiveAHostASoftwareDiskEvenAfterItsInterfaceIsMadeAgain() throws Exception {
+        lab.ethernet("fc1", "host");
+        lab.startGateway(
+                1,
+                "isns: {serve: {listen: 127.0.0.1, openZoning: true}}\ntime: {trustHostClock: true}\nports: [{fcoe: fc1}]");
+        lab.startGateway(2, "isns: {servers: 127.0.0.1}\ntime: {trustHostClock: true}\nports: [{disk: disk.img}]");
+        lab.ip("link delete fc1");
+        lab.programs.awaitLog("gw1", "Port fc1 is gone");
+        lab.cable("fc1");
+
+        lab.assertHostWrote(lab.startGuest("initiator", "host", 1), image, WRITTEN);
+    }
+
+    @Test
+    void twoDevicesOnOnePortAreSwitchedLocally() throws Exception {
+        lab.ethernet("fc1", "host", "array");
+        lab.startServices();
+        lab.startGateway(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1}]");
+        lab.startGuest("target", "array", 11, "--disk", image.toString());
+        lab.assertHostWrote(lab.startGuest("initiator", "host", 1), image, WRITTEN);
+
+        assertThat(lab.programs.log("gw1")).doesNotContain("Session");
+    }
+
+    @Test
+    void anInterfaceThatCannotBeUsedGetsAMessageThatSaysWhatToDo() throws Exception {
+        String config = lab.config(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1}]").toString();
+        assertThat(lab.run(Programs.IFCP, "run", config))
+                .isEqualTo(new Outside.Run(1, "ifcp: there is no interface named fc1. `ip link` lists them\n"));
+
+        lab.ip("link add fc1 type veth peer name other");
+        assertThat(lab.run(Programs.IFCP, "run", config))
+                .isEqualTo(new Outside.Run(
+                        1,
+                        "ifcp: fc1 has an MTU of 1500, and full FC frames need 2158. Run: ip link set fc1 mtu 2500\n"));
+
+        lab.ip("link set fc1 mtu 2500");
+        assertThat(lab.run(
+                                Outside.program("setpriv"),
+                                "--bounding-set=-net_raw",
+                                "--inh-caps=-net_raw",
+                                Programs.IFCP,
+                                "run",
+                                config)
+                        .output())
+                .startsWith("ifcp: opening fc1 needs the capability CAP_NET_RAW. Run the gateway as root");
+    }
+}

@@ -1,0 +1,87 @@
+package ifcp.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.DiscardReason;
+import ifcp.server.ScriptedPeer.Connection;
+import ifcp.testing.VirtualTime;
+import java.io.IOException;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+
+/** A gateway with one device, "05", facing a scripted peer with one port, "09". */
+abstract class PeerFixture {
+    static final String LOCAL = "010100";
+    static final String ALIAS = "020100";
+    static final String REMOTE = "0a0b0c";
+    static final String HANDLE = "0777";
+    static final String LOGOUT = Frames.logoutOnBehalf(LOCAL, ALIAS, "09");
+    static final String OUR_NAMES = Frames.name("05") + Frames.name("09");
+    static final String THEIR_NAMES = Frames.name("09") + Frames.name("05");
+
+    final VirtualFabric fabric = new VirtualFabric();
+    final VirtualTime time = fabric.time;
+    Site site;
+    ScriptedDevice device;
+    ScriptedPeer peer;
+
+    Site startSite() {
+        return fabric.site(1);
+    }
+
+    @BeforeEach
+    void start() throws IOException {
+        site = startSite();
+        device = site.device("05");
+        peer = new ScriptedPeer(fabric, "127.0.0.2");
+        peer.addPort("09", REMOTE);
+    }
+
+    @AfterEach
+    void dropConnections() {
+        fabric.network.cutAll();
+        time.settle();
+    }
+
+    void sendLogin(String to) {
+        device.send(Frames.request(to, LOCAL, 0x10, Frames.login("03", "05")));
+    }
+
+    /** Answers the CBIND that the connection has just carried. */
+    static void answerBind(Connection connection, String terms, int status) {
+        String request = connection.takeControl("22");
+        connection.control(ScriptedPeer.controlReply(
+                "e0000000" + terms + request.substring(16) + "%08x 0000".formatted(status) + HANDLE));
+    }
+
+    /** A session that the device opened, in which the two ports are logged in. The peer asks for no LTEST. */
+    Connection loggedIn() {
+        sendLogin(ALIAS);
+        Connection connection = peer.accepted.remove();
+        answerBind(connection, "00000001", 0);
+        connection.send("03", ScriptedPeer.SPECIAL, Frames.reply(LOCAL, REMOTE, 0x10, Frames.login("02", "09")));
+        assertThat(connection.take()).hasSize(1);
+        assertThat(device.take()).hasSize(1);
+        return connection;
+    }
+
+    /** The status of the response to a CBIND with these words. */
+    static int bind(Connection connection, String terms, String names) {
+        connection.control(ScriptedPeer.controlRequest("e0000000" + terms + "cafef00d" + names));
+        ScriptedPeer.Received reply = connection.takeFrames().getFirst();
+        assertThat(reply.payload().substring(16, 56)).isEqualTo("cafef00d" + names);
+        return Integer.parseInt(reply.payload().substring(56, 64), 16);
+    }
+
+    /** Checks that the gateway has sent UNBIND with the peer's handle, and returns its payload. */
+    static String expectUnbind(Connection connection) {
+        String request = connection.takeControl("22");
+        assertThat(request).matches("e4000000.{8}0000" + HANDLE + "0{16}");
+        return request;
+    }
+
+    void assertDiscards(DiscardReason reason, long count) {
+        assertThat(site.discards.snapshot()).isEqualTo(Map.of(reason, count));
+    }
+}

@@ -1,0 +1,154 @@
+package ifcp.server;
+
+import static ifcp.server.Frames.data;
+import static ifcp.server.ScriptedPeer.encapsulate;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.FcFrame;
+import ifcp.server.ScriptedPeer.Connection;
+import ifcp.testing.Hex;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SessionTrafficTest extends PeerFixture {
+    private static final String INBOUND = data("777777", "888888", "deadbeef");
+    private static final long SECOND = 1L << 32;
+
+    @Test
+    void framesAreTranslatedStampedAndKeepTheirDelimiters() {
+        Connection connection = loggedIn();
+        time.advanceMillis(1500);
+        device.send(0x36, data(ALIAS, LOCAL, "ab*2112"), 0x41);
+        connection.sendBytes(encapsulate("00", "00", fabric.now(), 0x35, INBOUND, 0x41));
+
+        assertThat(connection.takeFrames())
+                .containsExactly(new ScriptedPeer.Received(
+                        "00", "00", 0xe8754701_80000000L, 0x36, data(REMOTE, LOCAL, "ab*2112"), 0x41));
+        assertThat(device.received)
+                .singleElement()
+                .extracting(FcFrame::sof, FcFrame::eof)
+                .containsExactly(0x35, 0x41);
+        assertThat(device.take()).containsExactly(data(LOCAL, ALIAS, "deadbeef"));
+    }
+
+    @Test
+    void theSessionAloneDecidesWhichPortGetsAFrame() {
+        ScriptedDevice neighbour = site.device("06");
+        loggedIn().send(data(neighbour.id, REMOTE, "deadbeef"));
+
+        assertThat(neighbour.take()).isEmpty();
+        assertThat(device.take()).containsExactly(data(LOCAL, ALIAS, "deadbeef"));
+    }
+
+    @Test
+    void framesOutsideIpTovOrWithoutAStampAreDiscardedAndTheSessionGoesOn() {
+        Connection connection = loggedIn();
+        for (long stamp :
+                new long[] {fabric.now() - 5 * SECOND - 1, fabric.now() + 6 * SECOND, 0, fabric.now() - 5 * SECOND}) {
+            connection.sendBytes(encapsulate("00", "00", stamp, 0x2E, INBOUND, 0x42));
+        }
+
+        assertThat(device.take()).hasSize(1);
+        assertThat(site.discards.snapshot())
+                .isEqualTo(Map.of(DiscardReason.STALE, 2L, DiscardReason.NO_TIME_STAMP, 1L));
+    }
+
+    @Test
+    void aBadFcCrcOrDelimiterCostsOneFrame() {
+        Connection connection = loggedIn();
+        connection.sendBytes(
+                encapsulate("00", "00", fabric.now(), 0x2E, INBOUND, 0x42).replace("deadbeef", "deadbeee"));
+        connection.sendBytes(encapsulate("00", "00", fabric.now(), 0x28, INBOUND, 0x42));
+        connection.send(INBOUND);
+
+        assertThat(device.take()).hasSize(1);
+        assertThat(site.discards.snapshot())
+                .isEqualTo(Map.of(DiscardReason.BAD_CRC, 1L, DiscardReason.BAD_DELIMITER, 1L));
+    }
+
+    @Test
+    void aSlowDevicePushesBackAndLosesNothing() {
+        Connection connection = loggedIn();
+        String frame = encapsulate("00", "00", fabric.now(), 0x36, data(LOCAL, REMOTE, "ab*2112"), 0x41);
+        connection.sendBytes(frame.repeat(5000));
+
+        assertThat(device.received).hasSize(5000);
+        assertThat(site.discards.snapshot()).isEmpty();
+    }
+
+    @Test
+    void aPeerThatDoesNotReadCostsABoundedQueue() {
+        loggedIn().raw.wire().setReading(false);
+        FcFrame frame = Hex.frame(data(ALIAS, LOCAL, "ab*2112"));
+        for (int i = 0; i < 32; i++) {
+            for (int j = 0; j < 1000; j++) device.queue(frame);
+            time.settle();
+        }
+
+        long queued = 32_000 - site.discards.snapshot().get(DiscardReason.SESSION_QUEUE_FULL);
+        assertThat(queued * 2176).isBetween(64L << 20, 65L << 20);
+    }
+
+    @Test
+    void ltestsGoOutAtOnceAndThenAtThePeersInterval() {
+        Connection connection = peer.connect(site);
+        connection.control(ScriptedPeer.controlRequest("e0000000 00030001 cafef00d" + THEIR_NAMES));
+        time.advanceSeconds(6);
+
+        assertThat(connection.takeFrames().subList(1, 4))
+                .isEqualTo(IntStream.range(0, 3)
+                        .mapToObj(count -> new ScriptedPeer.Received(
+                                "00",
+                                "04",
+                                0xe8754700_00000000L + 3 * count * SECOND,
+                                0x2E,
+                                ScriptedPeer.controlRequest("e5000000 00030000 %08x".formatted(count) + THEIR_NAMES),
+                                0x42))
+                        .toList());
+    }
+
+    @Test
+    void ltestsKeepASessionOpenHoweverOldTheirStamps() {
+        Connection connection = loggedIn();
+        for (int count = 0; count < 5; count++) {
+            time.advanceSeconds(19);
+            String test = ScriptedPeer.controlRequest("e5000000 000a0000 %08x".formatted(count) + OUR_NAMES);
+            connection.sendBytes(encapsulate("00", "04", fabric.now() - 60 * SECOND, 0x2E, test, 0x42));
+        }
+        time.advanceMillis(19_999);
+        assertThat(connection.take()).isEmpty();
+        time.advanceMillis(1);
+
+        expectUnbind(connection);
+        assertThat(device.take()).containsExactly(LOGOUT);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "000b0000 00000000 2000000000000005 2000000000000009",
+                "000a0000 00000001 2000000000000005 2000000000000009",
+                "000a0000 00000000 2000000000000009 2000000000000005",
+                "000a0000 00000000"
+            })
+    void anLtestWithWrongContentsEndsTheSession(String words) {
+        Connection connection = loggedIn();
+        connection.send("00", "04", ScriptedPeer.controlRequest("e5000000" + words));
+
+        expectUnbind(connection);
+        assertThat(device.take()).containsExactly(LOGOUT);
+    }
+
+    @Test
+    void anUnknownControlCommandIsIgnored() {
+        Connection connection = loggedIn();
+        connection.control(ScriptedPeer.controlRequest("42000000"));
+
+        assertThat(connection.take()).isEmpty();
+        assertDiscards(DiscardReason.BAD_SESSION_CONTROL, 1);
+    }
+}
