@@ -49,6 +49,13 @@
       <artifactId>gateway-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fc-port-driver</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -34,10 +34,6 @@ public final class AddressPool {
         this.nanoClock = nanoClock;
     }
 
-    public int domain() {
-        return domain;
-    }
-
     /** Empty if the domain is full. */
     public OptionalInt take(Wwn port) {
         Integer address = held.computeIfAbsent(port, this::choose);

@@ -1,5 +1,6 @@
 package ifcp.address;
 
+import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 
 /** The addresses of one session's frames on either side of the gateway. Frames are rewritten in place. */
@@ -11,7 +12,11 @@ public record HeaderTranslation(AddressMode mode, int localId, RemoteDescriptor 
 
     /** False if the frame does not belong to this session, which only transparent mode can tell. */
     public boolean inbound(FcFrame frame) {
-        if (mode == AddressMode.TRANSPARENT) return frame.destination() == localId && frame.source() == remote.portId();
+        if (mode == AddressMode.TRANSPARENT) {
+            // A broadcast server passes on the frames of many senders.
+            return frame.destination() == localId
+                    && (frame.source() == remote.portId() || localId == FcAddress.BROADCAST);
+        }
         frame.readdress(localId, remote.alias());
         return true;
     }

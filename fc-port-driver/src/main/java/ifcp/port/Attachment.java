@@ -5,7 +5,15 @@ import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
 
 /** A driver's way to one device, which may hold several logins. Equal attachments lead to the same device. */
-public interface Attachment extends BoundedSink {
+public interface Attachment {
+    /** Sends to the N_Port with this ID, which for a broadcast is not the frame's D_ID. */
+    void send(int portId, FcFrame frame);
+
+    /** As for a {@link BoundedSink}. */
+    boolean hasRoom();
+
+    void whenRoom(Runnable task);
+
     /** Answers FLOGI, FDISC or a fabric logout. */
     void sendLoginReply(FcFrame request, FcFrame reply);
 

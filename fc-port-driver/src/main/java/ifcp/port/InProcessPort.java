@@ -74,7 +74,7 @@ public final class InProcessPort implements FcPort {
 
     private record Cable(FramePipe pipe, Device device) implements Attachment {
         @Override
-        public void send(FcFrame frame) {
+        public void send(int portId, FcFrame frame) {
             pipe.send(frame);
         }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
+import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
 import org.jspecify.annotations.Nullable;
@@ -90,7 +91,8 @@ public final class LoginLink implements VirtualLink {
 
     @Override
     public void send(FcFrame frame) {
-        if (endCause == null && grant != null && frame.destination() == grant.portId()) device.send(frame);
+        boolean addressed = frame.destination() == portId() || frame.destination() == FcAddress.BROADCAST;
+        if (endCause == null && isGranted() && addressed) device.send(portId(), frame);
         else discards.count(DiscardReason.DEVICE_GONE);
     }
 

@@ -35,6 +35,10 @@ public enum DiscardReason {
     BAD_SESSION_CONTROL,
     /** A fabric service got something that is no request of its protocol. */
     UNSERVED_REQUEST,
+    /** Not class 3, or a link service other than FARP-REQ. */
+    BAD_BROADCAST,
+    /** A broadcast that other gateways could not trace to its sender, and so could not keep within its zones. */
+    UNTRACEABLE_BROADCAST,
     SERVICE_QUEUE_FULL,
     SESSION_QUEUE_FULL,
     PORT_QUEUE_FULL,

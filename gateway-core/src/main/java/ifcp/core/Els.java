@@ -18,6 +18,7 @@ public final class Els {
     public static final int PRLO = 0x21;
     public static final int FDISC = 0x51;
     public static final int ADISC = 0x52;
+    public static final int FARP_REQ = 0x54;
     public static final int SCN = 0x60;
     public static final int RSCN = 0x61;
     public static final int SCR = 0x62;
@@ -40,6 +41,14 @@ public final class Els {
 
     public static FcFrame reject(FcFrame request, RejectReason reason) {
         return FrameBuilder.replyTo(request).build(rejectPayload(reason));
+    }
+
+    /** The LS_RJT for a basic link service, which has no reply of that kind itself. */
+    public static FcFrame rejectBasic(FcFrame request) {
+        return FrameBuilder.replyTo(request)
+                .routing(FcHeader.R_CTL_ELS_REPLY)
+                .type(FcHeader.TYPE_ELS)
+                .build(rejectPayload(RejectReason.NOT_SUPPORTED));
     }
 
     public static byte[] rejectPayload(RejectReason reason) {

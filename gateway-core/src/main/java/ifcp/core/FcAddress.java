@@ -3,11 +3,14 @@ package ifcp.core;
 /** 24-bit Fibre Channel addresses. They stay plain ints, so that the data path allocates nothing. */
 public final class FcAddress {
     public static final int MASK = 0xFFFFFF;
+    public static final int LAST_DOMAIN = 239;
+    public static final int BROADCAST = 0xFFFFFF;
     public static final int F_PORT_SERVER = 0xFFFFFE;
     public static final int FABRIC_CONTROLLER = 0xFFFFFD;
     public static final int NAME_SERVER = 0xFFFFFC;
     public static final int MANAGEMENT_SERVER = 0xFFFFFA;
-    private static final int FIRST_WELL_KNOWN = 0xFFFFF0;
+    /** The domain controllers begin here. */
+    private static final int FIRST_WELL_KNOWN = 0xFFFC00;
 
     private FcAddress() {}
 

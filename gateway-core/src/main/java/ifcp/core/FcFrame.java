@@ -5,6 +5,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,7 @@ public final class FcFrame {
     private static final int OX_ID = 16;
     private static final int RX_ID = 18;
     private static final int PARAMETER = 20;
+    private static final int NETWORK_HEADER = 0x20;
 
     private final Crc crc = new Crc();
     private ByteBuf buffer = Unpooled.EMPTY_BUFFER;
@@ -178,6 +180,12 @@ public final class FcFrame {
         target.writeBytes(buffer, payloadStart(), payloadLength());
     }
 
+    /** The sender's name from the Network_Header, which IP over Fibre Channel sends. */
+    public Optional<Wwn> networkSource() {
+        boolean present = (dataFieldControl() & NETWORK_HEADER) != 0 && length >= MIN_LENGTH + 16;
+        return present ? Optional.of(new Wwn(buffer.getLong(start + FcHeader.LENGTH + 8))) : Optional.empty();
+    }
+
     byte[] optionalHeaders() {
         return ByteBufUtil.getBytes(buffer, start + FcHeader.LENGTH, optionalHeadersLength());
     }
@@ -200,7 +208,7 @@ public final class FcFrame {
 
     private int optionalHeadersLength() {
         int present = dataFieldControl();
-        int network = (present & 0x20) == 0 ? 0 : 16;
+        int network = (present & NETWORK_HEADER) == 0 ? 0 : 16;
         int association = (present & 0x10) == 0 ? 0 : 32;
         int device = (present & 0x03) == 0 ? 0 : 8 << (present & 0x03);
         return Math.min(network + association + device, length - MIN_LENGTH);

@@ -12,7 +12,9 @@ public final class FcHeader {
     public static final int R_CTL_FC4_REQUEST = 0x32;
     public static final int R_CTL_FC4_REPLY = 0x33;
     public static final int R_CTL_ABTS = 0x81;
+    public static final int R_CTL_REMOVE_CONNECTION = 0x82;
     public static final int R_CTL_BA_ACC = 0x84;
+    public static final int R_CTL_PREEMPTED = 0x86;
 
     public static final int TYPE_BASIC = 0x00;
     public static final int TYPE_ELS = 0x01;

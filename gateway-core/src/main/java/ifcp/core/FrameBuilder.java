@@ -82,8 +82,7 @@ public final class FrameBuilder {
 
     /** A link control frame of class 2, sent back for one frame in its own sequence. */
     static FrameBuilder linkControl(int routing, int type, FcFrame answered, boolean terminates) {
-        FrameBuilder answer = replyTo(answered).routing(routing).sequenceId(answered.sequenceId());
-        answer.type = type;
+        FrameBuilder answer = replyTo(answered).routing(routing).type(type).sequenceId(answered.sequenceId());
         answer.control =
                 (answered.control() ^ (FROM_RESPONDER | FcHeader.FROM_RECIPIENT)) & ~(FILL_BYTES | RELATIVE_OFFSET);
         answer.firstCount = answered.sequenceCount();
@@ -94,6 +93,11 @@ public final class FrameBuilder {
 
     public FrameBuilder routing(int routing) {
         this.routing = routing;
+        return this;
+    }
+
+    FrameBuilder type(int type) {
+        this.type = type;
         return this;
     }
 

@@ -4,6 +4,7 @@ package ifcp.core;
 public enum RejectReason {
     BAD_PAYLOAD_LENGTH(0x03, 0x2D),
     BAD_SERVICE_PARAMETERS(0x03, 0x0F),
+    BUSY(0x05, 0x00),
     UNTRANSLATABLE_ADDRESS(0x07, 0x1F),
     UNABLE(0x09, 0x00),
     INVALID_PORT_NAME(0x09, 0x0D),

@@ -7,6 +7,7 @@ import ifcp.core.FcTimeouts;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.device.RemoteDisk;
+import ifcp.fabric.BroadcastRole;
 import ifcp.server.GatewayConfig.Port;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
@@ -61,12 +62,25 @@ final class ConfigReader {
         Duration liveness = root.section("sessions")
                 .optional("livenessInterval", ConfigReader::livenessInterval)
                 .orElse(GatewayConfig.DEFAULT_LIVENESS_INTERVAL);
+        BroadcastRole broadcast = root.optional("broadcast", text -> Values.choice(text, BroadcastRole.class))
+                .orElse(BroadcastRole.ISOLATED);
         List<Port> ports = ports(root, wwn.orElse(new Wwn(0)), dataDir);
         security(root, portal);
         refuseFeaturesNotBuilt(root);
         if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
         return Optional.of(new GatewayConfig(
-                name.get(), wwn.get(), dataDir, mode, portal.get(), advertise, admin, isns, time, liveness, ports));
+                name.get(),
+                wwn.get(),
+                dataDir,
+                mode,
+                portal.get(),
+                advertise,
+                admin,
+                isns,
+                time,
+                liveness,
+                broadcast,
+                ports));
     }
 
     private static String name(String text) {
@@ -92,17 +106,19 @@ final class ConfigReader {
 
     private static GatewayConfig.Isns isns(ConfigSection isns) {
         List<InetSocketAddress> servers = servers(isns, Values.ISNS_PORT);
+        String fabricId = isns.optional("fabricId", ConfigReader::name).orElse(GatewayConfig.Isns.DEFAULT_FABRIC_ID);
         if (!isns.has("serve")) {
             if (!isns.has("servers"))
                 isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
-            return new GatewayConfig.Isns(servers, Optional.empty());
+            return new GatewayConfig.Isns(servers, Optional.empty(), fabricId);
         }
         ConfigSection serve = isns.section("serve");
         boolean openZoning = serve.optional("openZoning", Values::flag).orElse(false);
         return new GatewayConfig.Isns(
                 servers,
                 serve.required("listen", text -> Values.resolvedAddress(text, Values.ISNS_PORT))
-                        .map(listen -> new GatewayConfig.HostedIsns(listen, openZoning)));
+                        .map(listen -> new GatewayConfig.HostedIsns(listen, openZoning)),
+                fabricId);
     }
 
     private static GatewayConfig.Time time(ConfigSection time) {

@@ -28,7 +28,8 @@ final class ConfigWriter {
                 .put("portal", Text.of(config.portal()))
                 .put("advertise", Text.of(config.advertise().orElse(config.portal())));
         root.putObject("admin").put("listen", Text.of(config.admin()));
-        ObjectNode isns = servers(root.putObject("isns"), config.isns().servers());
+        ObjectNode isns = servers(root.putObject("isns"), config.isns().servers())
+                .put("fabricId", config.isns().fabricId());
         config.isns()
                 .serve()
                 .ifPresent(serve -> isns.putObject("serve")
@@ -39,6 +40,7 @@ final class ConfigWriter {
                 .put("ipTov", Values.format(config.time().ipTov()))
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
         root.putObject("sessions").put("livenessInterval", Values.format(config.livenessInterval()));
+        root.put("broadcast", Values.format(config.broadcast()));
         ArrayNode ports = root.putArray("ports");
         config.ports().forEach(port -> describe(port, ports.addObject()));
         root.putObject("security").put("mode", "none");

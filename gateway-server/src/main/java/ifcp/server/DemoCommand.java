@@ -9,6 +9,7 @@ import ifcp.core.Wwn;
 import ifcp.core.io.NettyNetwork;
 import ifcp.device.RemoteDisk;
 import ifcp.device.SoftwareHost;
+import ifcp.fabric.BroadcastRole;
 import ifcp.isns.server.IsnsServer;
 import ifcp.time.SntpServer;
 import ifcp.time.TimeBase;
@@ -85,8 +86,8 @@ final class DemoCommand implements Callable<Integer> {
                 HOST, FcAddress.format(DiskCopy.await(host.address(), "the host to log in")));
         RemoteDisk disk = DiskCopy.await(host.disk(), "the host to find the disk");
         announce(
-                "It found disk %s of site-b under the alias %s, and logged in over iFCP",
-                disk.portName(), FcAddress.format(disk.address()));
+                "It found disk %s (%s) of site-b under the alias %s, and logged in over iFCP",
+                disk.portName(), ProgressBar.size(disk.blocks() * RemoteDisk.BLOCK), FcAddress.format(disk.address()));
 
         copy(data, disk);
         if (!keep) return 0;
@@ -101,10 +102,7 @@ final class DemoCommand implements Callable<Integer> {
                 .filter(java.io.Console::isTerminal)
                 .isPresent();
         DiskCopy copy = new DiskCopy(data, disk);
-        announce(
-                "Writing %s to the disk (%s)",
-                file == null ? "generated data" : Text.printable(file.toString()),
-                ProgressBar.size(disk.blocks() * RemoteDisk.BLOCK));
+        announce("Writing %s to the disk", file == null ? "generated data" : Text.printable(file.toString()));
         ProgressBar writing = new ProgressBar(out, terminal, data.length(), System::nanoTime);
         copy.write(writing);
         writing.finish();
@@ -125,10 +123,11 @@ final class DemoCommand implements Callable<Integer> {
                 ANY_PORT,
                 Optional.empty(),
                 ANY_PORT,
-                new GatewayConfig.Isns(List.of(isns.address()), Optional.empty()),
+                new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),
                 new GatewayConfig.Time(
                         List.of(time.address()), GatewayConfig.Time.DEFAULT_IP_TOV, WhenUnsynchronized.REFUSE),
                 GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
+                BroadcastRole.ISOLATED,
                 ports);
     }
 

@@ -1,5 +1,6 @@
 package ifcp.server;
 
+import ifcp.address.AddressMode;
 import ifcp.core.Discards;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
@@ -17,6 +18,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
@@ -56,12 +58,16 @@ final class Gateway {
                 discards);
         portal = sessions.listen(loop);
         GatewayIdentity identity = new GatewayIdentity(
-                config.name(), config.wwn(), config.advertise().orElse(portal.address()));
+                config.name(),
+                config.wwn(),
+                config.advertise().orElse(portal.address()),
+                Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT));
         isns = new IsnsClient(loop, network, identity, config.portal().getAddress(), isnsServers);
-        fabric = new Fabric(new FabricSettings(loop, identity, config.addressMode(), discards), isns, sessions);
+        fabric = new Fabric(
+                new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards), isns, sessions);
         discardLog = new DiscardLog(loop, discards);
         sessions.start(loop, fabric::admit);
-        isns.start();
+        isns.start(fabric::useDomain);
         loop.execute(discardLog::start);
     }
 
@@ -102,6 +108,7 @@ final class Gateway {
                 .whenCompleteAsync(
                         (_, _) -> {
                             CompletableFuture<Boolean> deregistered = new CompletableFuture<>();
+                            fabric.stop();
                             isns.stop(() -> deregistered.complete(true));
                             awaitAnswers(() -> deregistered.isDone() && sessionCount() == 0, loop.nanoTime(), answered);
                         },

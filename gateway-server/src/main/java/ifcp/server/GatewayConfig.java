@@ -3,6 +3,7 @@ package ifcp.server;
 import ifcp.address.AddressMode;
 import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
+import ifcp.fabric.BroadcastRole;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -26,10 +27,13 @@ record GatewayConfig(
         Isns isns,
         Time time,
         Duration livenessInterval,
+        BroadcastRole broadcast,
         List<Port> ports) {
 
     /** @param servers empty if the gateway uses only the server that it hosts */
-    record Isns(List<InetSocketAddress> servers, Optional<HostedIsns> serve) {}
+    record Isns(List<InetSocketAddress> servers, Optional<HostedIsns> serve, String fabricId) {
+        static final String DEFAULT_FABRIC_ID = "ifcp";
+    }
 
     record HostedIsns(InetSocketAddress listen, boolean openZoning) {}
 

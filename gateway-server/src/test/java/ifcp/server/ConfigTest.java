@@ -58,6 +58,7 @@ class ConfigTest {
                 isns:
                   servers:
                   - "localhost:3205"
+                  fabricId: "ifcp"
                 time:
                   servers:
                   - "127.0.0.1:123"
@@ -66,6 +67,7 @@ class ConfigTest {
                   unsynchronized: "refuse"
                 sessions:
                   livenessInterval: "10s"
+                broadcast: "isolated"
                 ports:
                 - fcoe: "eth1"
                 security:

@@ -146,6 +146,7 @@ class FabricServicesTest extends PeerFixture {
         "fffffd, 62000000,          01000000 00032d00",
         "fffffc, 62000000 00000003, 01000000 000b0000",
         "fffffc, 05000000 00*12,    02000000",
+        "fffc02, 7b000000 00000000, 01000000 00091f00",
         "fffffb, 03000000 00*112,   01000000 00091f00"
     })
     void linkServicesAtWellKnownAddressesAreAnswered(String to, String request, String answer) {

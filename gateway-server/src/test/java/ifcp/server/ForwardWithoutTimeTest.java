@@ -2,16 +2,14 @@ package ifcp.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import ifcp.address.AddressMode;
 import ifcp.core.DiscardReason;
-import ifcp.time.WhenUnsynchronized;
 import org.junit.jupiter.api.Test;
 
 /** Draft 10's rule for a gateway without time. */
 class ForwardWithoutTimeTest extends PeerFixture {
     @Override
     Site startSite() {
-        return fabric.site(1, AddressMode.TRANSLATION, WhenUnsynchronized.FORWARD);
+        return fabric.site(1, "time: {unsynchronized: forward}");
     }
 
     @Test

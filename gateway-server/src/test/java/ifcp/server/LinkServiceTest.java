@@ -201,6 +201,15 @@ class LinkServiceTest extends PeerFixture {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"82", "86"})
+    void theBasicServicesOfClassOneAreRejected(String routing) {
+        device.send(routing + ALIAS + "00" + LOCAL + "00 290000 00 00 0000 0007 ffff 00000000");
+
+        assertThat(device.take()).containsExactly(reply(LOCAL, ALIAS, 7, rejection("0b00")));
+        assertThat(connection.take()).isEmpty();
+    }
+
     @Test
     void aNamedPortOfThisGatewayBecomesItsOwnAddress() {
         ScriptedDevice neighbour = site.device("06");

@@ -49,7 +49,7 @@ class LinuxIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"translation"})
+    @ValueSource(strings = {"translation", "transparent"})
     void aHostWritesAndReadsADiskAtTheOtherSite(String mode) throws Exception {
         startTwoSites("addressMode: " + mode);
         lab.startGuest("target", "array", 11, "--disk", image.toString());
@@ -91,12 +91,12 @@ class LinuxIT {
     }
 
     @Test
-    void twoDevicesOnOnePortAreSwitchedLocally() throws Exception {
+    void twoDevicesOnOneVlanAreSwitchedLocally() throws Exception {
         lab.ethernet("fc1", "host", "array");
         lab.startServices();
-        lab.startGateway(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1}]");
-        lab.startGuest("target", "array", 11, "--disk", image.toString());
-        lab.assertHostWrote(lab.startGuest("initiator", "host", 1), image, WRITTEN);
+        lab.startGateway(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1, vlan: 923}]");
+        lab.startGuest("target", "array", 11, "--disk", image.toString(), "--vlan", "923");
+        lab.assertHostWrote(lab.startGuest("initiator", "host", 1, "--vlan", "923"), image, WRITTEN);
 
         assertThat(lab.programs.log("gw1")).doesNotContain("Session");
     }

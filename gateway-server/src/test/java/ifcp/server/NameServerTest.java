@@ -107,6 +107,15 @@ class NameServerTest {
     }
 
     @Test
+    void theIpAddressServerSharesTheNameServersAddressesAndNothingElse() {
+        assertThat(disk.directory("03", "021b", "00010100 " + IP)).isEmpty();
+
+        assertThat(host.directory("03", "01b1", IP)).isEqualTo("80" + ALIAS);
+        assertThat(host.nameServer("011b", "00" + ALIAS)).isEqualTo(hex(IP));
+        assertThat(host.directory("03", "0112", "00" + ALIAS)).isEqualTo("reject 0b00");
+    }
+
+    @Test
     void afterDaIdAPortIsUnlistedUntilItRegistersAgain() {
         registerEverything();
         register("0300", "00010100");

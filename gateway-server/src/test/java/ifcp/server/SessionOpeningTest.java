@@ -6,8 +6,11 @@ import static ifcp.server.Frames.request;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.DiscardReason;
+import ifcp.core.io.Wire;
 import ifcp.server.ScriptedPeer.Connection;
+import ifcp.testing.VirtualNetwork;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -104,6 +107,12 @@ class SessionOpeningTest extends PeerFixture {
         assertThat(peer.accepted).isEmpty();
         assertThat(device.take()).isEmpty();
         assertDiscards(DiscardReason.NO_SESSION, 2);
+    }
+
+    @Test
+    void aLogoWithoutASessionIsAcceptedOnTheSpot() {
+        assertThat(device.ask(ALIAS, "05000000 00" + LOCAL + Frames.name("05"))).isEqualTo(Frames.ACCEPT);
+        assertThat(peer.accepted).isEmpty();
     }
 
     @Test
@@ -257,6 +266,16 @@ class SessionOpeningTest extends PeerFixture {
         time.advanceSeconds(30);
 
         assertThat(accepted.raw.closeCause()).isEqualTo("closed by the peer");
+    }
+
+    @Test
+    void peersAreToldTheAdvertisedAddress() throws IOException {
+        List<Wire> calls = new ArrayList<>();
+        fabric.network.listen(time.newLoop(), VirtualNetwork.address("127.0.0.77", 9), calls::add);
+        fabric.site(3, "advertise: 127.0.0.77:9").device("07");
+        sendLogin(device.addressOf("07"));
+
+        assertThat(calls).hasSize(1);
     }
 
     @Test

@@ -104,7 +104,7 @@ class SessionTrafficTest extends PeerFixture {
                         .mapToObj(count -> new ScriptedPeer.Received(
                                 "00",
                                 "04",
-                                0xe8754700_00000000L + 3 * count * SECOND,
+                                0xe8754700_00000000L + 3L * count * SECOND,
                                 0x2E,
                                 ScriptedPeer.controlRequest("e5000000 00030000 %08x".formatted(count) + THEIR_NAMES),
                                 0x42))
@@ -141,6 +141,33 @@ class SessionTrafficTest extends PeerFixture {
 
         expectUnbind(connection);
         assertThat(device.take()).containsExactly(LOGOUT);
+    }
+
+    @Test
+    void withAnIntervalOfZeroNoLtestIsAskedForOrSent() {
+        fabric.site(3, "sessions: {livenessInterval: 0s}")
+                .device("07")
+                .send(Frames.request("020200", LOCAL, 1, Frames.login("03", "07")));
+        Connection connection = peer.accepted.remove();
+        String bind = connection.takeControl("22");
+        connection.control(ScriptedPeer.controlReply(bind + "00000000 00000777"));
+        time.advanceSeconds(600);
+
+        assertThat(bind).startsWith("e000000000000001");
+        assertThat(connection.takeFrames())
+                .extracting(ScriptedPeer.Received::flags)
+                .containsExactly(ScriptedPeer.SPECIAL);
+    }
+
+    @Test
+    void anLtestWithoutAStampDoesNotCount() {
+        Connection connection = loggedIn();
+        time.advanceSeconds(10);
+        connection.control(ScriptedPeer.controlRequest("e5000000 000a0000 00000000" + OUR_NAMES));
+        time.advanceSeconds(10);
+
+        expectUnbind(connection);
+        assertDiscards(DiscardReason.NO_TIME_STAMP, 1);
     }
 
     @Test

@@ -1,13 +1,13 @@
 package ifcp.server;
 
-import ifcp.address.AddressMode;
 import ifcp.isns.server.IsnsServer;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
-import ifcp.time.WhenUnsynchronized;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
 
@@ -42,10 +42,25 @@ final class VirtualFabric {
     }
 
     Site site(int number) {
-        return site(number, AddressMode.TRANSLATION, WhenUnsynchronized.REFUSE);
+        return site(number, "");
     }
 
-    Site site(int number, AddressMode mode, WhenUnsynchronized rule) {
-        return new Site(this, VirtualNetwork.address("127.0.0." + number, 3420), number, mode, rule);
+    /** The settings are lines of a configuration file. */
+    Site site(int number, String settings) {
+        try {
+            Path file = Files.createTempFile("site", ".yaml");
+            Files.writeString(file, """
+                    name: site-%1$d
+                    wwn: 10:00:52:54:00:fe:00:%1$02x
+                    portal: 127.0.0.%1$d
+                    isns: {servers: 127.0.0.99}
+                    ports: [{fcoe: unused}]
+                    """.formatted(number) + settings);
+            GatewayConfig config = ConfigReader.read(file);
+            Files.delete(file);
+            return new Site(this, config);
+        } catch (IOException | ConfigException failure) {
+            throw new AssertionError(failure);
+        }
     }
 }

@@ -6,6 +6,7 @@ import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Tag;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -37,15 +38,36 @@ final class GatewayRequests {
     }
 
     Request registerGateway(int notificationPort) {
-        return register(List.of(
+        List<Attribute> objects = new ArrayList<>(List.of(
                 Attribute.of(Tag.ENTITY_PROTOCOL, PROTOCOL_IFCP),
                 Attribute.of(Tag.REGISTRATION_PERIOD, (int) REGISTRATION_PERIOD.toSeconds()),
                 Attribute.of(Tag.PORTAL_ADDRESS, gateway.portal().getAddress()),
                 Attribute.of(Tag.PORTAL_PORT, gateway.portal().getPort()),
                 Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
-                Attribute.of(Tag.SCN_PORT, notificationPort),
-                self,
-                Attribute.of(Tag.PORT_TYPE, PortRecord.TYPE_GATEWAY)));
+                Attribute.of(Tag.SCN_PORT, notificationPort)));
+        // Whoever holds a domain ID must let the server ask whether it is still there.
+        if (gateway.fabricId().isPresent()) {
+            objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));
+            objects.add(Attribute.of(Tag.ESI_PORT, notificationPort));
+        }
+        objects.addAll(List.of(self, Attribute.of(Tag.PORT_TYPE, PortRecord.TYPE_GATEWAY)));
+        return register(objects);
+    }
+
+    Request requestDomain(int preferred) {
+        return Request.of(
+                Request.REQUEST_DOMAIN,
+                Attribute.of(Tag.SWITCH_NAME, gateway.wwn()),
+                fabric(),
+                List.of(Attribute.of(Tag.PREFERRED_DOMAIN, preferred)));
+    }
+
+    Request releaseDomain(int domain) {
+        return Request.of(Request.RELEASE_DOMAIN, entity, fabric(), List.of(Attribute.of(Tag.ASSIGNED_DOMAIN, domain)));
+    }
+
+    private List<Attribute> fabric() {
+        return List.of(Attribute.of(Tag.FABRIC_ID, gateway.fabricId().orElseThrow()));
     }
 
     Request registerPort(PortRecord port) {

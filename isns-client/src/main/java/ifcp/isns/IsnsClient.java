@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} may be called from elsewhere. */
@@ -38,6 +39,7 @@ public final class IsnsClient {
     private final InetAddress localAddress;
     private final GatewayRequests requests;
     private final ServerLink link;
+    private final DomainLease domain;
     private final Alarm refresh;
     private final Map<Wwn, Registration> ports = new LinkedHashMap<>();
     /** Ports that left and that the server may still hold. */
@@ -63,10 +65,16 @@ public final class IsnsClient {
         requests = new GatewayRequests(gateway);
         refresh = new Alarm(loop);
         link = new ServerLink(loop, network, localAddress, servers, new Events());
+        domain = new DomainLease(gateway, requests, link);
     }
 
-    /** Opens a free port for notifications, and starts to look for a server. Call it from outside the loop. */
-    public void start() throws IOException {
+    /**
+     * Opens a free port for notifications, and starts to look for a server. Call it from outside the loop.
+     *
+     * @param onDomain told the gateway's domain ID in its bounded fabric, and again should that ever change
+     */
+    public void start(IntConsumer onDomain) throws IOException {
+        domain.onAssigned(onDomain);
         notifications = network.listen(loop, new InetSocketAddress(localAddress, 0), this::acceptNotifier);
         loop.execute(link::connect);
     }
@@ -90,6 +98,7 @@ public final class IsnsClient {
         List.copyOf(notifiers).forEach(IsnsConnection::close);
         if (registered) {
             stopped = done;
+            domain.release();
             link.request(requests.deregisterGateway(), _ -> link.close());
             registered = false;
         } else {
@@ -122,21 +131,24 @@ public final class IsnsClient {
             link.abort("it refuses the gateway with " + Status.describe(response.status()));
             return;
         }
-        registered = true;
         mustReplace = false;
+        domain.secure(() -> registerPorts(refreshInterval(response)));
+    }
+
+    private void registerPorts(Duration refreshInterval) {
+        registered = true;
         link.confirm();
-        refresh.repeat(refreshInterval(response), this::refresh);
+        refresh.repeat(refreshInterval, this::refresh);
         List.copyOf(departed).forEach(this::deregister);
         ports.values().forEach(Registration::register);
     }
 
     /** A server may grant a shorter period than we asked for. */
     private static Duration refreshInterval(Response response) {
-        return response.operating().stream()
-                .filter(granted -> granted.is(Tag.REGISTRATION_PERIOD) && !granted.isEmpty() && granted.number() > 0)
+        return Attribute.find(response.operating(), Tag.REGISTRATION_PERIOD)
+                .filter(granted -> granted.number() > 0)
                 .map(granted -> Duration.ofSeconds(granted.number()).dividedBy(3))
                 .filter(third -> third.compareTo(REFRESH) < 0)
-                .findFirst()
                 .orElse(REFRESH);
     }
 
@@ -147,6 +159,7 @@ public final class IsnsClient {
     }
 
     private Response onServerRequest(Request request) throws IsnsException {
+        if (request.function() == Request.STATUS_INQUIRY) return new Response(Status.SUCCESS, request.attributes());
         if (request.function() != Request.SCN) {
             throw new IsnsException(Status.FUNCTION_NOT_SUPPORTED, "function " + request.function());
         }
@@ -181,9 +194,14 @@ public final class IsnsClient {
     private final class Events implements ServerLink.Owner {
         @Override
         public void onConnected() {
+            domain.verify(this::registerGateway);
+        }
+
+        private void registerGateway() {
             // Replacing makes every peer drop its sessions with us, so a mere reconnection only updates.
             Request request = requests.registerGateway(
                     requireNonNull(notifications).address().getPort());
+            if (mustReplace) domain.markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
         }
 

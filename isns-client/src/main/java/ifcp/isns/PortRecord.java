@@ -19,6 +19,9 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     /** The port type under which a gateway registers itself. No device is told of such a port. */
     static final int TYPE_GATEWAY = 0xFF12;
 
+    /** A locally administered OUI, then 1. */
+    private static final Attribute GLOBAL_BROADCAST_SERVER = Attribute.of(Tag.VENDOR_PORT_ROLE, 0x026966_01);
+
     private static final int IFCP_PORT = 3420;
     private static final int UDP = 0x10000;
 
@@ -33,7 +36,13 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
                 .with(Attribute.of(Tag.PORT_TYPE, TYPE_N_PORT));
     }
 
-    /** The devices in a query's answer. Of several portals the first counts; a port with none is unreachable. */
+    /** A gateway's own port, as its broadcast server. */
+    public static PortRecord ofBroadcastServer(Wwn gateway, boolean global) {
+        PortRecord server = of(gateway, FcAddress.BROADCAST).with(Attribute.of(Tag.PORT_TYPE, TYPE_GATEWAY));
+        return global ? server.with(GLOBAL_BROADCAST_SERVER) : server;
+    }
+
+    /** The ports in a query's answer. Of several portals the first counts; a port with none is unreachable. */
     static List<PortRecord> allIn(List<Attribute> answer) {
         List<Map<Tag, Attribute>> ports = new ArrayList<>();
         for (Attribute attribute : answer) {
@@ -44,7 +53,7 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return ports.stream()
                 .filter(port -> port.keySet().containsAll(List.of(Tag.PORT_NAME, Tag.PORT_ID, Tag.PORTAL_ADDRESS)))
                 .map(PortRecord::new)
-                .filter(port -> port.number(Tag.PORT_TYPE) != TYPE_GATEWAY && (port.number(Tag.PORTAL_PORT) & UDP) == 0)
+                .filter(port -> (port.number(Tag.PORTAL_PORT) & UDP) == 0)
                 .toList();
     }
 
@@ -77,6 +86,14 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     public InetSocketAddress portal() {
         int port = number(Tag.PORTAL_PORT) & 0xFFFF;
         return new InetSocketAddress(get(Tag.PORTAL_ADDRESS).orElseThrow().address(), port == 0 ? IFCP_PORT : port);
+    }
+
+    public boolean isDevice() {
+        return !FcAddress.isWellKnown(portId());
+    }
+
+    public boolean isGlobalBroadcastServer() {
+        return attributes.containsValue(GLOBAL_BROADCAST_SERVER);
     }
 
     public boolean hasFc4Type(int type) {

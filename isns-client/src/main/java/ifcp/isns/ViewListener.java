@@ -1,7 +1,9 @@
 package ifcp.isns;
 
 import ifcp.core.Wwn;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 
 /** Learns which other ports one local port may see, in the order in which the server said so. */
 public interface ViewListener {
@@ -16,4 +18,10 @@ public interface ViewListener {
     void onVisible(PortRecord port, boolean notified);
 
     void onHidden(Wwn port);
+
+    static Set<Wwn> missingFrom(List<PortRecord> visible, Set<Wwn> known) {
+        Set<Wwn> missing = new LinkedHashSet<>(known);
+        visible.forEach(record -> missing.remove(record.portName()));
+        return missing;
+    }
 }

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -39,15 +40,19 @@ class IsnsClientTest {
 
     @BeforeEach
     void start() throws IOException {
-        InetSocketAddress portal = VirtualNetwork.address("127.0.0.1", 3420);
         network.listen(time.newLoop(), BACKUP, wire -> server = new RawPeer(wire));
+        start(Optional.empty());
+    }
+
+    private void start(Optional<String> fabricId) throws IOException {
+        InetSocketAddress portal = VirtualNetwork.address("127.0.0.1", 3420);
         client = new IsnsClient(
                 time.newLoop(),
                 network,
-                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal),
+                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId),
                 portal.getAddress(),
                 List.of(SERVER, BACKUP));
-        client.start();
+        client.start(domain -> view.add("domain " + domain));
         time.advanceSeconds(1);
     }
 
@@ -178,6 +183,43 @@ class IsnsClientTest {
         time.advanceSeconds(1);
 
         assertThat(server.take().substring(0, 16)).isEqualTo("0001000100c88c00");
+    }
+
+    @Test
+    void aDomainIdIsRequestedOnceWatchedByInquiriesAndReleased() throws IOException {
+        String fabric = " 00000083 00000004 61000000 ";
+        String assigned = " 00000082 00000004 00000007 ";
+        client.stop(() -> {});
+        start(Optional.of("a"));
+        assertThat(server.take()).contains(hex("00000013 00000004 0000002d 00000014 00000004"));
+        answer("8001", 1, "");
+        assertThat(server.take())
+                .matches(pdu(
+                                "0011",
+                                "8c00",
+                                2,
+                                "00000080 00000008 1000525400fe0001" + fabric + DELIMITER
+                                        + "00000081 00000004 00000000")
+                        .replaceFirst("00$", ".."));
+        assertThat(client.problem()).isPresent();
+        answer("8011", 2, assigned);
+        assertThat(view).containsExactly("domain 7");
+
+        server.wire().reset();
+        time.advanceSeconds(1);
+        answer("8002", 1, ENTITY + DELIMITER + ENTITY);
+        answer("8001", 2, "");
+        assertThat(client.problem()).isEmpty();
+        String inquiry = "00000004 00000008 00*8" + ENTITY;
+        server.send(pdu("000d", "4c00", 9, inquiry));
+        time.settle();
+        assertThat(server.take()).isEqualTo(pdu("800d", "8c00", 9, "00000000" + inquiry));
+
+        client.stop(() -> {});
+        time.settle();
+        assertThat(server.take())
+                .isEqualTo(pdu("0012", "8c00", 3, ENTITY + fabric + DELIMITER + assigned)
+                        + pdu("0004", "8c00", 4, SELF + DELIMITER + ENTITY));
     }
 
     @Test

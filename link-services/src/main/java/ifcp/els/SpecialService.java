@@ -4,7 +4,6 @@ import static ifcp.els.FieldLayout.Rule.ANY_PORT;
 import static ifcp.els.FieldLayout.Rule.CLEARED;
 import static ifcp.els.FieldLayout.Rule.EITHER_END;
 import static ifcp.els.FieldLayout.Rule.FLAGGED_PORT;
-import static ifcp.els.FieldLayout.Rule.NAMED_PORT;
 import static ifcp.els.FieldLayout.Rule.RECIPIENT_ONLY;
 import static ifcp.els.FieldLayout.Rule.SENDER_ONLY;
 
@@ -36,7 +35,7 @@ record SpecialService(int command, Layout request, Optional<Layout> accept) {
     private static final int RSS = 0x09;
     private static final int RSI = 0x0A;
     private static final int TPRLO = 0x24;
-    private static final int FARP_REQ = 0x54;
+
     private static final int FARP_REPLY = 0x55;
     private static final int SRL = 0x7B;
 
@@ -52,7 +51,7 @@ record SpecialService(int command, Layout request, Optional<Layout> accept) {
                     row(Els.REC, ANY_EXCHANGE, EXCHANGE_STATUS),
                     row(TPRLO, new PagedLayout(), new PagedLayout()),
                     row(Els.ADISC, OWN_ADDRESS, OWN_ADDRESS),
-                    row(FARP_REQ, FieldLayout.of(76, new Field(5, NAMED_PORT, 12), new Field(9, NAMED_PORT, 28)), null),
+                    row(Els.FARP_REQ, FarpRequest.LAYOUT, null),
                     row(FARP_REPLY, FieldLayout.of(76, new Field(5, RECIPIENT_ONLY), new Field(9, SENDER_ONLY)), null),
                     row(SRL, FieldLayout.of(8, new Field(5, FLAGGED_PORT)), null))
             .collect(Collectors.toUnmodifiableMap(SpecialService::command, service -> service));

@@ -10,11 +10,16 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Takes Common Transport requests to the server that they name, and sends the answer in as many frames as it needs. */
 final class Directory {
+    /** The IP address server has these commands of the name server, on the same data. */
+    private static final Set<Integer> IP_COMMANDS =
+            Set.of(0x011B, 0x012B, 0x0135, 0x0153, 0x0156, 0x01B1, 0x01B2, 0x021B, 0x0235);
+
     @FunctionalInterface
     private interface Answer {
         byte[] body() throws CtRefusal;
@@ -29,7 +34,9 @@ final class Directory {
                 .send(Unpooled.wrappedBuffer(message(header, answer)), login.receiveSize(), login::send);
         boolean toNameServer = frame.destination() == FcAddress.NAME_SERVER
                 && header.service() == CommonTransport.DIRECTORY
-                && header.subtype() == CommonTransport.NAME_SERVER;
+                && (header.subtype() == CommonTransport.NAME_SERVER
+                        || (header.subtype() == CommonTransport.IP_ADDRESS_SERVER
+                                && IP_COMMANDS.contains(header.code())));
         if (header.revision() != CommonTransport.REVISION) {
             respond.accept(refusing(CtRefusal.INVALID_VERSION));
         } else if (toNameServer && NameRegistrations.knows(header.code())) {

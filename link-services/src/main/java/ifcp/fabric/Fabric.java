@@ -1,5 +1,8 @@
 package ifcp.fabric;
 
+import static java.util.Objects.requireNonNull;
+
+import ifcp.address.AddressMode;
 import ifcp.address.AddressPool;
 import ifcp.address.DescriptorTable;
 import ifcp.core.Els;
@@ -12,10 +15,12 @@ import ifcp.isns.IsnsClient;
 import ifcp.port.FcPort;
 import ifcp.port.VirtualLink;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,7 +32,10 @@ public final class Fabric {
     private final IsnsClient isns;
     private final Route.Factory remoteRoutes;
     private final DescriptorTable descriptors;
-    private final AddressPool addresses;
+    private final Broadcast broadcast;
+    /** Null while a gateway in transparent mode has no domain. */
+    private @Nullable AddressPool addresses;
+
     private final Map<Wwn, Login> logins = new LinkedHashMap<>();
 
     public Fabric(FabricSettings settings, IsnsClient isns, Route.Factory remoteRoutes) {
@@ -35,7 +43,20 @@ public final class Fabric {
         this.isns = isns;
         this.remoteRoutes = remoteRoutes;
         descriptors = new DescriptorTable(settings.mode(), settings.loop()::nanoTime);
-        addresses = new AddressPool(AddressPool.LOCAL_DOMAIN, settings.loop()::nanoTime);
+        broadcast = new Broadcast(settings, logins.values(), remoteRoutes);
+        if (settings.mode() == AddressMode.TRANSLATION) useDomain(AddressPool.LOCAL_DOMAIN);
+        settings.loop().execute(() -> broadcast.servers().start(isns));
+    }
+
+    /** Gives out addresses in this domain from now on. Devices that have one in another must log in again. */
+    public void useDomain(int domain) {
+        List.copyOf(logins.values()).forEach(login -> login.clear("the gateway's domain ID has changed"));
+        addresses = new AddressPool(domain, settings.loop()::nanoTime);
+    }
+
+    /** Ends the sessions of the broadcast server. Those of devices end with their ports. */
+    public void stop() {
+        broadcast.servers().stop();
     }
 
     /** Starts to serve a port's devices. The number, from 1, names its F_Port. Any thread may call it. */
@@ -54,7 +75,8 @@ public final class Fabric {
     public void admit(Wwn localName, Wwn remoteName, Consumer<Optional<LocalPort>> answer) {
         settings.loop().execute(() -> {
             Login login = logins.get(localName);
-            if (login == null) answer.accept(Optional.empty());
+            if (localName.equals(settings.gateway().wwn())) broadcast.servers().admit(remoteName, answer);
+            else if (login == null) answer.accept(Optional.empty());
             else
                 login.findAddress(
                         remoteName,
@@ -66,6 +88,10 @@ public final class Fabric {
         ServiceParameters device = ServiceParameters.parse(request.payload()).orElse(null);
         if (device == null || device.portName().equals(settings.gateway().wwn())) {
             refuse(port, link, request, RejectReason.BAD_SERVICE_PARAMETERS);
+            return;
+        }
+        if (addresses == null) {
+            refuse(port, link, request, RejectReason.BUSY);
             return;
         }
         Login earlier = logins.get(device.portName());
@@ -89,12 +115,16 @@ public final class Fabric {
     void onLoggedOut(Wwn portName, String cause) {
         LOG.info("{} left the fabric: {}", portName, cause);
         logins.remove(portName);
-        addresses.free(portName);
+        requireNonNull(addresses).free(portName);
         logins.values().forEach(other -> other.view().onHidden(portName));
     }
 
     Optional<Login> login(Wwn portName) {
         return Optional.ofNullable(logins.get(portName));
+    }
+
+    Broadcast broadcast() {
+        return broadcast;
     }
 
     FabricSettings settings() {

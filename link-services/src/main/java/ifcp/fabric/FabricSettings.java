@@ -10,4 +10,5 @@ import ifcp.isns.GatewayIdentity;
  *
  * @param loop the control loop, which owns logins, descriptors and the iSNS client
  */
-public record FabricSettings(Loop loop, GatewayIdentity gateway, AddressMode mode, Discards discards) {}
+public record FabricSettings(
+        Loop loop, GatewayIdentity gateway, AddressMode mode, BroadcastRole broadcastRole, Discards discards) {}

@@ -6,6 +6,7 @@ import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
 import ifcp.core.LinkControl;
 import ifcp.core.RejectReason;
 import ifcp.core.Wwn;
@@ -27,13 +28,9 @@ import java.util.function.Supplier;
 public final class LocalPort {
     private static final int MAX_SERVICE_REQUESTS = 256;
 
-    /** The login's other half, on the control loop. */
-    interface Control {
-        void serve(FcFrame request);
-
+    /** Finds, on the control loop, the address by which this port knows another. */
+    interface Resolver {
         void findAddress(Wwn portName, Consumer<OptionalInt> found);
-
-        void onLost(String cause);
     }
 
     private record Destination(Wwn portName, Route route) {}
@@ -41,9 +38,9 @@ public final class LocalPort {
     private final Wwn portName;
     private final int portId;
     private final Loop loop;
-    private final VirtualLink link;
+    private final BoundedSink link;
     private final Loop controlLoop;
-    private final Control control;
+    private final Resolver resolver;
     private final Discards discards;
     private final IntObjectMap<Destination> routes = new IntObjectHashMap<>();
     private final AtomicInteger serviceRequests = new AtomicInteger();
@@ -53,16 +50,16 @@ public final class LocalPort {
             Wwn portName,
             int portId,
             Loop loop,
-            VirtualLink link,
+            BoundedSink link,
             Loop controlLoop,
-            Control control,
+            Resolver resolver,
             Discards discards) {
         this.portName = portName;
         this.portId = portId;
         this.loop = loop;
         this.link = link;
         this.controlLoop = controlLoop;
-        this.control = control;
+        this.resolver = resolver;
         this.discards = discards;
     }
 
@@ -96,7 +93,7 @@ public final class LocalPort {
 
     /** Asks iSNS for the address by which the device knows a port, and answers later on this loop. */
     public void findAddress(Wwn name, Consumer<OptionalInt> found) {
-        controlLoop.execute(() -> control.findAddress(name, address -> loop.execute(() -> found.accept(address))));
+        controlLoop.execute(() -> resolver.findAddress(name, address -> loop.execute(() -> found.accept(address))));
     }
 
     /** Discards a frame that the device sent, and in class 2 tells it so. */
@@ -106,16 +103,17 @@ public final class LocalPort {
     }
 
     /** Answers a link service request in place of the port that it was for. */
-    public void reject(FcFrame request, RejectReason reason) {
+    public void answer(FcFrame request, FcFrame reply) {
         if (LinkControl.needsAnswer(request)) link.send(LinkControl.acknowledge(request));
-        link.send(Els.reject(request, reason));
+        link.send(reply);
     }
 
-    void accept(FcFrame accept) {
-        link.accept(accept, portName, new VirtualLink.Listener() {
+    /** What takes the device's frames. It hands the rest of the work to the login, on the control loop. */
+    VirtualLink.Listener listenerFor(Login login) {
+        return new VirtualLink.Listener() {
             @Override
             public void send(FcFrame frame) {
-                forward(frame);
+                forward(frame, login);
             }
 
             @Override
@@ -124,9 +122,9 @@ public final class LocalPort {
                 List.copyOf(routes.values())
                         .forEach(destination -> destination.route().onLocalPortGone());
                 routes.clear();
-                controlLoop.execute(() -> control.onLost(cause));
+                controlLoop.execute(() -> login.onLost(cause));
             }
-        });
+        };
     }
 
     void addRoute(int address, Wwn name, Supplier<Route> route) {
@@ -138,21 +136,27 @@ public final class LocalPort {
         if (removed != null) removed.route().onPeerGone();
     }
 
-    private void forward(FcFrame frame) {
+    private void forward(FcFrame frame, Login login) {
         Destination destination = routes.get(frame.destination());
-        if (destination != null) {
+        if (frame.routing() == FcHeader.R_CTL_REMOVE_CONNECTION || frame.routing() == FcHeader.R_CTL_PREEMPTED) {
+            // Both belong to class 1.
+            discards.count(DiscardReason.BAD_LINK_SERVICE);
+            link.send(Els.rejectBasic(frame));
+        } else if (destination != null) {
             destination.route().send(frame);
+        } else if (frame.destination() == FcAddress.BROADCAST && !Broadcast.carries(frame)) {
+            refuse(frame, DiscardReason.BAD_BROADCAST);
         } else if (FcAddress.isWellKnown(frame.destination())) {
-            toFabricServices(frame);
+            toFabricServices(frame, login);
         } else if (frame.isElsRequest(Els.PLOGI) && !frame.isClass2()) {
             discards.count(DiscardReason.UNKNOWN_DESTINATION);
-            reject(frame, RejectReason.INVALID_PORT_ID);
+            answer(frame, Els.reject(frame, RejectReason.INVALID_PORT_ID));
         } else {
             refuse(frame, DiscardReason.UNKNOWN_DESTINATION);
         }
     }
 
-    private void toFabricServices(FcFrame frame) {
+    private void toFabricServices(FcFrame frame, Login login) {
         if (serviceRequests.get() >= MAX_SERVICE_REQUESTS) {
             refuse(frame, DiscardReason.SERVICE_QUEUE_FULL);
             return;
@@ -161,7 +165,7 @@ public final class LocalPort {
         FcFrame request = frame.copy();
         controlLoop.execute(() -> {
             serviceRequests.decrementAndGet();
-            control.serve(request);
+            login.serve(request);
         });
     }
 }

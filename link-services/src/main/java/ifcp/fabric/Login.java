@@ -2,6 +2,7 @@ package ifcp.fabric;
 
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
+import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameBuilder;
 import ifcp.core.ServiceParameters;
@@ -17,7 +18,7 @@ import java.util.OptionalInt;
 import java.util.function.Consumer;
 
 /** A logged-in device on the control loop: its registration, its view of the fabric, and the services that it uses. */
-final class Login implements LocalPort.Control {
+final class Login implements LocalPort.Resolver {
     private final Fabric fabric;
     private final VirtualLink link;
     private final ServiceParameters device;
@@ -78,7 +79,7 @@ final class Login implements LocalPort.Control {
         FcFrame accept = FrameBuilder.replyTo(request)
                 .destination(port.portId())
                 .build(fabricParameters().asFabricAccept());
-        port.loop().execute(() -> port.accept(accept));
+        port.loop().execute(() -> link.accept(accept, port.portName(), port.listenerFor(this)));
     }
 
     void send(FcFrame frame) {
@@ -96,20 +97,24 @@ final class Login implements LocalPort.Control {
         onLost(cause);
     }
 
-    @Override
-    public void serve(FcFrame request) {
+    void serve(FcFrame request) {
         if (ended) fabric.settings().discards().count(DiscardReason.NOT_LOGGED_IN);
+        else if (request.destination() == FcAddress.BROADCAST)
+            fabric.broadcast().fromDevice(this, request);
         else services.serve(request);
     }
 
     @Override
     public void findAddress(Wwn portName, Consumer<OptionalInt> found) {
-        if (portName.equals(port.portName())) found.accept(OptionalInt.of(port.portId()));
-        else registration.lookUp(portName, () -> found.accept(view.addressOf(portName)));
+        if (portName.equals(port.portName())) found.accept(addressOf(portName));
+        else registration.lookUp(portName, () -> found.accept(addressOf(portName)));
     }
 
-    @Override
-    public void onLost(String cause) {
+    OptionalInt addressOf(Wwn portName) {
+        return portName.equals(port.portName()) ? OptionalInt.of(port.portId()) : view.addressOf(portName);
+    }
+
+    void onLost(String cause) {
         if (ended) return;
         ended = true;
         registration.withdraw();

@@ -1,6 +1,7 @@
 package ifcp.fabric;
 
 import ifcp.address.RemoteDescriptor;
+import ifcp.core.FcAddress;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
@@ -10,13 +11,11 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.OptionalInt;
 import java.util.Queue;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
@@ -28,7 +27,6 @@ final class PortView implements ViewListener {
     private static final Logger LOG = LoggerFactory.getLogger(PortView.class);
     private static final Duration LOAD_TIMEOUT = Duration.ofSeconds(3);
     private static final int MAX_WAITING = 32;
-    private static final int LAST_DOMAIN = 239;
 
     /** Two equal ways are served by one route. */
     private sealed interface Way {
@@ -64,6 +62,10 @@ final class PortView implements ViewListener {
         return peer == null ? OptionalInt.empty() : OptionalInt.of(peer.entry().address());
     }
 
+    boolean hasPortAt(int address) {
+        return byAddress.containsKey(address);
+    }
+
     /** Tells, within seconds, whether iSNS has ever said what this device may see. */
     void whenLoaded(Consumer<Boolean> then) {
         if (loaded || waiting.size() >= MAX_WAITING) {
@@ -76,11 +78,7 @@ final class PortView implements ViewListener {
 
     @Override
     public void onAll(List<PortRecord> visible, boolean settled) {
-        if (settled) {
-            Set<Wwn> missing = new HashSet<>(peers.keySet());
-            visible.forEach(record -> missing.remove(record.portName()));
-            missing.forEach(this::onHidden);
-        }
+        if (settled) ViewListener.missingFrom(visible, peers.keySet()).forEach(this::onHidden);
         visible.forEach(record -> onVisible(record, false));
         loaded = true;
         releaseWaiting();
@@ -88,6 +86,10 @@ final class PortView implements ViewListener {
 
     @Override
     public void onVisible(PortRecord record, boolean notified) {
+        if (!record.isDevice()) {
+            onHidden(record.portName());
+            return;
+        }
         if (!record.portal().equals(fabric.settings().gateway().portal())) {
             showRemote(record, notified);
             return;
@@ -149,7 +151,7 @@ final class PortView implements ViewListener {
         int domain = address >> 16;
         NameEntry holder = byAddress.get(address);
         return domain != 0
-                && domain <= LAST_DOMAIN
+                && domain <= FcAddress.LAST_DOMAIN
                 && domain != port.portId() >> 16
                 && (holder == null || holder.record().portName().equals(portName));
     }

@@ -10,9 +10,15 @@ public interface Route extends FrameSink {
 
     void onLocalPortGone();
 
-    /** Makes the routes that lead to other gateways. */
+    /** A route to another gateway, on which a PLOGI opens a session. */
+    interface Remote extends Route {
+
+        /** Starts to open a session without a PLOGI, unless one is open or opening. */
+        void openSession();
+    }
+
     @FunctionalInterface
     interface Factory {
-        Route open(LocalPort local, RemoteDescriptor remote);
+        Remote open(LocalPort local, RemoteDescriptor remote);
     }
 }

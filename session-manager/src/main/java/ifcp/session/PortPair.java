@@ -3,6 +3,7 @@ package ifcp.session;
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
+import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.RejectReason;
@@ -15,7 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A local port and a remote one that it may see. There is at most one session between them, open or opening. */
-final class PortPair implements Route {
+final class PortPair implements Route.Remote {
     private static final Logger LOG = LoggerFactory.getLogger(PortPair.class);
     /** Far from the exchanges that devices use, which count up from zero. */
     private static final int LOGOUT_EXCHANGE = 0xFFFE;
@@ -51,12 +52,24 @@ final class PortPair implements Route {
             session.fromLocal(frame, manager.transit().stamp());
         } else if (opening != null) {
             opening.hold(frame);
+        } else if (frame.isElsRequest(Els.LOGO)) {
+            // Devices log out after a failed login too, and would wait long for an answer that cannot come.
+            manager.discards().count(DiscardReason.NO_SESSION);
+            local.answer(frame, Els.accept(frame));
         } else if (!frame.isElsRequest(Els.PLOGI)) {
             local.refuse(frame, DiscardReason.NO_SESSION);
         } else {
             opening = new SessionOpening(manager, this);
-            opening.start(frame);
+            opening.hold(frame);
+            opening.start();
         }
+    }
+
+    @Override
+    public void openSession() {
+        if (session != null || opening != null) return;
+        opening = new SessionOpening(manager, this);
+        opening.start();
     }
 
     /** Decides on a CBIND from the peer. On success it has answered, and the connection is the new session's. */
@@ -95,7 +108,7 @@ final class PortPair implements Route {
     void onSessionEnded(String cause, boolean logOutLocalPort) {
         LOG.info("Session {} ended: {}", this, cause);
         session = null;
-        if (!logOutLocalPort) return;
+        if (!logOutLocalPort || local.portId() == FcAddress.BROADCAST) return;
         awaitingLogoutReply = true;
         local.link().send(Els.logout(local.portId(), remote.alias(), remote.portName(), LOGOUT_EXCHANGE));
     }

@@ -71,7 +71,7 @@ public final class SessionManager implements Route.Factory {
     }
 
     @Override
-    public Route open(LocalPort local, RemoteDescriptor remote) {
+    public Route.Remote open(LocalPort local, RemoteDescriptor remote) {
         PortPair pair = new PortPair(this, local, remote);
         pairs.put(new PairKey(local, remote.portName()), pair);
         return pair;

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Our attempt to open a session for a PLOGI, which waits here until the outcome is known (RFC 4172 section 5.2.2.2). */
+/** Our attempt to open a session. A PLOGI that caused it waits here until the outcome is known (RFC 4172 section 5.2.2.2). */
 final class SessionOpening implements IfcpConnection.Owner {
     static final Duration BIND_TIMEOUT = Duration.ofSeconds(5);
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
@@ -53,8 +53,7 @@ final class SessionOpening implements IfcpConnection.Owner {
         timeout = new Alarm(local.loop());
     }
 
-    void start(FcFrame login) {
-        hold(login);
+    void start() {
         if (!manager.transit().allowsSessions()) {
             fail("this gateway's time is not synchronized", RejectReason.UNABLE);
             return;
@@ -90,7 +89,7 @@ final class SessionOpening implements IfcpConnection.Owner {
         for (Held waiting : held) {
             if (reason != null && waiting.frame().isElsRequest(Els.PLOGI)) {
                 manager.discards().count(DiscardReason.NO_SESSION);
-                local.reject(waiting.frame(), reason);
+                local.answer(waiting.frame(), Els.reject(waiting.frame(), reason));
             } else {
                 local.refuse(waiting.frame(), DiscardReason.NO_SESSION);
             }

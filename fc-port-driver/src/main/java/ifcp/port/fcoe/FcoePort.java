@@ -188,8 +188,8 @@ public final class FcoePort implements FcPort {
     /** An ENode: the device behind one MAC address. */
     private record Node(FcoePort port, long mac) implements Attachment {
         @Override
-        public void send(FcFrame frame) {
-            port.transmit.frame(frame);
+        public void send(int portId, FcFrame frame) {
+            port.transmit.frame(portId, frame);
         }
 
         @Override

@@ -26,8 +26,8 @@ final class FcoeTransmitter {
         this.name = name;
     }
 
-    void frame(FcFrame frame) {
-        ByteBuf out = begin(Fip.grantedMac(frame.destination()), vlan, Ethernet.TYPE_FCOE);
+    void frame(int portId, FcFrame frame) {
+        ByteBuf out = begin(Fip.grantedMac(portId), vlan, Ethernet.TYPE_FCOE);
         if (out == null) return;
         frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
         out.writeInt(frame.eof() << 24);

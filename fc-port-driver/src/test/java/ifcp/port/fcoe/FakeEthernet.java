@@ -2,6 +2,10 @@ package ifcp.port.fcoe;
 
 import static ifcp.testing.Hex.bytes;
 
+import ifcp.core.Discards;
+import ifcp.core.Wwn;
+import ifcp.core.io.Loop;
+import ifcp.port.FcPort;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -9,12 +13,16 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** An interface with the address 02:00:00:00:00:fc, whose frames are text. */
-final class FakeEthernet implements Ethernet {
+public final class FakeEthernet implements Ethernet {
     private final ByteBuf slot = Unpooled.wrappedBuffer(new byte[2176]);
     private final List<String> sent = new ArrayList<>();
     private Receiver receiver;
 
-    void receive(String frame, int vlan) {
+    public FcPort port(Loop loop, int vlan, Discards discards) {
+        return new FcoePort("eth1", loop, this, vlan, Wwn.parse("1000525400fe0001"), discards);
+    }
+
+    public void receive(String frame, int vlan) {
         byte[] bytes = bytes("ffffff" + frame + "ffffff");
         receiver.onFrame(Unpooled.wrappedBuffer(bytes), 3, bytes.length - 6, vlan);
     }
@@ -23,7 +31,7 @@ final class FakeEthernet implements Ethernet {
         receiver.onLinkDown();
     }
 
-    List<String> take() {
+    public List<String> take() {
         List<String> taken = List.copyOf(sent);
         sent.clear();
         return taken;

@@ -7,6 +7,7 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
+import ifcp.port.FcPort;
 import ifcp.port.VirtualLink;
 import ifcp.testing.Hex;
 import ifcp.testing.VirtualTime;
@@ -41,7 +42,7 @@ class FcoePortTest {
     private final Discards discards = new Discards();
     private final Deque<VirtualLink> requests = new ArrayDeque<>();
     private final List<String> events = new ArrayList<>();
-    private FcoePort port;
+    private FcPort port;
     private int vlan;
 
     @BeforeEach
@@ -51,7 +52,7 @@ class FcoePortTest {
 
     private List<String> start(int onVlan) {
         vlan = onVlan;
-        port = new FcoePort("eth1", time.newLoop(), ethernet, vlan, Wwn.parse("1000525400fe0001"), discards);
+        port = ethernet.port(time.newLoop(), vlan, discards);
         port.start((link, request) -> requests.add(link));
         return ethernet.take();
     }
@@ -130,6 +131,15 @@ class FcoePortTest {
                                 + GRANTED),
                         fcoe(GRANTED, FORWARDER, reply));
         assertThat(events).containsExactly("010100 sent " + hex(DATA));
+    }
+
+    @Test
+    void aLinkCarriesABroadcastToItsOwnMacAndNoFrameForAnotherPort() {
+        VirtualLink link = logIn();
+        link.send(Hex.frame(DATA.replace("020100", "ffffff")));
+        link.send(Hex.frame(DATA));
+
+        assertThat(ethernet.take()).containsExactly(fcoe(GRANTED, FORWARDER, DATA.replace("020100", "ffffff")));
     }
 
     @Test

@@ -60,6 +60,13 @@ public final class Attribute {
         return of(tag, Arrays.copyOf(encoded.array(), (encoded.position() + 4) & ~3));
     }
 
+    /** The first with this tag that has a value. */
+    public static Optional<Attribute> find(List<Attribute> attributes, Tag tag) {
+        return attributes.stream()
+                .filter(attribute -> attribute.is(tag) && !attribute.isEmpty())
+                .findFirst();
+    }
+
     /** Checks every length before anything is used. */
     static List<Attribute> decodeAll(ByteBuffer bytes) throws IsnsException {
         List<Attribute> attributes = new ArrayList<>();

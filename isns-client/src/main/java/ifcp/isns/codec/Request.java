@@ -17,6 +17,10 @@ public record Request(int function, boolean replace, List<Attribute> attributes)
     public static final int SCN_DEREGISTER = 0x06;
     public static final int SCN_EVENT = 0x07;
     public static final int SCN = 0x08;
+    public static final int STATUS_INQUIRY = 0x0D;
+    public static final int REQUEST_DOMAIN = 0x11;
+    public static final int RELEASE_DOMAIN = 0x12;
+    public static final int LIST_DOMAINS = 0x13;
 
     public static final int OBJECT_UPDATED = 0x04;
     public static final int OBJECT_ADDED = 0x08;

@@ -15,6 +15,8 @@ public final class Status {
     public static final int FUNCTION_NOT_SUPPORTED = 15;
     public static final int SCN_REGISTRATION_REJECTED = 17;
     public static final int ATTRIBUTE_NOT_IMPLEMENTED = 18;
+    public static final int DOMAIN_NOT_AVAILABLE = 19;
+    public static final int DOMAIN_NOT_ALLOCATED = 20;
     public static final int INVALID_DEREGISTRATION = 22;
 
     private Status() {}
@@ -25,6 +27,7 @@ public final class Status {
             case INVALID_REGISTRATION -> " (invalid registration; another gateway may hold the name or portal)";
             case SOURCE_UNKNOWN -> " (source unknown)";
             case SOURCE_UNAUTHORIZED -> " (source unauthorized)";
+            case DOMAIN_NOT_AVAILABLE -> " (no domain ID is free)";
             case BUSY -> " (busy or full)";
             case FUNCTION_NOT_SUPPORTED, ATTRIBUTE_NOT_IMPLEMENTED -> " (the server may not support iFCP)";
             default -> "";

@@ -24,6 +24,8 @@ public enum Tag {
     PORTAL_ADDRESS(16, PORTAL, 16),
     PORTAL_PORT(17, PORTAL, 4),
     PORTAL_SYMBOLIC_NAME(18, PORTAL, Tag.TEXT),
+    ESI_INTERVAL(19, PORTAL, 4),
+    ESI_PORT(20, PORTAL, 4),
     SCN_PORT(23, PORTAL, 4),
     PORTAL_SECURITY(27, PORTAL, 4),
     PORT_NAME(64, PORT, 8),
@@ -43,10 +45,17 @@ public enum Tag {
     NODE_NAME(96, NODE, 8),
     SYMBOLIC_NODE_NAME(97, NODE, Tag.TEXT),
     NODE_IP_ADDRESS(98, NODE, 16),
-    NODE_IPA(99, NODE, 8);
+    NODE_IPA(99, NODE, 8),
+    SWITCH_NAME(128, NONE, 8),
+    PREFERRED_DOMAIN(129, NONE, 4),
+    ASSIGNED_DOMAIN(130, NONE, 4),
+    FABRIC_ID(131, NONE, Tag.TEXT),
+    /** Vendor-specific: its value starts with an OUI that says whose meaning it has. */
+    VENDOR_PORT_ROLE(769, PORT, Tag.OPAQUE);
 
     static final int MAX_TEXT = 256;
     private static final int TEXT = -1;
+    private static final int OPAQUE = -2;
     private static final Map<Integer, Tag> BY_CODE =
             Stream.of(values()).collect(Collectors.toUnmodifiableMap(Tag::code, tag -> tag));
 
@@ -91,7 +100,7 @@ public enum Tag {
 
     /** Any attribute may be empty, which asks for its value. */
     boolean allows(byte[] value) {
-        if (value.length == 0) return true;
+        if (value.length == 0 || (length == OPAQUE && value.length <= MAX_TEXT)) return true;
         return isText() ? value.length <= MAX_TEXT && value[value.length - 1] == 0 : value.length == length;
     }
 }

@@ -4,12 +4,14 @@ import ifcp.core.Text;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.Wire;
+import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
+import ifcp.isns.codec.Tag;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
@@ -30,6 +32,7 @@ public final class IsnsServer {
     private final Clients clients;
     private final Notifier notifier;
     private final Registrar registrar;
+    private final Domains domains = new Domains();
     private final Set<IsnsConnection> connections = new LinkedHashSet<>();
     private final IsnsConnection.Handler handler = new Dispatcher();
     private final Network.Acceptor acceptor;
@@ -43,8 +46,8 @@ public final class IsnsServer {
             throws IOException {
         this.loop = loop;
         database = new Database(openZoning, this::beforeRemoval);
-        clients = new Clients(loop, network, address.getAddress(), this::adopt);
-        notifier = new Notifier(database, clients, clock);
+        clients = new Clients(loop, network, address.getAddress(), clock, this::adopt, this::expire);
+        notifier = new Notifier(database, clients);
         registrar = new Registrar(database, notifier);
         acceptor = network.listen(loop, address, wire -> {
             if (connections.size() < MAX_CONNECTIONS) adopt(wire);
@@ -73,11 +76,27 @@ public final class IsnsServer {
         return connection;
     }
 
+    private void expire(IsnsObject entity) {
+        LOG.warn("Entity {} has not been heard from in time", entity);
+        database.remove(entity);
+    }
+
+    /** The domain requests name a switch or an entity as their source. A switch need not be registered as a port. */
+    private IsnsObject entityOf(Request request, IsnsConnection connection) throws IsnsException {
+        Attribute source = request.source();
+        Attribute key = source.is(Tag.SWITCH_NAME) ? Attribute.of(Tag.PORT_NAME, source.name()) : source;
+        return database.find(List.of(key))
+                .flatMap(IsnsObject::entity)
+                .or(() -> clients.entityOn(connection).filter(_ -> source.is(Tag.SWITCH_NAME)))
+                .orElseThrow(() -> new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not registered"));
+    }
+
     private void beforeRemoval(IsnsObject object) {
         switch (object.kind()) {
             case ENTITY -> {
                 LOG.info("Entity {} is deregistered", object);
                 clients.forget(object);
+                domains.releaseAll(object);
             }
             case PORT -> notifier.announce(object, Request.OBJECT_REMOVED);
             case PORTAL ->
@@ -98,6 +117,9 @@ public final class IsnsServer {
                 case Request.SCN_REGISTER -> notifier.subscribe(request);
                 case Request.SCN_DEREGISTER -> notifier.unsubscribe(request);
                 case Request.SCN_EVENT -> notifier.relayEvent(request);
+                case Request.REQUEST_DOMAIN -> domains.assign(entityOf(request, connection), request);
+                case Request.RELEASE_DOMAIN -> domains.release(entityOf(request, connection), request);
+                case Request.LIST_DOMAINS -> domains.list(request);
                 default ->
                     throw new IsnsException(
                             Status.FUNCTION_NOT_SUPPORTED, "function " + request.function() + " is not served");
@@ -110,10 +132,7 @@ public final class IsnsServer {
                                     : Stream.empty())
                     .flatMap(key -> database.find(List.of(key)).flatMap(IsnsObject::entity).stream())
                     .distinct()
-                    .forEach(entity -> clients.heardFrom(entity, connection, () -> {
-                        LOG.warn("Entity {} has not been heard from within its registration period", entity);
-                        database.remove(entity);
-                    }));
+                    .forEach(entity -> clients.heardFrom(entity, connection));
             return response;
         }
 

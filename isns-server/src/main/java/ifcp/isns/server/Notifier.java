@@ -7,39 +7,23 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
-import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
-import java.time.InstantSource;
 import java.util.List;
-import java.util.Optional;
 
 /** State change notifications (RFC 4171 sections 5.6.5.5 to 5.6.5.8). */
 final class Notifier {
-    private static final int UDP = 0x10000;
-
     private final Database database;
     private final Clients clients;
-    private final InstantSource clock;
 
-    Notifier(Database database, Clients clients, InstantSource clock) {
+    Notifier(Database database, Clients clients) {
         this.database = database;
         this.clients = clients;
-        this.clock = clock;
-    }
-
-    /** Where the entity takes notifications over TCP. */
-    static Optional<InetSocketAddress> callbackOf(IsnsObject entity) {
-        return entity.related(ObjectKind.PORTAL)
-                .flatMap(portal -> portal.get(Tag.SCN_PORT).stream()
-                        .filter(port -> (port.number() & UDP) == 0)
-                        .map(port ->
-                                new InetSocketAddress(portal.key().getFirst().address(), port.number() & 0xFFFF)))
-                .findFirst();
     }
 
     Response subscribe(Request request) throws IsnsException {
         IsnsObject port = ownPort(request);
-        if (port.entity().flatMap(Notifier::callbackOf).isEmpty()) {
+        if (port.entity()
+                .flatMap(entity -> Clients.callbackOf(entity, Tag.SCN_PORT))
+                .isEmpty()) {
             throw new IsnsException(Status.SCN_REGISTRATION_REJECTED, "no portal has a TCP port for notifications");
         }
         port.update(List.of(bitmap(request)));
@@ -58,9 +42,7 @@ final class Notifier {
 
     /** Tells every other port that may see the subject and asked for this kind of event. */
     void announce(IsnsObject subject, int event) {
-        Attribute now = Attribute.of(
-                Tag.TIMESTAMP,
-                ByteBuffer.allocate(8).putLong(clock.instant().getEpochSecond()).array());
+        Attribute now = clients.timestamp();
         database.all(ObjectKind.PORT)
                 .filter(port -> port != subject && database.isVisible(subject, port))
                 .filter(port -> port.get(Tag.SCN_BITMAP)
@@ -72,7 +54,9 @@ final class Notifier {
                             now,
                             Attribute.of(Tag.SCN_BITMAP, event),
                             subject.key().getFirst());
-                    port.entity().ifPresent(entity -> clients.send(entity, new Request(Request.SCN, false, change)));
+                    port.entity()
+                            .ifPresent(entity -> clients.send(
+                                    entity, Tag.SCN_PORT, new Request(Request.SCN, false, change), _ -> {}));
                 });
     }
 
@@ -85,9 +69,7 @@ final class Notifier {
     }
 
     private static Attribute bitmap(Request request) throws IsnsException {
-        return request.operating().stream()
-                .filter(attribute -> attribute.is(Tag.SCN_BITMAP) && !attribute.isEmpty())
-                .findFirst()
+        return Attribute.find(request.operating(), Tag.SCN_BITMAP)
                 .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "the SCN bitmap is missing"));
     }
 }

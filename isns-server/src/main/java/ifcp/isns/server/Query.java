@@ -74,7 +74,7 @@ final class Query {
         if (part.isEmpty()) return true;
         if (part.is(Tag.FC4_TYPE_CODE)) {
             return object.get(Tag.FC4_TYPES)
-                    .filter(types -> PortRecord.includesType(types, part.number() & 0xFF))
+                    .filter(types -> PortRecord.includesType(types, part.number() >>> 24))
                     .isPresent();
         }
         return object.get(part.tag().orElseThrow()).equals(Optional.of(part));

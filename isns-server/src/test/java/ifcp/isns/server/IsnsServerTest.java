@@ -114,7 +114,7 @@ class IsnsServerTest {
 
     @Test
     void aQuerySelectsByNamePortalOrFc4Type() {
-        for (String key : List.of(port(2), portal(2), entity(2), " 0000005f 00000004 00000008 ")) {
+        for (String key : List.of(port(2), portal(2), entity(2), " 0000005f 00000004 08000000 ")) {
             assertThat(ask(one, "0002", port(1) + key + DELIMITER + ANY_PORT))
                     .isEqualTo(hex(OK + key + DELIMITER + port(2)));
         }
@@ -224,6 +224,67 @@ class IsnsServerTest {
     void aRefusedRequestChangesNothing(String what, String function, String payload, int status) {
         assertThat(ask(one, function, payload)).as(what).isEqualTo("%08x".formatted(status));
         assertThat(allPorts(one, 1)).isEqualTo(hex(port(1) + port(2)));
+    }
+
+    private String requestDomain(RawPeer client, int source, String fabric, int preferred) {
+        String switchName = port(source).replace("00000040", "00000080");
+        return ask(
+                client,
+                "0011",
+                switchName + "00000083 00000004" + fabric + DELIMITER + "00000081 00000004 %08x".formatted(preferred));
+    }
+
+    private static String assigned(int domain) {
+        return hex(OK + DELIMITER + "00000082 00000004 %08x".formatted(domain));
+    }
+
+    @Test
+    void aDomainIdIsGivenOnceInEachFabric() {
+        assertThat(requestDomain(one, 1, "61000000", 239)).isEqualTo(assigned(239));
+        assertThat(requestDomain(two, 2, "61000000", 239)).isEqualTo(assigned(1));
+        assertThat(requestDomain(two, 2, "62000000", 239)).isEqualTo(assigned(239));
+        assertThat(requestDomain(one, 1, "61000000", 239))
+                .as("asked again by its holder")
+                .isEqualTo(assigned(239));
+        assertThat(ask(one, "0013", port(1) + "00000083 00000004 61000000" + DELIMITER))
+                .isEqualTo(assigned(1) + hex("00000082 00000004 000000ef"));
+
+        for (int left = 237; left > 0; left--)
+            assertThat(requestDomain(one, 1, "61000000", 1)).startsWith(OK);
+        assertThat(requestDomain(one, 1, "61000000", 1)).isEqualTo("00000013");
+    }
+
+    @Test
+    void aDomainIdIsReleasedByItsHolderAloneOrWithItsEntity() {
+        String release = "00000083 00000004 61000000" + DELIMITER + "00000082 00000004 00000007";
+        requestDomain(one, 1, "61000000", 7);
+        assertThat(ask(two, "0012", entity(2) + release)).isEqualTo("00000014");
+        assertThat(ask(one, "0012", entity(1) + release)).isEqualTo(OK);
+        assertThat(requestDomain(two, 2, "61000000", 7)).isEqualTo(assigned(7));
+
+        ask(two, "0004", port(2) + DELIMITER + entity(2));
+        assertThat(requestDomain(one, 1, "61000000", 7)).isEqualTo(assigned(7));
+        assertThat(requestDomain(two, 2, "61000000", 8)).isEqualTo("00000006");
+    }
+
+    @Test
+    void anEntityThatAskedForInquiriesLastsAsLongAsItAnswersThem() {
+        ask(
+                two,
+                "0001",
+                port(2) + entity(2) + DELIMITER + entity(2) + portal(2)
+                        + "00000013 00000004 00000014 00000014 00000004 00001000");
+        String inquiry = "00000004 00000008 000000006b000000" + entity(2) + portal(2);
+        for (int transaction = 1; transaction <= 3; transaction++) {
+            time.advanceSeconds(20);
+            assertThat(two.take()).isEqualTo(hex("0001 000d 0040 4c00 %04x 0000".formatted(transaction) + inquiry));
+            two.send("0001 800d 0044 8c00 %04x 0000".formatted(transaction) + OK + inquiry);
+        }
+        time.advanceSeconds(39);
+        assertThat(allPorts(one, 1)).isEqualTo(hex(port(1) + port(2)));
+        time.advanceSeconds(1);
+
+        assertThat(allPorts(one, 1)).isEqualTo(hex(port(1)));
     }
 
     @Test

@@ -1,0 +1,85 @@
+package ifcp.isns;
+
+import ifcp.core.FcAddress;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Status;
+import ifcp.isns.codec.Tag;
+import java.util.function.IntConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The domain ID of a gateway in transparent mode (RFC 4172 section 4.5.1). In translation mode it does nothing. */
+final class DomainLease {
+    private static final Logger LOG = LoggerFactory.getLogger(DomainLease.class);
+
+    private final boolean needed;
+    private final GatewayRequests requests;
+    private final ServerLink link;
+    private IntConsumer listener = _ -> {};
+    private int domain;
+    private boolean everAssigned;
+    private boolean held;
+
+    DomainLease(GatewayIdentity gateway, GatewayRequests requests, ServerLink link) {
+        this.requests = requests;
+        this.link = link;
+        needed = gateway.fabricId().isPresent();
+        // Asking for one that follows from the name keeps addresses the same from run to run.
+        domain = 1 + (int) Long.remainderUnsigned(gateway.wwn().bits(), FcAddress.LAST_DOMAIN);
+    }
+
+    void onAssigned(IntConsumer listener) {
+        this.listener = listener;
+    }
+
+    /** On a new connection: a server that still has the gateway still has its ID, and would assign a second one. */
+    void verify(Runnable then) {
+        if (!held) {
+            then.run();
+            return;
+        }
+        link.request(requests.queryOwnEntity(), response -> {
+            if (response.operating().isEmpty()) markLost();
+            then.run();
+        });
+    }
+
+    void markLost() {
+        held = false;
+    }
+
+    /** Runs the task once the gateway has an ID, and gives up the connection if it gets none. */
+    void secure(Runnable then) {
+        if (!needed || held) {
+            then.run();
+            return;
+        }
+        link.request(
+                requests.requestDomain(domain),
+                response -> Attribute.find(response.attributes(), Tag.ASSIGNED_DOMAIN)
+                        .filter(_ -> response.isSuccess())
+                        .map(Attribute::number)
+                        .filter(assigned -> assigned >= 1 && assigned <= FcAddress.LAST_DOMAIN)
+                        .ifPresentOrElse(
+                                assigned -> {
+                                    take(assigned);
+                                    then.run();
+                                },
+                                () -> link.abort("it gives no domain ID: " + Status.describe(response.status()))));
+    }
+
+    void release() {
+        if (held) link.request(requests.releaseDomain(domain), _ -> {});
+        held = false;
+    }
+
+    private void take(int assigned) {
+        held = true;
+        if (everAssigned && assigned == domain) return;
+        if (everAssigned) LOG.warn("Domain ID {} went to another gateway. Every device must log in again", domain);
+        LOG.info("The domain ID is {}", assigned);
+        everAssigned = true;
+        domain = assigned;
+        listener.accept(assigned);
+    }
+}
