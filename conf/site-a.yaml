@@ -11,7 +11,7 @@ security: {mode: none}              # frames cross in clear: use a private link 
 isns:
   serve:
     listen: 192.0.2.1:3205
-    openZoning: true                # every port may see every other
+    openZoning: false               # ports see those that share a zone (ifcp zone add); true lets all see all
 
 # Both gateways must agree on the time to well within IP_TOV (5 s). Trust the host's clock if
 # something keeps it right; otherwise name your time servers, as site B does.

@@ -10,7 +10,7 @@ security: {mode: none}
 admin: {listen: 127.0.0.1:8420}     # GET /health
 isns: {servers: ["192.0.2.1:3205"]} # hosted by site A's gateway
 
-time:
+time:                               # what is left out here is taken from `ifcp fabric settings`
   servers: ["192.0.2.1:123"]        # or, in place of servers, trustHostClock: true
   ipTov: 5s                         # frames in flight for longer are discarded
 

@@ -20,7 +20,11 @@ public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
     }
 
     static List<String> takeUnreleased() {
-        List<String> unreleased = OPEN.stream().map(Object::toString).toList();
+        // Netty keeps a few constants in buffers that it never releases.
+        List<String> unreleased = OPEN.stream()
+                .map(Object::toString)
+                .filter(origin -> !origin.contains("<clinit>"))
+                .toList();
         OPEN.clear();
         return unreleased;
     }

@@ -108,6 +108,13 @@ public final class VirtualNetwork implements Network {
         });
     }
 
+    /** Reaches the same listeners, and loses nothing. */
+    @Override
+    public void connectDatagrams(
+            Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed) {
+        connect(loop, from, to, Duration.ofSeconds(1), connected, failed);
+    }
+
     private final class End implements Wire {
         private final InetSocketAddress local;
         private final InetSocketAddress server;
@@ -215,11 +222,6 @@ public final class VirtualNetwork implements Network {
         @Override
         public Loop loop() {
             return loop;
-        }
-
-        @Override
-        public InetSocketAddress localAddress() {
-            return local;
         }
 
         @Override

@@ -1,46 +1,38 @@
 package ifcp.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
-import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.socket.SocketChannel;
-import io.netty.handler.codec.http.DefaultFullHttpResponse;
-import io.netty.handler.codec.http.FullHttpResponse;
-import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
-import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpServerCodec;
-import io.netty.handler.codec.http.HttpVersion;
-import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 
-/** The HTTP API of a gateway or an iSNS server. It answers one request on each connection. */
+/** The HTTP API of a gateway or an iSNS server. Routes run on its loop. */
 final class AdminServer {
     private static final int MAX_CONNECTIONS = 256;
-    private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(10);
+    private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(30);
 
     private final NettyLoop loop;
+    private final AdminToken token;
+    private final List<ApiRoute> routes = new CopyOnWriteArrayList<>();
     private final Network.Acceptor acceptor;
     private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
     private int connections;
 
-    AdminServer(NettyLoop loop, InetSocketAddress address) throws IOException {
+    AdminServer(NettyLoop loop, InetSocketAddress address, AdminToken token) throws IOException {
         this.loop = loop;
+        this.token = token;
+        routes.add(new ApiRoute("GET", AdminExchange.OPEN_PATH, (_, _) -> health()));
         acceptor = NettyNetwork.serve(loop, address, this::accept);
+    }
+
+    void add(List<ApiRoute> more) {
+        routes.addAll(more);
     }
 
     void reportHealth(Supplier<List<String>> problems) {
@@ -55,7 +47,7 @@ final class AdminServer {
         acceptor.close();
     }
 
-    private void accept(SocketChannel channel) {
+    private void accept(Channel channel) {
         if (connections >= MAX_CONNECTIONS) {
             channel.close();
             return;
@@ -66,55 +58,13 @@ final class AdminServer {
             connections--;
             cancelTimeout.run();
         });
-        channel.pipeline().addLast(new HttpServerCodec(), new SimpleChannelInboundHandler<Object>() {
-            @Override
-            protected void channelRead0(ChannelHandlerContext context, Object message) {
-                if (message instanceof HttpRequest request) {
-                    context.writeAndFlush(answer(request)).addListener(ChannelFutureListener.CLOSE);
-                }
-            }
-
-            @Override
-            public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
-                context.close();
-            }
-        });
+        channel.pipeline().addLast(new HttpServerCodec(), new AdminExchange(routes, token));
     }
 
-    private FullHttpResponse answer(HttpRequest request) {
-        if (request.decoderResult().isFailure()) return error(HttpResponseStatus.BAD_REQUEST);
-        if (!new QueryStringDecoder(request.uri()).rawPath().equals("/health"))
-            return error(HttpResponseStatus.NOT_FOUND);
-        if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
-            FullHttpResponse refusal = error(HttpResponseStatus.METHOD_NOT_ALLOWED);
-            refusal.headers().set(HttpHeaderNames.ALLOW, "GET, HEAD");
-            return refusal;
-        }
+    private ApiRoute.Reply health() {
         List<String> reasons = problems.get();
-        ObjectNode body = JsonNodeFactory.instance.objectNode().put("healthy", reasons.isEmpty());
-        reasons.forEach(body.putArray("reasons")::add);
-        return response(
-                reasons.isEmpty() ? HttpResponseStatus.OK : HttpResponseStatus.SERVICE_UNAVAILABLE,
-                "application/json",
-                body);
-    }
-
-    private static FullHttpResponse error(HttpResponseStatus status) {
-        ObjectNode body = JsonNodeFactory.instance
-                .objectNode()
-                .put("title", status.reasonPhrase())
-                .put("status", status.code());
-        return response(status, "application/problem+json", body);
-    }
-
-    private static FullHttpResponse response(HttpResponseStatus status, String type, ObjectNode body) {
-        byte[] content = (body + "\n").getBytes(UTF_8);
-        FullHttpResponse response =
-                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, status, Unpooled.wrappedBuffer(content));
-        response.headers()
-                .set(HttpHeaderNames.CONTENT_TYPE, type)
-                .set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE)
-                .setInt(HttpHeaderNames.CONTENT_LENGTH, content.length);
-        return response;
+        return new ApiRoute.Reply(
+                reasons.isEmpty() ? 200 : 503,
+                Json.object().put("healthy", reasons.isEmpty()).set("reasons", Json.texts(reasons)));
     }
 }

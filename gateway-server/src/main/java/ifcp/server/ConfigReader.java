@@ -3,11 +3,12 @@ package ifcp.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ifcp.address.AddressMode;
-import ifcp.core.FcTimeouts;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.device.RemoteDisk;
 import ifcp.fabric.BroadcastRole;
+import ifcp.isns.FabricTime;
+import ifcp.isns.server.IsnsSettings;
 import ifcp.server.GatewayConfig.Port;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
@@ -117,7 +118,7 @@ final class ConfigReader {
         return new GatewayConfig.Isns(
                 servers,
                 serve.required("listen", text -> Values.resolvedAddress(text, Values.ISNS_PORT))
-                        .map(listen -> new GatewayConfig.HostedIsns(listen, openZoning)),
+                        .map(listen -> new IsnsSettings(listen, openZoning)),
                 fabricId);
     }
 
@@ -126,9 +127,8 @@ final class ConfigReader {
         boolean trustHost = time.optional("trustHostClock", Values::flag).orElse(false);
         if (trustHost && time.has("servers")) time.problem("trustHostClock", "cannot be combined with time.servers");
         return new GatewayConfig.Time(
-                trustHost || !servers.isEmpty() ? servers : List.of(Values.address("127.0.0.1", Values.NTP_PORT)),
-                time.optional("ipTov", text -> Values.duration(text, Duration.ofMillis(500), FcTimeouts.R_A_TOV))
-                        .orElse(GatewayConfig.Time.DEFAULT_IP_TOV),
+                new FabricTime(time.optional("ipTov", Values::ipTov), servers),
+                trustHost,
                 time.optional("unsynchronized", text -> Values.choice(text, WhenUnsynchronized.class))
                         .orElse(WhenUnsynchronized.REFUSE));
     }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.isns.FabricTime;
 import ifcp.server.GatewayConfig.Port;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -35,9 +36,9 @@ final class ConfigWriter {
                 .ifPresent(serve -> isns.putObject("serve")
                         .put("listen", Text.of(serve.listen()))
                         .put("openZoning", serve.openZoning()));
-        servers(root.putObject("time"), config.time().servers())
-                .put("trustHostClock", config.time().servers().isEmpty())
-                .put("ipTov", Values.format(config.time().ipTov()))
+        servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
+                .put("trustHostClock", config.time().trustHostClock())
+                .put("ipTov", Values.format(config.time().ipTov(FabricTime.UNSET)))
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
         root.putObject("sessions").put("livenessInterval", Values.format(config.livenessInterval()));
         root.put("broadcast", Values.format(config.broadcast()));

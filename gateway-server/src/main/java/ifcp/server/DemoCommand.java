@@ -10,7 +10,10 @@ import ifcp.core.io.NettyNetwork;
 import ifcp.device.RemoteDisk;
 import ifcp.device.SoftwareHost;
 import ifcp.fabric.BroadcastRole;
+import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsServer;
+import ifcp.isns.server.IsnsSettings;
+import ifcp.isns.server.IsnsStore;
 import ifcp.time.SntpServer;
 import ifcp.time.TimeBase;
 import ifcp.time.WhenUnsynchronized;
@@ -58,10 +61,18 @@ final class DemoCommand implements Callable<Integer> {
         Resources resources = lifetime.resources();
         Path directory = Files.createTempDirectory("ifcp-demo-");
         Path image = directory.resolve("disk.img");
-        resources.onClose(() -> Stream.of(image, directory).map(Path::toFile).forEach(File::delete));
+        resources.onClose(() -> Stream.of(image, directory.resolve(AdminToken.FILE_NAME), directory)
+                .map(Path::toFile)
+                .forEach(File::delete));
 
-        IsnsServer isns =
-                new IsnsServer(resources.newLoop("isns"), new NettyNetwork(), ANY_PORT, true, InstantSource.system());
+        IsnsStore store = IsnsStore.temporary();
+        resources.onClose(store::close);
+        IsnsServer isns = new IsnsServer(
+                resources.newLoop("isns"),
+                new NettyNetwork(),
+                new IsnsSettings(ANY_PORT, true),
+                store,
+                InstantSource.system());
         resources.onClose(isns::stop);
         SntpServer time = SntpServer.start(TimeBase.trusting(InstantSource.system()));
         resources.onClose(time::close);
@@ -125,7 +136,7 @@ final class DemoCommand implements Callable<Integer> {
                 ANY_PORT,
                 new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),
                 new GatewayConfig.Time(
-                        List.of(time.address()), GatewayConfig.Time.DEFAULT_IP_TOV, WhenUnsynchronized.REFUSE),
+                        new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
                 GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
                 BroadcastRole.ISOLATED,
                 ports);

@@ -6,6 +6,8 @@ import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.fabric.Fabric;
 import ifcp.fabric.FabricSettings;
+import ifcp.isns.FabricListener;
+import ifcp.isns.FabricTime;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
 import ifcp.port.FcPort;
@@ -22,9 +24,12 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Connects the protocol modules. It opens no socket and reads no clock of its own, so it also runs in a simulation. */
 final class Gateway {
+    private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(2);
     private static final Duration STOP_CHECK = Duration.ofMillis(10);
 
@@ -50,7 +55,8 @@ final class Gateway {
             throws IOException {
         this.loop = loop;
         this.time = time;
-        transit = new TransitLimit(time, config.time().ipTov(), config.time().unsynchronized());
+        transit = new TransitLimit(
+                time, config.time().ipTov(FabricTime.UNSET), config.time().unsynchronized());
         sessions = new SessionManager(
                 new SessionSettings(config.portal(), config.addressMode(), config.livenessInterval()),
                 network,
@@ -67,7 +73,20 @@ final class Gateway {
                 new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards), isns, sessions);
         discardLog = new DiscardLog(loop, discards);
         sessions.start(loop, fabric::admit);
-        isns.start(fabric::useDomain);
+        isns.start(new FabricListener() {
+            @Override
+            public void onDomain(int domain) {
+                fabric.useDomain(domain);
+            }
+
+            @Override
+            public void onTimeSettings(FabricTime settings) {
+                Duration ipTov = config.time().ipTov(settings);
+                LOG.info("The fabric's time settings have changed. IP_TOV here is {}", Values.format(ipTov));
+                transit.setIpTov(ipTov);
+                time.configure(config.time().servers(settings), ipTov);
+            }
+        });
         loop.execute(discardLog::start);
     }
 
@@ -91,7 +110,7 @@ final class Gateway {
         isns.problem().ifPresent(problems::add);
         if (!transit.allowsSessions()) {
             problems.add("time is not synchronized (" + time.problem()
-                    + "). Check time.servers, or set time.trustHostClock");
+                    + "). Check time.servers or the fabric's settings, or set time.trustHostClock");
         }
         return problems;
     }

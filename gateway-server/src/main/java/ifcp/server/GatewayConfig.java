@@ -4,6 +4,8 @@ import ifcp.address.AddressMode;
 import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
+import ifcp.isns.FabricTime;
+import ifcp.isns.server.IsnsSettings;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -31,15 +33,22 @@ record GatewayConfig(
         List<Port> ports) {
 
     /** @param servers empty if the gateway uses only the server that it hosts */
-    record Isns(List<InetSocketAddress> servers, Optional<HostedIsns> serve, String fabricId) {
+    record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {
         static final String DEFAULT_FABRIC_ID = "ifcp";
     }
 
-    record HostedIsns(InetSocketAddress listen, boolean openZoning) {}
+    /** What is not set locally is taken from the fabric's settings in iSNS, or else from the defaults. */
+    record Time(FabricTime local, boolean trustHostClock, WhenUnsynchronized unsynchronized) {
+        Duration ipTov(FabricTime fabric) {
+            return local.ipTov().or(fabric::ipTov).orElse(FcTimeouts.R_A_TOV.dividedBy(2));
+        }
 
-    /** @param servers empty if the host's clock is trusted */
-    record Time(List<InetSocketAddress> servers, Duration ipTov, WhenUnsynchronized unsynchronized) {
-        static final Duration DEFAULT_IP_TOV = FcTimeouts.R_A_TOV.dividedBy(2);
+        List<InetSocketAddress> servers(FabricTime fabric) {
+            if (trustHostClock || !local.servers().isEmpty()) return local.servers();
+            return fabric.servers().isEmpty()
+                    ? List.of(Values.address("127.0.0.1", Values.NTP_PORT))
+                    : fabric.servers();
+        }
     }
 
     static final Duration DEFAULT_LIVENESS_INTERVAL = Duration.ofSeconds(10);

@@ -1,14 +1,16 @@
 package ifcp.server;
 
 import ifcp.core.io.NettyLoop;
-import ifcp.core.io.NettyNetwork;
-import ifcp.isns.server.IsnsServer;
+import ifcp.isns.server.IsnsSettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
-import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -33,30 +35,45 @@ final class IsnsServerCommand implements Callable<Integer> {
             description = "The data directory; created if missing.")
     private Path data = Path.of("");
 
-    @Option(names = "--open-zoning", description = "Let every port see every other.")
+    @Option(names = "--open-zoning", description = "Let every port see every other, whatever the zones.")
     private boolean openZoning;
+
+    @Option(
+            names = "--control-node",
+            paramLabel = "NAME",
+            description = "A WWPN or iSCSI name that may see and change everything over iSNS. Repeatable.")
+    private List<String> controlNodes = new ArrayList<>();
+
+    @Option(
+            names = "--heartbeat",
+            paramLabel = "ADDR",
+            description = "Announce the server by UDP to this address every 10 s.")
+    private @Nullable String heartbeat;
 
     @Override
     public Integer call() throws ConfigException, IOException, InterruptedException {
-        InetSocketAddress listenAddress = address("--listen", listen, Values.ISNS_PORT);
-        InetSocketAddress adminAddress = address("--admin", admin, Values.ISNS_ADMIN_PORT);
+        IsnsSettings settings = settings();
+        InetSocketAddress adminAddress =
+                Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
         Resources.createDataDirectory(data);
         Lifetime lifetime = new Lifetime();
         Resources resources = lifetime.resources();
         NettyLoop loop = resources.newLoop("isns");
-        resources.onClose(
-                new IsnsServer(loop, new NettyNetwork(), listenAddress, openZoning, InstantSource.system())::stop);
-        AdminServer adminServer = new AdminServer(loop, adminAddress);
-        resources.onClose(adminServer::stop);
-        adminServer.reportHealth(List::of);
+        AdminServer api = new AdminServer(loop, adminAddress, AdminToken.in(data));
+        resources.onClose(api::stop);
+        RunningIsns.start(settings, data, loop, api, resources);
+        api.reportHealth(List::of);
         return lifetime.serveUntilSignal();
     }
 
-    private static InetSocketAddress address(String option, String text, int defaultPort) throws ConfigException {
-        try {
-            return Values.resolvedAddress(text, defaultPort);
-        } catch (IllegalArgumentException wrong) {
-            throw new ConfigException(option + ": " + wrong.getMessage());
-        }
+    private IsnsSettings settings() throws ConfigException {
+        Function<String, InetSocketAddress> address = text -> Values.resolvedAddress(text, Values.ISNS_PORT);
+        InetSocketAddress listenAddress = Values.option("--listen", listen, address);
+        for (String name : controlNodes) Values.option("--control-node", name, IsnsSettings::controlNode);
+        if (heartbeat == null) return new IsnsSettings(listenAddress, openZoning, controlNodes, Optional.empty());
+        if (listenAddress.getAddress().isAnyLocalAddress())
+            throw new ConfigException("--heartbeat: it announces --listen, which cannot then be a wildcard");
+        return new IsnsSettings(
+                listenAddress, openZoning, controlNodes, Optional.of(Values.option("--heartbeat", heartbeat, address)));
     }
 }

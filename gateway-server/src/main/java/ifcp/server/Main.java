@@ -12,7 +12,14 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Main.Version.class,
-        subcommands = {DemoCommand.class, RunCommand.class, CheckCommand.class, IsnsServerCommand.class})
+        subcommands = {
+            DemoCommand.class,
+            RunCommand.class,
+            CheckCommand.class,
+            IsnsServerCommand.class,
+            ZoneCommand.class,
+            FabricCommand.class
+        })
 final class Main {
     private static final int FAILED = 1;
     private static final int WRONG_INPUT = 2;

@@ -8,7 +8,9 @@ import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
 import ifcp.device.SoftwareDisk;
+import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsServer;
+import ifcp.isns.server.IsnsSettings;
 import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
 import ifcp.port.fcoe.FcoePort;
@@ -52,10 +54,11 @@ final class RunningGateway {
         List<FcPort> ports = new ArrayList<>();
         for (Port port : config.ports()) ports.add(open(port));
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
-        AdminServer adminServer = new AdminServer(services, config.admin());
+        AdminServer adminServer = new AdminServer(services, config.admin(), AdminToken.in(config.dataDir()));
         resources.onClose(adminServer::stop);
         admin = adminServer.address();
-        gateway = new Gateway(config, isnsServers(services), control, network, timeBase(control), discards);
+        gateway =
+                new Gateway(config, isnsServers(services, adminServer), control, network, timeBase(control), discards);
         resources.onClose(this::stop);
         ports.forEach(gateway::attach);
         disks.forEach(SoftwareDisk::start);
@@ -109,11 +112,10 @@ final class RunningGateway {
         return dataLoops.get(portCount++ % dataLoops.size());
     }
 
-    private List<InetSocketAddress> isnsServers(Loop loop) throws IOException {
-        GatewayConfig.HostedIsns hosted = config.isns().serve().orElse(null);
+    private List<InetSocketAddress> isnsServers(NettyLoop loop, AdminServer api) throws IOException {
+        IsnsSettings hosted = config.isns().serve().orElse(null);
         if (hosted == null) return config.isns().servers();
-        IsnsServer server = new IsnsServer(loop, network, hosted.listen(), hosted.openZoning(), InstantSource.system());
-        resources.onClose(server::stop);
+        IsnsServer server = RunningIsns.start(hosted, config.dataDir(), loop, api, resources);
         if (!config.isns().servers().isEmpty()) return config.isns().servers();
         InetAddress listening = hosted.listen().getAddress();
         return List.of(new InetSocketAddress(
@@ -122,9 +124,9 @@ final class RunningGateway {
     }
 
     private TimeBase timeBase(Loop loop) {
-        if (config.time().servers().isEmpty()) return TimeBase.trusting(InstantSource.system());
-        SntpTimeBase time =
-                SntpTimeBase.start(loop, config.time().servers(), config.time().ipTov());
+        if (config.time().trustHostClock()) return TimeBase.trusting(InstantSource.system());
+        SntpTimeBase time = SntpTimeBase.start(
+                loop, config.time().servers(FabricTime.UNSET), config.time().ipTov(FabricTime.UNSET));
         resources.onClose(() -> loop.execute(time::close));
         return time;
     }

@@ -1,7 +1,9 @@
 package ifcp.server;
 
+import ifcp.core.FcTimeouts;
 import ifcp.core.Text;
 import ifcp.core.io.NettyNetwork;
+import ifcp.isns.FabricTime;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -10,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -69,6 +72,19 @@ final class Values {
 
     static String format(Duration duration) {
         return duration.toMillisPart() == 0 ? duration.toSeconds() + "s" : duration.toMillis() + "ms";
+    }
+
+    static Duration ipTov(String text) {
+        return duration(text, FabricTime.MIN_IP_TOV, FcTimeouts.R_A_TOV);
+    }
+
+    /** Reads the value of a command's option. */
+    static <T> T option(String name, String text, Function<String, T> parser) throws ConfigException {
+        try {
+            return parser.apply(text);
+        } catch (IllegalArgumentException wrong) {
+            throw new ConfigException(name + ": " + wrong.getMessage());
+        }
     }
 
     static long size(String text) {

@@ -4,10 +4,6 @@ import static ifcp.server.Programs.IFCP;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.testing.Outside;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -25,14 +21,7 @@ class CommandLineIT {
     Path directory;
 
     private static String get(int port, String path) throws Exception {
-        try (HttpClient client =
-                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build()) {
-            HttpResponse<String> response = client.send(
-                    HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
-                            .build(),
-                    HttpResponse.BodyHandlers.ofString());
-            return response.statusCode() + " " + response.body().strip();
-        }
+        return new Http(port, "").get(path).replace('\'', '"');
     }
 
     @Test
@@ -101,13 +90,13 @@ class CommandLineIT {
                 """.formatted(Outside.freePort(), admin, isns));
         try (Programs programs = new Programs(directory)) {
             programs.start("gateway", List.of(IFCP, "run", config.toString()));
-            programs.awaitLog("gateway", "out of reach");
+            programs.awaitLog("gateway", "cannot be used");
             programs.awaitLog("gateway", "has its portal");
             assertThat(get(admin, "/health"))
                     .isEqualTo(
                             "503 {\"healthy\":false,\"reasons\":[\"iSNS server 127.0.0.1:%d: Connection refused\"]}",
                             isns);
-            assertThat(get(admin, "/elsewhere")).startsWith("404");
+            assertThat(get(admin, "/api/v1/zones")).startsWith("401");
             assertThat(Outside.run(IFCP, "run", config.toString()).output())
                     .contains("another disk is using it")
                     .hasLineCount(1);

@@ -93,7 +93,7 @@ class ConfigTest {
         String respelled = MINIMAL.replace("10:00:00:05:30:00:54:11", "0x1000000530005411")
                 + "addressMode: Translation\ntime: {ipTov: 5000 ms}\nsecurity: {mode: NONE}\n";
 
-        assertThat(read(respelled.replace("\n", "\r\n"))).isEqualTo(expected);
+        assertThat(ConfigWriter.write(read(respelled.replace("\n", "\r\n")))).isEqualTo(ConfigWriter.write(expected));
         assertThat(read((char) 0xFEFF + MINIMAL)).isEqualTo(expected);
         assertThat(read(((char) 0xFEFF + MINIMAL).getBytes(StandardCharsets.UTF_16LE)))
                 .isEqualTo(expected);

@@ -66,6 +66,10 @@ final class Lab implements AutoCloseable {
 
     /** chronyd and the iSNS server, as {@link #OWN_SERVICES} names them. */
     void startServices() throws Exception {
+        startServices("--open-zoning");
+    }
+
+    void startServices(String... isnsOptions) throws Exception {
         Path config = Files.writeString(directory.resolve("chrony.conf"), """
                 port 10123
                 bindaddress 127.0.0.1
@@ -76,10 +80,27 @@ final class Lab implements AutoCloseable {
                 pidfile %s/chrony.pid
                 """.formatted(directory));
         programs.start("chrony", inside(Outside.program("chronyd"), "-x", "-d", "-u", "root", "-f", config.toString()));
-        programs.start(
+        start(
                 "isns",
-                inside(Programs.IFCP, "isns-server", "--listen", "127.0.0.1", "--data", "isns", "--open-zoning"));
+                Stream.concat(
+                                Stream.of(Programs.IFCP, "isns-server", "--listen", "127.0.0.1", "--data", "isns"),
+                                Stream.of(isnsOptions))
+                        .toArray(String[]::new));
         programs.awaitLog("isns", "listens");
+    }
+
+    void start(String name, String... command) throws IOException {
+        programs.start(name, inside(command));
+    }
+
+    /** Runs a command of the iSNS server's API, which must succeed. */
+    String admin(String command) throws Exception {
+        List<String> words = new ArrayList<>(List.of(Programs.IFCP));
+        words.addAll(List.of(command.split(" ", -1)));
+        words.addAll(List.of("--data", directory.resolve("isns").toString()));
+        Outside.Run run = run(words.toArray(String[]::new));
+        assertThat(run.status()).as(run.output()).isZero();
+        return run.output();
     }
 
     Path config(int number, String settings) throws IOException {
@@ -130,11 +151,11 @@ final class Lab implements AutoCloseable {
                         "lo",
                         "-w",
                         "wan.pcap",
-                        "tcp portrange 3421-3422"));
+                        "tcp portrange 3421-3422 or tcp port 3205"));
         programs.awaitLog("tcpdump", "listening");
     }
 
-    /** What tshark makes of the frames between the gateways so far. */
+    /** What tshark makes of the iFCP and iSNS traffic so far. */
     String decode(String filter, String... fields) throws Exception {
         List<String> command = new ArrayList<>(List.of(
                 "tshark",
@@ -148,6 +169,17 @@ final class Lab implements AutoCloseable {
                 "fields"));
         for (String field : fields) command.addAll(List.of("-e", field));
         return Outside.run(command.toArray(String[]::new)).output();
+    }
+
+    void assertIsnsIsWellFormed() throws Exception {
+        // tshark 4.0 wants 3 bytes for attributes 65 and 69 and 4 bytes for 2069, where RFC 4171 has 4 and 8.
+        String wrongLength = "_ws.expert.message matches \"should be [^3]\" && !(isns.attr.tag == 2069)";
+        String faults = decode(
+                "tcp.port == 3205 && (_ws.malformed || (" + wrongLength + "))",
+                "frame.number",
+                "_ws.col.Info",
+                "_ws.expert.message");
+        assertThat(faults).doesNotContainPattern("(?m)^(\\d|tshark: (?!The file .* cut short))");
     }
 
     @Override

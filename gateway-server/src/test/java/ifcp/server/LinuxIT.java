@@ -45,6 +45,8 @@ class LinuxIT {
         Outside.await(
                 "tshark sees the UNBIND",
                 () -> lab.decode("fcels", "_ws.col.Info").contains("UNBIND Response"));
+        Outside.await(
+                "tshark sees the end", () -> lab.decode("isns", "_ws.col.Info").contains("DeregDevRsp"));
         return lab.decode("ifcp", "_ws.col.Info");
     }
 
@@ -58,7 +60,46 @@ class LinuxIT {
         assertThat(finishCapture())
                 .contains("CBIND Request", "CBIND Response", "PLOGI", "ACC (PLOGI)", "Write(10)", "UNBIND Request");
         assertThat(lab.decode("fc.r_ctl == 6", "ifcp.flags.trp")).contains(mode.equals("transparent") ? "1" : "0");
+        assertIsnsIsWellFormed();
         assertThat(lab.programs.allLogs()).doesNotContain("ERROR", "bad_", "stale");
+    }
+
+    private void assertIsnsIsWellFormed() throws Exception {
+        assertThat(lab.decode("isns", "_ws.col.Info"))
+                .contains("DevAttrReg", "DevAttrQryRsp", "SCNReg", "SCNRsp", "DeregDev");
+        lab.assertIsnsIsWellFormed();
+    }
+
+    @Test
+    void aHostSeesItsDiskAppearWhenZonedAndLosesItWhenUnzoned() throws Exception {
+        String host = "20:00:52:54:00:fc:00:01";
+        lab.ethernet("fc1", "host");
+        lab.ethernet("fc2", "array");
+        lab.startCapture();
+        lab.startServices("--control-node", "iqn.2026-01.example:unused");
+        lab.admin("fabric settings --time-servers 127.0.0.1:10123 --ip-tov 4s");
+        lab.startGateway(1, "isns: {servers: 127.0.0.1}\nports: [{fcoe: fc1}]");
+        lab.startGateway(2, "isns: {servers: 127.0.0.1}\nports: [{fcoe: fc2}]");
+        lab.startGuest("target", "array", 11, "--disk", image.toString());
+        Process guest = lab.startGuest("initiator", "host", 1, "--run", """
+                for port in /sys/class/fc_remote_ports/*; do echo 1 >$port/dev_loss_tmo; done
+                dd if=/dev/urandom of=/dev/sda bs=64k count=1 oflag=direct && dd if=/dev/sda bs=64k count=1 iflag=direct | sha256sum
+                echo GUEST has its disk
+                for second in $(seq 40); do [ -b /dev/sda ] || exit 0; sleep 1; done
+                exit 1""");
+        lab.programs.awaitLog("gw1", "ifcp zone add ZONE " + host);
+        lab.programs.awaitLog("gw2", "because it is in no zone");
+        assertThat(lab.programs.log("gw1")).doesNotContain("Session");
+
+        lab.admin("zone add db " + host + " 0x2000525400FC0011");
+        lab.programs.awaitLog("initiator", "GUEST has its disk");
+        assertThat(lab.admin("fabric ports")).containsPattern(host + " +010100 +ifcp-1000525400fe0001 +db +- +fcoe");
+        assertThat(guest.isAlive()).isTrue();
+        lab.admin("zone remove db " + host);
+        lab.assertHostWrote(guest, image, 64 << 10);
+
+        finishCapture();
+        assertIsnsIsWellFormed();
     }
 
     /** A Linux target accepts REC only if the address in its payload is the one that it knows the host by. */

@@ -52,6 +52,11 @@ final class Programs implements AutoCloseable {
         });
     }
 
+    /** Sends SIGKILL. */
+    void kill(String name) throws InterruptedException {
+        running.get(name).destroyForcibly().waitFor();
+    }
+
     /** Sends SIGTERM, and returns the exit status. */
     int stop(String name) throws InterruptedException {
         Process process = running.get(name);

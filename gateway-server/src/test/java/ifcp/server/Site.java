@@ -1,8 +1,13 @@
 package ifcp.server;
 
 import ifcp.core.Discards;
+import ifcp.core.Text;
 import ifcp.port.InProcessPort;
+import ifcp.time.TimeBase;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
 
 /** One gateway of a {@link VirtualFabric}, with two ports on separate loops. */
 final class Site {
@@ -11,6 +16,7 @@ final class Site {
     final InProcessPort port;
     final InProcessPort otherPort;
     boolean synchronizedTime = true;
+    List<String> timeServers = List.of();
     private final VirtualFabric fabric;
 
     Site(VirtualFabric fabric, GatewayConfig config) throws IOException {
@@ -20,7 +26,17 @@ final class Site {
                 config.isns().servers(),
                 fabric.time.newLoop(),
                 fabric.network,
-                () -> synchronizedTime ? fabric.now() : 0,
+                new TimeBase() {
+                    @Override
+                    public long now() {
+                        return synchronizedTime ? fabric.now() : 0;
+                    }
+
+                    @Override
+                    public void configure(List<InetSocketAddress> servers, Duration ipTov) {
+                        timeServers = servers.stream().map(Text::of).toList();
+                    }
+                },
                 discards);
         port = new InProcessPort("one", fabric.time.newLoop(), discards);
         otherPort = new InProcessPort("two", fabric.time.newLoop(), discards);

@@ -1,6 +1,11 @@
 package ifcp.server;
 
+import ifcp.core.Wwn;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.server.FabricAdmin;
 import ifcp.isns.server.IsnsServer;
+import ifcp.isns.server.IsnsSettings;
+import ifcp.isns.server.IsnsStore;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
 import java.io.IOException;
@@ -10,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.stream.Stream;
 
 /** An iSNS server and any number of gateways on a virtual clock and network. */
 final class VirtualFabric {
@@ -17,18 +23,47 @@ final class VirtualFabric {
 
     final VirtualTime time = new VirtualTime();
     final VirtualNetwork network = new VirtualNetwork();
+    private IsnsStore store;
     private IsnsServer isns;
 
     VirtualFabric() {
         startIsns(true);
     }
 
+    /** With an empty database. */
     void startIsns(boolean openZoning) {
+        if (store != null) store.close();
+        store = null;
+        resumeIsns(openZoning);
+    }
+
+    /** With the database that it had. */
+    void resumeIsns(boolean openZoning) {
         try {
-            isns = new IsnsServer(time.newLoop(), network, ISNS, openZoning, InstantSource.fixed(Instant.EPOCH));
+            if (store == null) store = IsnsStore.temporary();
+            isns = new IsnsServer(
+                    time.newLoop(),
+                    network,
+                    new IsnsSettings(ISNS, openZoning),
+                    store,
+                    InstantSource.fixed(Instant.EPOCH));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
+    }
+
+    FabricAdmin admin() {
+        return isns.admin();
+    }
+
+    /** Makes the zone hold the devices with these names. */
+    void zone(String zone, String... names) throws IsnsException {
+        admin().putZone(
+                        zone,
+                        Stream.of(names)
+                                .map(name -> Wwn.parse(Frames.name(name)))
+                                .toList());
+        time.settle();
     }
 
     void stopIsns() {

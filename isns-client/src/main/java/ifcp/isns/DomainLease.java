@@ -4,7 +4,6 @@ import ifcp.core.FcAddress;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
-import java.util.function.IntConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,7 +14,7 @@ final class DomainLease {
     private final boolean needed;
     private final GatewayRequests requests;
     private final ServerLink link;
-    private IntConsumer listener = _ -> {};
+
     private int domain;
     private boolean everAssigned;
     private boolean held;
@@ -28,28 +27,13 @@ final class DomainLease {
         domain = 1 + (int) Long.remainderUnsigned(gateway.wwn().bits(), FcAddress.LAST_DOMAIN);
     }
 
-    void onAssigned(IntConsumer listener) {
-        this.listener = listener;
-    }
-
-    /** On a new connection: a server that still has the gateway still has its ID, and would assign a second one. */
-    void verify(Runnable then) {
-        if (!held) {
-            then.run();
-            return;
-        }
-        link.request(requests.queryOwnEntity(), response -> {
-            if (response.operating().isEmpty()) markLost();
-            then.run();
-        });
-    }
-
+    /** The server no longer has the gateway. While it does, asking again would get a second ID. */
     void markLost() {
         held = false;
     }
 
     /** Runs the task once the gateway has an ID, and gives up the connection if it gets none. */
-    void secure(Runnable then) {
+    void secure(FabricListener listener, Runnable then) {
         if (!needed || held) {
             then.run();
             return;
@@ -62,7 +46,7 @@ final class DomainLease {
                         .filter(assigned -> assigned >= 1 && assigned <= FcAddress.LAST_DOMAIN)
                         .ifPresentOrElse(
                                 assigned -> {
-                                    take(assigned);
+                                    take(assigned, listener);
                                     then.run();
                                 },
                                 () -> link.abort("it gives no domain ID: " + Status.describe(response.status()))));
@@ -73,13 +57,13 @@ final class DomainLease {
         held = false;
     }
 
-    private void take(int assigned) {
+    private void take(int assigned, FabricListener listener) {
         held = true;
         if (everAssigned && assigned == domain) return;
         if (everAssigned) LOG.warn("Domain ID {} went to another gateway. Every device must log in again", domain);
         LOG.info("The domain ID is {}", assigned);
         everAssigned = true;
         domain = assigned;
-        listener.accept(assigned);
+        listener.onDomain(assigned);
     }
 }

@@ -97,6 +97,15 @@ final class GatewayRequests {
         return Request.of(Request.QUERY, self, List.of(entity), List.of(Attribute.empty(Tag.ENTITY_ID)));
     }
 
+    Request queryTimeSettings() {
+        List<Attribute> wanted = List.of(Attribute.empty(Tag.VENDOR_IP_TOV), Attribute.empty(Tag.VENDOR_TIME_SERVER));
+        return Request.of(Request.QUERY, self, List.of(self), wanted);
+    }
+
+    static Request queryZones(Wwn port) {
+        return Request.of(Request.QUERY, named(port), List.of(named(port)), List.of(Attribute.empty(Tag.ZONE_ID)));
+    }
+
     static Request subscribe(Wwn port) {
         int events = Request.OBJECT_ADDED | Request.OBJECT_UPDATED | Request.OBJECT_REMOVED;
         return Request.of(

@@ -25,12 +25,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} may be called from elsewhere. */
 public final class IsnsClient {
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
+    private static final String NO_IFCP = ". It may not support iFCP, as `ifcp isns-server` does";
     private static final int MAX_NOTIFIERS = 16;
     private static final int MAX_DEPARTED = 65_536;
 
@@ -42,12 +42,15 @@ public final class IsnsClient {
     private final DomainLease domain;
     private final Alarm refresh;
     private final Map<Wwn, Registration> ports = new LinkedHashMap<>();
-    /** Ports that left and that the server may still hold. */
-    private final Set<Wwn> departed = new LinkedHashSet<>();
+    /** Ports that left and that the server may still hold, with what each could see. */
+    private final Map<Wwn, List<PortRecord>> departed = new LinkedHashMap<>();
 
     private final Set<IsnsConnection> notifiers = new LinkedHashSet<>();
     private Network.@Nullable Acceptor notifications;
+    private @Nullable FabricListener listener;
+    private FabricTime timeSettings = FabricTime.UNSET;
     private boolean registered;
+    private boolean serverForgot;
     /** Whether the server may hold ports that we cannot name, such as those of the last run. */
     private boolean mustReplace = true;
 
@@ -68,13 +71,9 @@ public final class IsnsClient {
         domain = new DomainLease(gateway, requests, link);
     }
 
-    /**
-     * Opens a free port for notifications, and starts to look for a server. Call it from outside the loop.
-     *
-     * @param onDomain told the gateway's domain ID in its bounded fabric, and again should that ever change
-     */
-    public void start(IntConsumer onDomain) throws IOException {
-        domain.onAssigned(onDomain);
+    /** Opens a free port for notifications, and starts to look for a server. Call it from outside the loop. */
+    public void start(FabricListener listener) throws IOException {
+        this.listener = listener;
         notifications = network.listen(loop, new InetSocketAddress(localAddress, 0), this::acceptNotifier);
         loop.execute(link::connect);
     }
@@ -84,10 +83,11 @@ public final class IsnsClient {
         return link.problem();
     }
 
-    /** Registers a port now or as soon as a server is there. */
+    /** Registers a port now or as soon as a server is there. One that left while none was there sees what it saw before. */
     public Registration register(PortRecord port, ViewListener listener) {
         Registration registration = new Registration(this, loop, port, listener);
         ports.put(port.portName(), registration);
+        Optional.ofNullable(departed.get(port.portName())).ifPresent(registration::recall);
         registration.register();
         return registration;
     }
@@ -115,32 +115,45 @@ public final class IsnsClient {
         if (registered) link.request(request, answered);
     }
 
-    void withdraw(Wwn port) {
+    /** Whether the server had lost us when we last connected, and so may have lost other gateways too. */
+    boolean serverForgot() {
+        return serverForgot;
+    }
+
+    void withdraw(Wwn port, List<PortRecord> visible) {
         ports.remove(port);
-        if (departed.size() < MAX_DEPARTED) departed.add(port);
+        if (departed.size() < MAX_DEPARTED) departed.put(port, visible);
         else mustReplace = true;
         deregister(port);
     }
 
     private void deregister(Wwn port) {
-        request(requests.deregisterPort(port), _ -> departed.remove(port));
+        request(requests.deregisterPort(port), response -> {
+            if (response.status() != Status.INTERNAL_ERROR) departed.remove(port);
+        });
     }
 
     private void onGatewayRegistered(Response response) {
         if (!response.isSuccess()) {
-            link.abort("it refuses the gateway with " + Status.describe(response.status()));
+            boolean understood = Set.of(Status.INVALID_REGISTRATION, Status.INTERNAL_ERROR, Status.BUSY)
+                    .contains(response.status());
+            link.abort(
+                    "it refuses the gateway with " + Status.describe(response.status()) + (understood ? "" : NO_IFCP));
             return;
         }
         mustReplace = false;
-        domain.secure(() -> registerPorts(refreshInterval(response)));
+        domain.secure(requireNonNull(listener), () -> registerPorts(refreshInterval(response)));
     }
 
     private void registerPorts(Duration refreshInterval) {
         registered = true;
         link.confirm();
         refresh.repeat(refreshInterval, this::refresh);
-        List.copyOf(departed).forEach(this::deregister);
+        // A port that is back is only updated, so that peers keep the sessions that it has opened meanwhile.
+        departed.keySet().removeAll(ports.keySet());
+        List.copyOf(departed.keySet()).forEach(this::deregister);
         ports.values().forEach(Registration::register);
+        askForTimeSettings();
     }
 
     /** A server may grant a shorter period than we asked for. */
@@ -155,6 +168,20 @@ public final class IsnsClient {
     private void refresh() {
         request(requests.queryOwnEntity(), response -> {
             if (response.operating().isEmpty()) link.abort("it has lost the gateway's registration");
+        });
+        departed.keySet().stream()
+                .filter(port -> !ports.containsKey(port))
+                .toList()
+                .forEach(this::deregister);
+        askForTimeSettings();
+    }
+
+    private void askForTimeSettings() {
+        request(requests.queryTimeSettings(), response -> {
+            FabricTime settings = FabricTime.of(response.operating());
+            if (!response.isSuccess() || settings.equals(timeSettings)) return;
+            timeSettings = settings;
+            requireNonNull(listener).onTimeSettings(settings);
         });
     }
 
@@ -194,7 +221,15 @@ public final class IsnsClient {
     private final class Events implements ServerLink.Owner {
         @Override
         public void onConnected() {
-            domain.verify(this::registerGateway);
+            if (mustReplace) {
+                registerGateway();
+                return;
+            }
+            link.request(requests.queryOwnEntity(), response -> {
+                serverForgot = response.operating().isEmpty();
+                if (serverForgot) domain.markLost();
+                registerGateway();
+            });
         }
 
         private void registerGateway() {

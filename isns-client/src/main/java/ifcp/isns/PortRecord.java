@@ -17,10 +17,10 @@ import java.util.Optional;
 public record PortRecord(Map<Tag, Attribute> attributes) {
     public static final int TYPE_N_PORT = 0x01;
     /** The port type under which a gateway registers itself. No device is told of such a port. */
-    static final int TYPE_GATEWAY = 0xFF12;
+    public static final int TYPE_GATEWAY = 0xFF12;
 
-    /** A locally administered OUI, then 1. */
-    private static final Attribute GLOBAL_BROADCAST_SERVER = Attribute.of(Tag.VENDOR_PORT_ROLE, 0x026966_01);
+    private static final Attribute GLOBAL_BROADCAST_SERVER =
+            Attribute.of(Tag.VENDOR_PORT_ROLE, Attribute.OUR_OUI << 8 | 1);
 
     private static final int IFCP_PORT = 3420;
     private static final int UDP = 0x10000;

@@ -9,7 +9,10 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -33,9 +36,12 @@ public final class Registration {
     /** Lookups under way or just answered, so that a peer that keeps asking costs the server one query a second. */
     private final Cache<Wwn, CompletableFuture<Boolean>> answers;
 
+    /** What the server last said, which unlike the listener's view takes no account of local logouts. */
+    private final Map<Wwn, PortRecord> visible = new LinkedHashMap<>();
+
     private PortRecord record;
     private boolean subscribed;
-    private boolean loadedBefore;
+    private boolean reportedUnzoned;
     private boolean refused;
     private boolean withdrawn;
 
@@ -84,7 +90,14 @@ public final class Registration {
     public void withdraw() {
         withdrawn = true;
         onDisconnected();
-        client.withdraw(record.portName());
+        client.withdraw(record.portName(), List.copyOf(visible.values()));
+    }
+
+    void recall(List<PortRecord> visibleBefore) {
+        visibleBefore.forEach(port -> visible.put(port.portName(), port));
+        loop.execute(() -> {
+            if (!withdrawn && !visibleBefore.isEmpty()) listener.onAll(visibleBefore, false);
+        });
     }
 
     void register() {
@@ -95,7 +108,7 @@ public final class Registration {
             subscribed = true;
             // In this order no change falls between the list and the first notification.
             send(GatewayRequests.subscribe(record.portName()), _ -> {});
-            loadAll(!loadedBefore);
+            loadAll(visible.isEmpty() || !client.serverForgot());
         });
     }
 
@@ -113,9 +126,35 @@ public final class Registration {
 
     private void loadAll(boolean settled) {
         send(GatewayRequests.queryAll(record.portName()), response -> {
-            loadedBefore = true;
-            if (!settled) settling.set(SETTLING, () -> loadAll(true));
-            listener.onAll(others(response), settled);
+            List<PortRecord> ports = others(response);
+            if (settled) visible.clear();
+            else settling.set(SETTLING, () -> loadAll(true));
+            ports.forEach(port -> visible.put(port.portName(), port));
+            listener.onAll(ports, settled);
+            explainIfAlone();
+        });
+    }
+
+    private void onAnswer(Wwn subject, Optional<PortRecord> found, boolean notified) {
+        boolean wasVisible = visible.remove(subject) != null;
+        found.ifPresent(port -> visible.put(subject, port));
+        found.ifPresentOrElse(port -> listener.onVisible(port, notified), () -> listener.onHidden(subject));
+        if (wasVisible || found.isPresent()) explainIfAlone();
+    }
+
+    private void explainIfAlone() {
+        if (!visible.isEmpty()) reportedUnzoned = false;
+        if (!visible.isEmpty() || reportedUnzoned) return;
+        client.request(GatewayRequests.queryZones(record.portName()), response -> {
+            if (withdrawn
+                    || reportedUnzoned
+                    || !response.isSuccess()
+                    || !response.operating().isEmpty()) return;
+            reportedUnzoned = true;
+            LOG.warn(
+                    "{} sees no other port, because it is in no zone. At the iSNS server, run: ifcp zone add ZONE {} OTHER_WWPN",
+                    record.portName(),
+                    record.portName());
         });
     }
 
@@ -124,10 +163,12 @@ public final class Registration {
         CompletableFuture<Boolean> answered = new CompletableFuture<>();
         Runnable cancelTimeout = loop.schedule(ANSWER_LIFETIME, () -> answered.complete(false));
         send(GatewayRequests.queryOne(record.portName(), subject), response -> {
-            others(response).stream()
-                    .filter(port -> port.portName().equals(subject))
-                    .findFirst()
-                    .ifPresentOrElse(port -> listener.onVisible(port, notified), () -> listener.onHidden(subject));
+            onAnswer(
+                    subject,
+                    others(response).stream()
+                            .filter(port -> port.portName().equals(subject))
+                            .findFirst(),
+                    notified);
             cancelTimeout.run();
             answered.complete(true);
         });

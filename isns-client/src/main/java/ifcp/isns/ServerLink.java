@@ -26,6 +26,7 @@ import org.slf4j.LoggerFactory;
 final class ServerLink implements IsnsConnection.Handler {
     private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
+    private static final int MAX_REPORTED = 64;
     private static final Duration FIRST_RETRY = Duration.ofMillis(100);
     private static final Duration LAST_RETRY = Duration.ofSeconds(4);
 
@@ -47,6 +48,7 @@ final class ServerLink implements IsnsConnection.Handler {
     private int current;
     private Duration retry = FIRST_RETRY;
     private boolean closed;
+    private boolean awaitingFirstAnswer;
     private @Nullable IsnsConnection connection;
     private volatile @Nullable String problem = "no iSNS server has answered yet";
 
@@ -65,7 +67,11 @@ final class ServerLink implements IsnsConnection.Handler {
 
     /** Dropped while there is no connection: the owner starts afresh on the next one. */
     void request(Request request, Consumer<Response> answered) {
-        if (connection != null) connection.request(request, answered);
+        if (connection == null) return;
+        connection.request(request, response -> {
+            awaitingFirstAnswer = false;
+            answered.accept(response);
+        });
     }
 
     /** The server has taken the gateway's registration. */
@@ -112,14 +118,20 @@ final class ServerLink implements IsnsConnection.Handler {
             return;
         }
         connection = IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, this);
+        awaitingFirstAnswer = true;
         owner.onConnected();
     }
 
-    private void onFailure(String cause) {
+    private void onFailure(String lost) {
         if (closed) return;
         String server = Text.of(servers.get(current));
+        String cause = awaitingFirstAnswer
+                ? lost + ". It took the connection but never answered, so it may not support iFCP"
+                : lost;
+        awaitingFirstAnswer = false;
         problem = "iSNS server " + server + ": " + cause;
-        if (reported.add(server)) LOG.warn("The iSNS server at {} is out of reach: {}. Trying again", server, cause);
+        if (reported.size() < MAX_REPORTED && reported.add(server + cause))
+            LOG.warn("The iSNS server at {} cannot be used: {}. Trying again", server, cause);
         current = (current + 1) % servers.size();
         reconnect.set(retry, this::connect);
         retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));

@@ -52,7 +52,18 @@ class IsnsClientTest {
                 new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId),
                 portal.getAddress(),
                 List.of(SERVER, BACKUP));
-        client.start(domain -> view.add("domain " + domain));
+        client.start(new FabricListener() {
+            @Override
+            public void onDomain(int domain) {
+                view.add("domain " + domain);
+            }
+
+            @Override
+            public void onTimeSettings(FabricTime settings) {
+                view.add(settings.ipTov().orElseThrow() + " "
+                        + settings.servers().stream().map(Text::of).toList());
+            }
+        });
         time.advanceSeconds(1);
     }
 
@@ -69,6 +80,7 @@ class IsnsClientTest {
 
     private Registration registerPort() {
         answer("8001", 1, "");
+        answer("8002", 2, "");
         Registration registration =
                 client.register(PortRecord.of(Wwn.parse("2000000000000001"), 0x010100), new ViewListener() {
                     @Override
@@ -92,9 +104,9 @@ class IsnsClientTest {
 
     private Registration subscribedPort() {
         Registration registration = registerPort();
-        answer("8001", 2, "");
-        answer("8005", 3, "");
-        answer("8002", 4, DELIMITER + SELF + "00000042 00000004 0000ff12" + DISK_RECORD);
+        answer("8001", 3, "");
+        answer("8005", 4, "");
+        answer("8002", 5, DELIMITER + SELF + "00000042 00000004 0000ff12" + DISK_RECORD);
         return registration;
     }
 
@@ -122,17 +134,17 @@ class IsnsClientTest {
                 .isEqualTo(pdu(
                         "0001",
                         "8c00",
-                        2,
+                        3,
                         SELF + ENTITY + DELIMITER + ENTITY + PORT
                                 + "00000041 00000004 00010100 00000042 00000004 00000001"));
-        answer("8001", 2, "");
+        answer("8001", 3, "");
         assertThat(server.take())
-                .startsWith(pdu("0005", "8c00", 3, PORT + PORT + DELIMITER + "0000004b 00000004 0000001c") + "00010002")
+                .startsWith(pdu("0005", "8c00", 4, PORT + PORT + DELIMITER + "0000004b 00000004 0000001c") + "00010002")
                 .contains(hex(PORT + "00000040 00000000" + DELIMITER + "00000040 00000000 00000041 00000000"));
 
         registration.withdraw();
         time.settle();
-        assertThat(server.take()).isEqualTo(pdu("0004", "8c00", 5, SELF + DELIMITER + PORT));
+        assertThat(server.take()).isEqualTo(pdu("0004", "8c00", 6, SELF + DELIMITER + PORT));
     }
 
     @Test
@@ -143,7 +155,7 @@ class IsnsClientTest {
         time.settle();
         assertThat(callback.take()).isEqualTo(pdu("8008", "8c00", 7, "00000000" + PORT));
         assertThat(server.take()).contains(hex(PORT + DISK + DELIMITER));
-        answer("8002", 5, DISK + DELIMITER);
+        answer("8002", 6, DISK + DELIMITER);
 
         assertThat(view).containsExactly("all 1", "hidden 20:00:00:00:00:00:00:02");
     }
@@ -163,7 +175,7 @@ class IsnsClientTest {
         registration.lookUp(Wwn.parse("2000000000000002"), () -> view.add("done"));
         registration.lookUp(Wwn.parse("2000000000000002"), () -> view.add("done"));
         time.settle();
-        answer("8002", 5, DISK + DELIMITER + DISK_RECORD);
+        answer("8002", 6, DISK + DELIMITER + DISK_RECORD);
         assertThat(view).containsExactly("all 1", "0a0b0c at 127.0.0.2:3420", "done", "done");
         assertThat(server.take()).isEmpty();
 
@@ -178,9 +190,12 @@ class IsnsClientTest {
     @Test
     void aSilentServerIsLeftAndTheNextRegistrationOnlyUpdates() {
         answer("8001", 1, "");
+        answer("8002", 2, "");
         time.advanceSeconds(15);
         assertThat(client.problem()).contains("iSNS server 127.0.0.10:3205: no answer within 5 s");
         time.advanceSeconds(1);
+
+        answer("8002", 1, ENTITY + DELIMITER + ENTITY);
 
         assertThat(server.take().substring(0, 16)).isEqualTo("0001000100c88c00");
     }
@@ -209,6 +224,7 @@ class IsnsClientTest {
         time.advanceSeconds(1);
         answer("8002", 1, ENTITY + DELIMITER + ENTITY);
         answer("8001", 2, "");
+        answer("8002", 3, "");
         assertThat(client.problem()).isEmpty();
         String inquiry = "00000004 00000008 00*8" + ENTITY;
         server.send(pdu("000d", "4c00", 9, inquiry));
@@ -218,8 +234,8 @@ class IsnsClientTest {
         client.stop(() -> {});
         time.settle();
         assertThat(server.take())
-                .isEqualTo(pdu("0012", "8c00", 3, ENTITY + fabric + DELIMITER + assigned)
-                        + pdu("0004", "8c00", 4, SELF + DELIMITER + ENTITY));
+                .isEqualTo(pdu("0012", "8c00", 4, ENTITY + fabric + DELIMITER + assigned)
+                        + pdu("0004", "8c00", 5, SELF + DELIMITER + ENTITY));
     }
 
     @Test
@@ -227,6 +243,26 @@ class IsnsClientTest {
         server.send(pdu("8001", "4c00", 1, "00000012"));
         time.settle();
 
-        assertThat(client.problem().orElseThrow()).contains("status 18 (the server may not support iFCP)");
+        assertThat(client.problem().orElseThrow()).contains("status 18 (not implemented). It may not support iFCP");
+    }
+
+    @Test
+    void soIsOneThatDropsTheConnectionInsteadOfAnswering() {
+        server.wire().close();
+        time.settle();
+
+        assertThat(client.problem().orElseThrow()).endsWith("never answered, so it may not support iFCP");
+    }
+
+    @Test
+    void theFabricsTimeSettingsAreReadAndAnotherVendorsAreNot() {
+        answer("8001", 1, "");
+        assertThat(server.take())
+                .isEqualTo(pdu("0002", "8c00", 2, SELF + SELF + DELIMITER + "00000101 00000000 00000102 00000000"));
+        answer("8002", 2, DELIMITER + """
+                00000101 00000008 00051e00 000003e8  00000101 00000008 02696600 00000bb8
+                00000102 0000000c 02696600 0000007b 3a3a3100  00000102 00000004 02696600""");
+
+        assertThat(view).containsExactly("PT3S [[::1]:123]");
     }
 }

@@ -30,14 +30,19 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private static final int DRIFT_DIVISOR = 5000;
 
     private final Loop loop;
-    private final List<InetSocketAddress> servers;
+
     private final BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask;
-    private final long holdoverNanos;
+
     private final Alarm nextPoll;
     private final Map<InetSocketAddress, Long> restingUntil = new HashMap<>();
+    private List<InetSocketAddress> servers;
+    private volatile long holdoverNanos;
     private int current;
     private Duration retry = FIRST_RETRY;
     private boolean closed;
+    /** Tells the answer that we wait for from one that a change of servers has outdated. */
+    private int questions;
+
     private volatile SntpAnswer.@Nullable Time last;
     private volatile String problem = "no time server has answered yet";
 
@@ -49,8 +54,25 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         this.loop = loop;
         this.servers = List.copyOf(servers);
         this.ask = ask;
-        holdoverNanos = ipTov.toNanos() / 10 * DRIFT_DIVISOR;
+        holdoverNanos = holdover(ipTov);
         nextPoll = new Alarm(loop);
+    }
+
+    private static long holdover(Duration ipTov) {
+        return ipTov.toNanos() / 10 * DRIFT_DIVISOR;
+    }
+
+    /** The time that we have holds until a new server answers. */
+    @Override
+    public void configure(List<InetSocketAddress> newServers, Duration ipTov) {
+        holdoverNanos = holdover(ipTov);
+        if (newServers.equals(servers)) return;
+        servers = List.copyOf(newServers);
+        restingUntil.keySet().retainAll(servers);
+        current = 0;
+        retry = FIRST_RETRY;
+        nextPoll.cancel();
+        poll();
     }
 
     /** Polls the servers, of which there is at least one, until closed on the loop. */
@@ -99,8 +121,14 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         }
         InetSocketAddress server = servers.get(current);
         Long rest = restingUntil.get(server);
-        if (rest != null && loop.nanoTime() - rest < 0) tryNext(left);
-        else ask.accept(server, answer -> onAnswer(server, answer, left));
+        if (rest != null && loop.nanoTime() - rest < 0) {
+            tryNext(left);
+            return;
+        }
+        int mine = ++questions;
+        ask.accept(server, answer -> {
+            if (mine == questions) onAnswer(server, answer, left);
+        });
     }
 
     private void tryNext(int left) {

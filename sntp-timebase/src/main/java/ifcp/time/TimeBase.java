@@ -1,6 +1,9 @@
 package ifcp.time;
 
+import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
 
 /** The fabric's time. Any thread may read it. */
 @FunctionalInterface
@@ -14,6 +17,9 @@ public interface TimeBase {
     default String problem() {
         return "there is no time source";
     }
+
+    /** Takes new settings, on the control loop. A base that has no servers ignores them. */
+    default void configure(List<InetSocketAddress> servers, Duration ipTov) {}
 
     /** Trusts a clock that something else keeps right. */
     static TimeBase trusting(InstantSource clock) {

@@ -7,13 +7,17 @@ import org.jspecify.annotations.Nullable;
 /** Stamps outgoing frames and judges incoming stamps against IP_TOV. Any thread may use it. */
 public final class TransitLimit {
     private final TimeBase time;
-    private final long limit;
+    private volatile long limit;
     private final boolean needsTime;
 
     public TransitLimit(TimeBase time, Duration ipTov, WhenUnsynchronized rule) {
         this.time = time;
         limit = NtpTime.span(ipTov.toNanos());
         needsTime = rule == WhenUnsynchronized.REFUSE;
+    }
+
+    public void setIpTov(Duration ipTov) {
+        limit = NtpTime.span(ipTov.toNanos());
     }
 
     public long stamp() {

@@ -79,6 +79,17 @@ class SntpTimeBaseTest {
     }
 
     @Test
+    void newServersAreAskedAtOnceAndTheSameOnesAreNot() {
+        SntpTimeBase base = start(1);
+        time.advanceSeconds(5);
+        for (int i = 0; i < 2; i++)
+            base.configure(List.of(VirtualNetwork.address("127.0.0.1", 2)), Duration.ofSeconds(5));
+        time.advanceSeconds(64);
+
+        assertThat(polls).containsExactly("1@0", "2@5", "2@69");
+    }
+
+    @Test
     void leavesAServerAloneAfterItsKissOfDeath() {
         faults.put(1, new SntpAnswer.KissOfDeath("RATE"));
         start(1);

@@ -11,9 +11,11 @@ import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
@@ -43,7 +45,7 @@ public final class NettyNetwork implements Network {
     }
 
     /** Listens for a protocol that brings its own Netty handlers. */
-    public static Acceptor serve(NettyLoop loop, InetSocketAddress address, Consumer<SocketChannel> initializer)
+    public static Acceptor serve(NettyLoop loop, InetSocketAddress address, Consumer<Channel> initializer)
             throws IOException {
         try {
             ChannelFuture bound = new ServerBootstrap()
@@ -80,11 +82,31 @@ public final class NettyNetwork implements Network {
             });
             return;
         }
-        ChannelFuture connecting = new Bootstrap()
-                .group(((NettyLoop) loop).eventLoop())
+        Bootstrap tcp = new Bootstrap()
                 .channel(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class)
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) timeout.toMillis())
-                .handler(initializing(channel -> adopt(channel, (NettyLoop) loop)))
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) timeout.toMillis());
+        open(tcp, (NettyLoop) loop, from, to, connected, failed);
+    }
+
+    @Override
+    public void connectDatagrams(
+            Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed) {
+        Bootstrap udp = new Bootstrap()
+                .channel(Epoll.isAvailable() ? EpollDatagramChannel.class : NioDatagramChannel.class)
+                .option(ChannelOption.SO_BROADCAST, true);
+        open(udp, (NettyLoop) loop, from, to, connected, failed);
+    }
+
+    private static void open(
+            Bootstrap bootstrap,
+            NettyLoop loop,
+            InetAddress from,
+            InetSocketAddress to,
+            Consumer<Wire> connected,
+            Consumer<String> failed) {
+        ChannelFuture connecting = bootstrap
+                .group(loop.eventLoop())
+                .handler(initializing(channel -> adopt(channel, loop)))
                 .connect(to, canReach(from, to.getAddress()) ? new InetSocketAddress(from, 0) : null);
         connecting.addListener(_ -> {
             NettyWire wire = connecting.channel().pipeline().get(NettyWire.class);
@@ -113,10 +135,10 @@ public final class NettyNetwork implements Network {
                 .replaceFirst(": \\S*/\\S+$", "");
     }
 
-    private static NettyWire adopt(SocketChannel channel, NettyLoop loop) {
+    private static NettyWire adopt(Channel channel, NettyLoop loop) {
+        if (channel instanceof SocketChannel tcp) tcp.config().setTcpNoDelay(true);
         channel.config()
                 .setAutoRead(false)
-                .setTcpNoDelay(true)
                 .setAllocator(Buffers.POOL)
                 .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(4 << 10, 4 << 10, 256 << 10));
         NettyWire wire = new NettyWire(channel, loop);
@@ -124,10 +146,10 @@ public final class NettyNetwork implements Network {
         return wire;
     }
 
-    private static ChannelHandler initializing(Consumer<SocketChannel> initializer) {
-        return new ChannelInitializer<SocketChannel>() {
+    private static ChannelHandler initializing(Consumer<Channel> initializer) {
+        return new ChannelInitializer<Channel>() {
             @Override
-            protected void initChannel(SocketChannel channel) {
+            protected void initChannel(Channel channel) {
                 initializer.accept(channel);
             }
         };

@@ -1,7 +1,9 @@
 package ifcp.core.io;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufHolder;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -24,7 +26,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     private static final Duration LINGER = Duration.ofSeconds(5);
     private static final InetSocketAddress NOWHERE = new InetSocketAddress(0);
 
-    private final SocketChannel channel;
+    private final Channel channel;
     /** What epoll reads of its own accord, once the peer has closed, while nobody may be told. */
     private final Queue<ByteBuf> early = new ArrayDeque<>(0);
 
@@ -34,7 +36,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     private @Nullable String closeCause;
     private boolean closeReported;
 
-    NettyWire(SocketChannel channel, NettyLoop loop) {
+    NettyWire(Channel channel, NettyLoop loop) {
         this.channel = channel;
         this.loop = loop;
     }
@@ -91,7 +93,9 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         closing("closed by this end");
         Runnable cancelReset = loop.schedule(LINGER, this::reset);
         channel.closeFuture().addListener(_ -> cancelReset.run());
-        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+        if (channel instanceof SocketChannel)
+            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+        else channel.close();
     }
 
     @Override
@@ -99,7 +103,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         discardEarlyBytes();
         if (!channel.isOpen()) return;
         closing("reset by this end");
-        channel.config().setSoLinger(0);
+        if (channel instanceof SocketChannel tcp) tcp.config().setSoLinger(0);
         channel.close();
     }
 
@@ -109,19 +113,15 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     }
 
     @Override
-    public InetSocketAddress localAddress() {
-        return Objects.requireNonNullElse(channel.localAddress(), NOWHERE);
-    }
-
-    @Override
     public InetSocketAddress remoteAddress() {
-        return Objects.requireNonNullElse(channel.remoteAddress(), NOWHERE);
+        return Objects.requireNonNullElse((InetSocketAddress) channel.remoteAddress(), NOWHERE);
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
-        if (attended && listener != null && early.isEmpty()) listener.onBytes((ByteBuf) message);
-        else early.add((ByteBuf) message);
+        ByteBuf bytes = message instanceof ByteBufHolder datagram ? datagram.content() : (ByteBuf) message;
+        if (attended && listener != null && early.isEmpty()) listener.onBytes(bytes);
+        else early.add(bytes);
     }
 
     @Override

@@ -31,4 +31,8 @@ public interface Network {
             Duration timeout,
             Consumer<Wire> connected,
             Consumer<String> failed);
+
+    /** The same over UDP, to a resolved address: each write is one datagram. */
+    void connectDatagrams(
+            Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
 }

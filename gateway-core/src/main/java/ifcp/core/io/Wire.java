@@ -36,7 +36,5 @@ public interface Wire {
 
     Loop loop();
 
-    InetSocketAddress localAddress();
-
     InetSocketAddress remoteAddress();
 }

@@ -1,11 +1,15 @@
 package ifcp.core.io;
 
+import static ifcp.testing.Hex.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.testing.Outside;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -13,6 +17,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -54,6 +59,23 @@ class NettyNetworkTest {
                         }
                     })
                     .hasMessageContaining("reset");
+        }
+    }
+
+    @Test
+    void eachWriteOverUdpIsOneDatagramAndAnswersComeBack() throws Exception {
+        try (DatagramSocket peer = new DatagramSocket(ANY_PORT)) {
+            Consumer<Wire> ask = wire -> {
+                moveAfterFirstBytes(wire);
+                wire.write(Unpooled.wrappedBuffer(bytes("0102")));
+            };
+            network.connectDatagrams(
+                    second, ANY_PORT.getAddress(), (InetSocketAddress) peer.getLocalSocketAddress(), ask, events::add);
+            DatagramPacket datagram = new DatagramPacket(new byte[9], 9);
+            peer.receive(datagram);
+            peer.send(datagram);
+
+            assertThat(events.take()).isEqualTo("second 0102");
         }
     }
 

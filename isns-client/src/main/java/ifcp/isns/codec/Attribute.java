@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 /** One tag with its value, padding included. A tag that we do not know is kept as its number. */
 public final class Attribute {
     public static final Attribute DELIMITER = empty(Tag.DELIMITER);
+    /** Locally administered, as the project has none assigned. */
+    public static final int OUR_OUI = 0x026966;
+
     private static final int HEADER = 8;
     private static final int IPV6_LENGTH = 16;
 
@@ -68,7 +71,7 @@ public final class Attribute {
     }
 
     /** Checks every length before anything is used. */
-    static List<Attribute> decodeAll(ByteBuffer bytes) throws IsnsException {
+    public static List<Attribute> decodeAll(ByteBuffer bytes) throws IsnsException {
         List<Attribute> attributes = new ArrayList<>();
         while (bytes.hasRemaining()) {
             if (bytes.remaining() < HEADER) throw malformed("an attribute is cut short");
@@ -91,12 +94,22 @@ public final class Attribute {
         return new IsnsException(Status.FORMAT_ERROR, cause);
     }
 
-    int encodedLength() {
-        return HEADER + value.length;
+    public static byte[] encodeAll(List<Attribute> attributes) {
+        ByteBuffer out = ByteBuffer.allocate(attributes.stream()
+                .mapToInt(attribute -> HEADER + attribute.value.length)
+                .sum());
+        attributes.forEach(attribute ->
+                out.putInt(attribute.code).putInt(attribute.value.length).put(attribute.value));
+        return out.array();
     }
 
-    void encode(ByteBuffer out) {
-        out.putInt(code).putInt(value.length).put(value);
+    /** The same value under another tag. */
+    public Attribute as(Tag tag) {
+        return of(tag, value);
+    }
+
+    public ObjectKind kind() {
+        return tag().map(Tag::kind).orElse(ObjectKind.NONE);
     }
 
     public Optional<Tag> tag() {

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,7 @@ public final class IsnsConnection {
     private static final int MAX_OUTSTANDING = 32_768;
     private static final int MAX_UNSENT = 64 << 20;
     private static final int RESPONSE = 0x8000;
+    private static final int HEARTBEAT = 0x0E;
 
     public enum Role {
         CLIENT(PduStream.FROM_CLIENT, 64 << 20),
@@ -54,6 +56,7 @@ public final class IsnsConnection {
     private final Map<Integer, Outstanding> outstanding = new HashMap<>();
     private int nextTransaction = 1;
     private @Nullable String closeCause;
+    private @Nullable String lastRefusal;
 
     private IsnsConnection(Wire wire, Role role, Handler handler) {
         this.wire = wire;
@@ -89,6 +92,11 @@ public final class IsnsConnection {
         if (!silence.isSet()) awaitAnswers();
         int flags = request.replace() ? PduStream.REPLACE : 0;
         send(request.function(), flags, transaction, OptionalInt.empty(), request.attributes());
+    }
+
+    /** A server's heartbeat, which is not made of attributes and gets no response. */
+    public static ByteBuf heartbeat(byte[] payload) {
+        return PduStream.encode(HEARTBEAT, PduStream.FROM_SERVER, 0, payload);
     }
 
     public boolean isOpen() {
@@ -147,7 +155,11 @@ public final class IsnsConnection {
             response = handler.onRequest(
                     this, new Request(message.function(), replace, Attribute.decodeAll(message.payload())));
         } catch (IsnsException refused) {
-            LOG.info("Refused an iSNS request from {}: {}", Text.of(remoteAddress()), refused.getMessage());
+            // A client that keeps trying is reported once.
+            if (!Objects.equals(lastRefusal, refused.getMessage())) {
+                LOG.info("Refused an iSNS request from {}: {}", Text.of(remoteAddress()), refused.getMessage());
+            }
+            lastRefusal = refused.getMessage();
             response = new Response(refused.status(), List.of());
         }
         send(
@@ -171,10 +183,10 @@ public final class IsnsConnection {
     private void send(int function, int flags, int transaction, OptionalInt status, List<Attribute> attributes) {
         if (wire.unsentBytes() > MAX_UNSENT) abort("the peer does not read what it is sent");
         if (!isOpen()) return;
-        int length = attributes.stream().mapToInt(Attribute::encodedLength).sum();
-        ByteBuffer payload = ByteBuffer.allocate(length + (status.isPresent() ? 4 : 0));
+        byte[] encoded = Attribute.encodeAll(attributes);
+        ByteBuffer payload = ByteBuffer.allocate(encoded.length + (status.isPresent() ? 4 : 0));
         status.ifPresent(payload::putInt);
-        attributes.forEach(attribute -> attribute.encode(payload));
-        wire.write(PduStream.encode(function, flags | role.flag, transaction, payload.array()));
+        wire.write(PduStream.encode(
+                function, flags | role.flag, transaction, payload.put(encoded).array()));
     }
 }

@@ -12,11 +12,16 @@ import java.util.List;
 public record Request(int function, boolean replace, List<Attribute> attributes) {
     public static final int REGISTER = 0x01;
     public static final int QUERY = 0x02;
+    public static final int GET_NEXT = 0x03;
     public static final int DEREGISTER = 0x04;
     public static final int SCN_REGISTER = 0x05;
     public static final int SCN_DEREGISTER = 0x06;
     public static final int SCN_EVENT = 0x07;
     public static final int SCN = 0x08;
+    public static final int ZONE_REGISTER = 0x09;
+    public static final int ZONE_DEREGISTER = 0x0A;
+    public static final int SET_REGISTER = 0x0B;
+    public static final int SET_DEREGISTER = 0x0C;
     public static final int STATUS_INQUIRY = 0x0D;
     public static final int REQUEST_DOMAIN = 0x11;
     public static final int RELEASE_DOMAIN = 0x12;

@@ -11,8 +11,10 @@ public final class Status {
     public static final int SOURCE_UNAUTHORIZED = 8;
     public static final int NO_SUCH_ENTRY = 9;
     public static final int VERSION_NOT_SUPPORTED = 10;
+    public static final int INTERNAL_ERROR = 11;
     public static final int BUSY = 12;
     public static final int FUNCTION_NOT_SUPPORTED = 15;
+    public static final int SCN_EVENT_REJECTED = 16;
     public static final int SCN_REGISTRATION_REJECTED = 17;
     public static final int ATTRIBUTE_NOT_IMPLEMENTED = 18;
     public static final int DOMAIN_NOT_AVAILABLE = 19;
@@ -28,8 +30,9 @@ public final class Status {
             case SOURCE_UNKNOWN -> " (source unknown)";
             case SOURCE_UNAUTHORIZED -> " (source unauthorized)";
             case DOMAIN_NOT_AVAILABLE -> " (no domain ID is free)";
+            case INTERNAL_ERROR -> " (internal error; see the server's log)";
             case BUSY -> " (busy or full)";
-            case FUNCTION_NOT_SUPPORTED, ATTRIBUTE_NOT_IMPLEMENTED -> " (the server may not support iFCP)";
+            case FUNCTION_NOT_SUPPORTED, ATTRIBUTE_NOT_IMPLEMENTED -> " (not implemented)";
             default -> "";
         };
         return "status " + status + meaning;

@@ -1,10 +1,16 @@
 package ifcp.isns.codec;
 
+import static ifcp.isns.codec.ObjectKind.DOMAIN;
 import static ifcp.isns.codec.ObjectKind.ENTITY;
+import static ifcp.isns.codec.ObjectKind.ISCSI_NODE;
 import static ifcp.isns.codec.ObjectKind.NODE;
 import static ifcp.isns.codec.ObjectKind.NONE;
 import static ifcp.isns.codec.ObjectKind.PORT;
 import static ifcp.isns.codec.ObjectKind.PORTAL;
+import static ifcp.isns.codec.ObjectKind.PORTAL_GROUP;
+import static ifcp.isns.codec.ObjectKind.SERVER;
+import static ifcp.isns.codec.ObjectKind.ZONE;
+import static ifcp.isns.codec.ObjectKind.ZONE_SET;
 
 import java.util.List;
 import java.util.Map;
@@ -12,22 +18,45 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The attributes of RFC 4171 section 6.1 that iFCP uses, with their lengths. */
+/** The attributes of RFC 4171 section 6.1, with their lengths. */
 public enum Tag {
     DELIMITER(0, NONE, 0),
     ENTITY_ID(1, ENTITY, Tag.TEXT),
     ENTITY_PROTOCOL(2, ENTITY, 4),
     MANAGEMENT_ADDRESS(3, ENTITY, 16),
-    TIMESTAMP(4, NONE, 8),
+    TIMESTAMP(4, ENTITY, 8),
     PROTOCOL_VERSIONS(5, ENTITY, 4),
     REGISTRATION_PERIOD(6, ENTITY, 4),
+    ENTITY_INDEX(7, ENTITY, 4),
+    NEXT_ENTITY_INDEX(8, NONE, 4),
+    ENTITY_IKE_PROPOSALS(11, ENTITY, Tag.OPAQUE),
+    ENTITY_CERTIFICATE(12, ENTITY, Tag.OPAQUE),
     PORTAL_ADDRESS(16, PORTAL, 16),
     PORTAL_PORT(17, PORTAL, 4),
     PORTAL_SYMBOLIC_NAME(18, PORTAL, Tag.TEXT),
     ESI_INTERVAL(19, PORTAL, 4),
     ESI_PORT(20, PORTAL, 4),
+    PORTAL_INDEX(22, PORTAL, 4),
     SCN_PORT(23, PORTAL, 4),
+    NEXT_PORTAL_INDEX(24, NONE, 4),
     PORTAL_SECURITY(27, PORTAL, 4),
+    PORTAL_IKE_PROPOSALS(28, PORTAL, Tag.OPAQUE),
+    PORTAL_IPSEC_PROPOSALS(29, PORTAL, Tag.OPAQUE),
+    PORTAL_CERTIFICATE(31, PORTAL, Tag.OPAQUE),
+    ISCSI_NAME(32, ISCSI_NODE, Tag.TEXT),
+    ISCSI_TYPE(33, ISCSI_NODE, 4),
+    ISCSI_ALIAS(34, ISCSI_NODE, Tag.TEXT),
+    ISCSI_SCN_BITMAP(35, ISCSI_NODE, 4),
+    ISCSI_INDEX(36, ISCSI_NODE, 4),
+    ISCSI_WWNN_TOKEN(37, ISCSI_NODE, 8),
+    NEXT_ISCSI_INDEX(38, NONE, 4),
+    ISCSI_AUTH_METHOD(42, ISCSI_NODE, Tag.OPAQUE),
+    GROUP_NAME(48, PORTAL_GROUP, Tag.TEXT),
+    GROUP_ADDRESS(49, PORTAL_GROUP, 16),
+    GROUP_PORT(50, PORTAL_GROUP, 4),
+    GROUP_TAG(51, PORTAL_GROUP, 4),
+    GROUP_INDEX(52, PORTAL_GROUP, 4),
+    NEXT_GROUP_INDEX(53, NONE, 4),
     PORT_NAME(64, PORT, 8),
     PORT_ID(65, PORT, 4),
     PORT_TYPE(66, PORT, 4),
@@ -41,19 +70,39 @@ public enum Tag {
     FC4_FEATURES(74, PORT, 128),
     SCN_BITMAP(75, PORT, 4),
     PORT_ROLE(76, PORT, 4),
+    PERMANENT_PORT_NAME(77, PORT, 8),
     FC4_TYPE_CODE(95, NONE, 4),
     NODE_NAME(96, NODE, 8),
     SYMBOLIC_NODE_NAME(97, NODE, Tag.TEXT),
     NODE_IP_ADDRESS(98, NODE, 16),
     NODE_IPA(99, NODE, 8),
-    SWITCH_NAME(128, NONE, 8),
+    PROXY_ISCSI_NAME(101, NODE, Tag.TEXT),
+    SWITCH_NAME(128, DOMAIN, 8),
     PREFERRED_DOMAIN(129, NONE, 4),
-    ASSIGNED_DOMAIN(130, NONE, 4),
-    FABRIC_ID(131, NONE, Tag.TEXT),
-    /** Vendor-specific: its value starts with an OUI that says whose meaning it has. */
-    VENDOR_PORT_ROLE(769, PORT, Tag.OPAQUE);
+    ASSIGNED_DOMAIN(130, DOMAIN, 4),
+    FABRIC_ID(131, DOMAIN, Tag.TEXT),
+    SERVER_VENDOR(256, SERVER, 4),
+    // A vendor-specific value starts with an OUI that says whose meaning it has.
+    VENDOR_IP_TOV(257, SERVER, Tag.OPAQUE),
+    VENDOR_TIME_SERVER(258, SERVER, Tag.OPAQUE),
+    VENDOR_PORT_ROLE(769, PORT, Tag.OPAQUE),
+    SET_ID(2049, ZONE_SET, 4),
+    SET_NAME(2050, ZONE_SET, Tag.TEXT),
+    SET_STATUS(2051, ZONE_SET, 4),
+    NEXT_SET_ID(2052, NONE, 4),
+    ZONE_ID(2065, ZONE, 4),
+    ZONE_NAME(2066, ZONE, Tag.TEXT),
+    MEMBER_ISCSI_INDEX(2067, ZONE, 4),
+    MEMBER_ISCSI_NAME(2068, ZONE, Tag.TEXT),
+    MEMBER_PORT_NAME(2069, ZONE, 8),
+    MEMBER_PORTAL_INDEX(2070, ZONE, 4),
+    MEMBER_PORTAL_ADDRESS(2071, ZONE, 16),
+    MEMBER_PORTAL_PORT(2072, ZONE, 4),
+    ZONE_FEATURES(2078, ZONE, 4),
+    NEXT_ZONE_ID(2079, NONE, 4);
 
     static final int MAX_TEXT = 256;
+    private static final int MAX_OPAQUE = 8192;
     private static final int TEXT = -1;
     private static final int OPAQUE = -2;
     private static final Map<Integer, Tag> BY_CODE =
@@ -87,20 +136,16 @@ public enum Tag {
 
     /** Whether it is part of what identifies its object. */
     public boolean isKey() {
-        return this == ENTITY_ID
-                || this == PORTAL_ADDRESS
-                || this == PORTAL_PORT
-                || this == PORT_NAME
-                || this == NODE_NAME;
+        return kind.keyTags().contains(this);
     }
 
-    boolean isText() {
+    public boolean isText() {
         return length == TEXT;
     }
 
     /** Any attribute may be empty, which asks for its value. */
     boolean allows(byte[] value) {
-        if (value.length == 0 || (length == OPAQUE && value.length <= MAX_TEXT)) return true;
+        if (value.length == 0 || (length == OPAQUE && value.length <= MAX_OPAQUE)) return true;
         return isText() ? value.length <= MAX_TEXT && value[value.length - 1] == 0 : value.length == length;
     }
 }

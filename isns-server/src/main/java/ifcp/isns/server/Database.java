@@ -3,71 +3,190 @@ package ifcp.isns.server;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
-import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Status;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Every registered object, by its key, and who may see it. */
+/** Every object, in memory and written through to the store. Changes are made within {@link #transact}. */
 final class Database {
-    static final int MAX_OBJECTS = 262_144;
+    private static final Logger LOG = LoggerFactory.getLogger(Database.class);
+    private static final int MAX_OBJECTS = 524_288;
 
-    private final boolean openZoning;
-    private final Map<List<Attribute>, IsnsObject> objects = new LinkedHashMap<>();
-    private final Consumer<IsnsObject> beforeRemoval;
-
-    Database(boolean openZoning, Consumer<IsnsObject> beforeRemoval) {
-        this.openZoning = openZoning;
-        this.beforeRemoval = beforeRemoval;
+    @FunctionalInterface
+    interface Work<T> {
+        T run() throws IsnsException;
     }
 
-    Optional<IsnsObject> find(List<Attribute> key) {
+    interface Observer {
+        /** The object is about to change, in a transaction that may yet fail. */
+        void beforeChange(Change change);
+
+        /** The transaction is over. The list is empty if it failed or changed nothing. */
+        void afterTransaction(List<Change> stored);
+    }
+
+    private final IsnsStore store;
+    private final NavigableMap<Key, IsnsObject> objects = new TreeMap<>();
+    private final Map<Key, NavigableSet<Key>> members = new HashMap<>();
+    private final Zones zones = new Zones();
+    private final Indexes indexes = new Indexes();
+    private final Map<Key, Optional<IsnsObject>> undo = new LinkedHashMap<>();
+    private final List<Observer> observers = new ArrayList<>();
+    private boolean storeFails;
+
+    Database(IsnsStore store) throws IOException {
+        this.store = store;
+        store.load(object -> set(object.key(), Optional.of(object)));
+    }
+
+    void observe(Observer observer) {
+        observers.add(observer);
+    }
+
+    /** Returns only once the changes are stored. If it throws, nothing has changed. */
+    <T> T transact(Work<T> work) throws IsnsException {
+        List<Change> stored = List.of();
+        try {
+            T result = work.run();
+            List<Change> changes = undo.entrySet().stream()
+                    .map(entry -> new Change(entry.getKey(), entry.getValue(), find(entry.getKey())))
+                    .filter(change -> !change.before().equals(change.after()))
+                    .toList();
+            if (!changes.isEmpty()) save(changes);
+            stored = changes;
+            undo.clear();
+            return result;
+        } finally {
+            undo.forEach(this::set);
+            undo.clear();
+            for (Observer observer : observers) observer.afterTransaction(stored);
+        }
+    }
+
+    private void save(List<Change> changes) throws IsnsException {
+        try {
+            store.save(changes);
+            storeFails = false;
+        } catch (IOException failure) {
+            if (!storeFails) LOG.error("Changes are refused: {}", failure.getMessage());
+            storeFails = true;
+            throw new IsnsException(Status.INTERNAL_ERROR, failure.getMessage() + ". Nothing was changed");
+        }
+    }
+
+    Zones zones() {
+        return zones;
+    }
+
+    Indexes indexes() {
+        return indexes;
+    }
+
+    Optional<IsnsObject> find(Key key) {
         return Optional.ofNullable(objects.get(key));
     }
 
-    /** The registered port that a request speaks as. */
-    IsnsObject source(Request request) throws IsnsException {
-        Attribute source = request.source();
-        return find(List.of(source))
-                .filter(found -> found.kind() == ObjectKind.PORT)
-                .orElseThrow(() -> new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not registered"));
+    Optional<IsnsObject> findByIndex(Attribute index) {
+        return all(index.kind())
+                .filter(object -> object.attributes().contains(index))
+                .findFirst();
+    }
+
+    /** The index that an object has, or was promised when a zone named it, or else a new one. */
+    int indexFor(Key key) {
+        return find(key)
+                .map(object -> object.number(Indexes.tagOf(key.kind()).orElseThrow()))
+                .or(() -> zones.containing(key)
+                        .map(zone -> zone.members().getOrDefault(key, 0))
+                        .findFirst())
+                .orElseGet(() -> indexes.take(key.kind()));
+    }
+
+    /** Holds the settings of the whole fabric. */
+    IsnsObject serverObject() {
+        return find(Key.SERVER).orElseGet(() -> IsnsObject.unowned(Key.SERVER, List.of()));
     }
 
     Stream<IsnsObject> all(ObjectKind kind) {
-        return objects.values().stream().filter(object -> object.kind() == kind);
+        return after(Key.before(kind));
     }
 
-    int size() {
-        return objects.size();
+    /** The later objects of the same kind. */
+    Stream<IsnsObject> after(Key key) {
+        return Stream.iterate(
+                        objects.higherEntry(key),
+                        entry -> entry != null && entry.getKey().kind() == key.kind(),
+                        entry -> objects.higherEntry(entry.getKey()))
+                .map(Map.Entry::getValue);
     }
 
-    IsnsObject findOrAdd(List<Attribute> key) {
-        return objects.computeIfAbsent(key, IsnsObject::new);
+    /** What an entity owns, or an FC node's ports. */
+    Stream<IsnsObject> members(Key owner, ObjectKind kind) {
+        NavigableSet<Key> keys = members.get(owner);
+        if (keys == null) return Stream.empty();
+        return Stream.iterate(keys.higher(Key.before(kind)), key -> key != null && key.kind() == kind, keys::higher)
+                .flatMap(key -> find(key).stream());
     }
 
-    /** Without open zoning a port shares a discovery domain with no other, and so sees itself alone. */
-    boolean isVisible(IsnsObject object, IsnsObject viewer) {
-        return openZoning || object.related(ObjectKind.PORT).anyMatch(viewer::equals);
+    Stream<IsnsObject> storageNodes(Key entity) {
+        return Stream.concat(members(entity, ObjectKind.ISCSI_NODE), members(entity, ObjectKind.PORT));
     }
 
-    /** Removes the object with all that depends on it, and an entity or node that it leaves empty. */
-    void remove(IsnsObject object) {
-        if (!object.equals(objects.get(object.key()))) return;
-        beforeRemoval.accept(object);
-        objects.remove(object.key());
-        object.members().forEach(object.kind() == ObjectKind.ENTITY ? this::remove : port -> port.setNode(null));
-        List<IsnsObject> owners =
-                Stream.concat(object.entity().stream(), object.node().stream()).toList();
-        object.setEntity(null);
-        object.setNode(null);
-        owners.forEach(this::removeIfEmpty);
+    void put(IsnsObject object) throws IsnsException {
+        if (objects.size() >= MAX_OBJECTS && !objects.containsKey(object.key())) {
+            throw new IsnsException(Status.BUSY, "the database holds its limit of " + MAX_OBJECTS + " objects");
+        }
+        change(object.key(), Optional.of(object));
     }
 
-    void removeIfEmpty(IsnsObject owner) {
-        if (owner.members().isEmpty()) remove(owner);
+    /** An entity takes all that it owns with it, and a port its FC node if that has no other. */
+    void remove(Key key) {
+        Optional<IsnsObject> removed = find(key);
+        if (key.kind() == ObjectKind.ENTITY)
+            List.copyOf(members.getOrDefault(key, new TreeSet<>())).forEach(this::remove);
+        change(key, Optional.empty());
+        removed.flatMap(IsnsObject::node).ifPresent(this::removeIfEmpty);
+    }
+
+    void removeIfEmpty(Key owner) {
+        if (!members.containsKey(owner)) remove(owner);
+    }
+
+    private void change(Key key, Optional<IsnsObject> after) {
+        Change change = new Change(key, find(key), after);
+        if (change.before().equals(after)) return;
+        observers.forEach(observer -> observer.beforeChange(change));
+        undo.putIfAbsent(key, change.before());
+        set(key, after);
+    }
+
+    private void set(Key key, Optional<IsnsObject> after) {
+        IsnsObject before = objects.remove(key);
+        if (before != null) {
+            for (Key owner : before.owners()) {
+                members.computeIfPresent(owner, (_, keys) -> keys.remove(key) && keys.isEmpty() ? null : keys);
+            }
+            zones.unlist(before);
+        }
+        after.ifPresent(object -> {
+            objects.put(key, object);
+            object.owners()
+                    .forEach(owner ->
+                            members.computeIfAbsent(owner, _ -> new TreeSet<>()).add(key));
+            zones.list(object);
+            indexes.note(object);
+        });
     }
 }

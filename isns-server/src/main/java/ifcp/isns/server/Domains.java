@@ -1,81 +1,78 @@
 package ifcp.isns.server;
 
 import ifcp.core.FcAddress;
-import ifcp.core.Text;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
-import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.OptionalInt;
-import java.util.TreeMap;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). An ID goes with its entity. */
 final class Domains {
-    private static final int MAX_FABRICS = 256;
+    private final Database database;
 
-    private final Map<String, NavigableMap<Integer, IsnsObject>> fabrics = new HashMap<>();
-
-    /** An entity that prefers the ID that it holds gets it again, as after an answer that was lost. */
-    Response assign(IsnsObject entity, Request request) throws IsnsException {
-        String fabric = fabricOf(request);
-        NavigableMap<Integer, IsnsObject> holders = holdersIn(fabric);
-        int preferred = number(request, Tag.PREFERRED_DOMAIN);
-        OptionalInt assigned = IntStream.concat(
-                        IntStream.of(preferred), IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN))
-                .filter(domain -> domain >= 1 && domain <= FcAddress.LAST_DOMAIN)
-                .filter(domain ->
-                        !holders.containsKey(domain) || (domain == preferred && holders.get(domain) == entity))
-                .findFirst();
-        if (assigned.isEmpty() || (holders.isEmpty() && fabrics.size() >= MAX_FABRICS)) {
-            throw new IsnsException(
-                    Status.DOMAIN_NOT_AVAILABLE, "no domain ID is free in fabric " + Text.printable(fabric));
-        }
-        holders.put(assigned.getAsInt(), entity);
-        fabrics.put(fabric, holders);
-        return listing(List.of(assigned.getAsInt()));
+    Domains(Database database) {
+        this.database = database;
     }
 
-    Response release(IsnsObject entity, Request request) throws IsnsException {
-        if (!holdersIn(fabricOf(request)).remove(number(request, Tag.ASSIGNED_DOMAIN), entity)) {
-            throw new IsnsException(Status.DOMAIN_NOT_ALLOCATED, "entity " + entity + " does not hold that domain ID");
+    /** An entity that prefers the ID that it holds gets it again, as after an answer that was lost. */
+    Response assign(Key entity, Request request) throws IsnsException {
+        Attribute fabric = fabricOf(request);
+        int preferred = number(request, Tag.PREFERRED_DOMAIN);
+        int assigned = IntStream.concat(IntStream.of(preferred), IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN))
+                .filter(domain -> domain >= 1 && domain <= FcAddress.LAST_DOMAIN)
+                .filter(domain -> holder(fabric, domain)
+                        .map(holder -> domain == preferred && holder.equals(entity))
+                        .orElse(true))
+                .findFirst()
+                .orElseThrow(() ->
+                        new IsnsException(Status.DOMAIN_NOT_AVAILABLE, "no domain ID is free in fabric " + fabric));
+        List<Attribute> switchName = Stream.of(request.source())
+                .filter(source -> source.is(Tag.SWITCH_NAME))
+                .toList();
+        database.put(new IsnsObject(key(fabric, assigned), entity, null, switchName));
+        return listing(IntStream.of(assigned));
+    }
+
+    Response release(Key entity, Request request) throws IsnsException {
+        int domain = number(request, Tag.ASSIGNED_DOMAIN);
+        if (!holder(fabricOf(request), domain).equals(Optional.of(entity))) {
+            throw new IsnsException(
+                    Status.DOMAIN_NOT_ALLOCATED, "entity " + entity + " does not hold domain ID " + domain);
         }
-        fabrics.values().removeIf(Map::isEmpty);
+        database.remove(key(fabricOf(request), domain));
         return Response.SUCCESS;
     }
 
     Response list(Request request) throws IsnsException {
-        return listing(holdersIn(fabricOf(request)).keySet());
+        Attribute fabric = fabricOf(request);
+        return listing(IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN)
+                .filter(domain -> holder(fabric, domain).isPresent()));
     }
 
-    void releaseAll(IsnsObject entity) {
-        fabrics.values().forEach(holders -> holders.values().removeIf(entity::equals));
-        fabrics.values().removeIf(Map::isEmpty);
+    private Optional<Key> holder(Attribute fabric, int domain) {
+        return database.find(key(fabric, domain)).flatMap(IsnsObject::entity);
     }
 
-    private NavigableMap<Integer, IsnsObject> holdersIn(String fabric) {
-        return fabrics.getOrDefault(fabric, new TreeMap<>());
+    private static Key key(Attribute fabric, int domain) {
+        return Key.of(fabric, Attribute.of(Tag.ASSIGNED_DOMAIN, domain));
     }
 
-    private static Response listing(Collection<Integer> domains) {
+    private static Response listing(IntStream domains) {
         return Response.of(
                 List.of(),
-                domains.stream()
-                        .map(domain -> Attribute.of(Tag.ASSIGNED_DOMAIN, domain))
+                domains.mapToObj(domain -> Attribute.of(Tag.ASSIGNED_DOMAIN, domain))
                         .toList());
     }
 
-    private static String fabricOf(Request request) throws IsnsException {
+    private static Attribute fabricOf(Request request) throws IsnsException {
         return Attribute.find(request.key(), Tag.FABRIC_ID)
-                .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "the request names no fabric"))
-                .text();
+                .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "the request names no fabric"));
     }
 
     private static int number(Request request, Tag tag) {

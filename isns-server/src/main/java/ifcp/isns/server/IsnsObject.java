@@ -1,108 +1,122 @@
 package ifcp.isns.server;
 
-import ifcp.core.Text;
 import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
-import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.EnumMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One entity, portal, FC port or FC node, with its attributes and its relations. */
+/** One stored object. It never changes, so a request that fails is undone by putting the old ones back. */
 final class IsnsObject {
-    private final List<Attribute> key;
-    private final Map<Tag, Attribute> attributes = new EnumMap<>(Tag.class);
-    /** An entity's portals and ports, or a node's ports. */
-    private final Set<IsnsObject> members = new LinkedHashSet<>();
+    private final Key key;
+    private final @Nullable Key entity;
+    private final @Nullable Key node;
+    /** Kept encoded, which takes a fraction of the memory. */
+    private final byte[] attributes;
 
-    private @Nullable IsnsObject entity;
-    private @Nullable IsnsObject node;
-
-    IsnsObject(List<Attribute> key) {
-        this.key = List.copyOf(key);
-        update(key);
+    /**
+     * @param entity its owner; an FC node has none, since its ports may be at several gateways
+     * @param node the FC node of a port
+     */
+    IsnsObject(Key key, @Nullable Key entity, @Nullable Key node, List<Attribute> attributes) {
+        this.key = key;
+        this.entity = entity;
+        this.node = node;
+        this.attributes = Attribute.encodeAll(attributes);
     }
 
-    static ObjectKind kindOf(Attribute attribute) {
-        return attribute.tag().map(Tag::kind).orElse(ObjectKind.NONE);
+    static IsnsObject unowned(Key key, List<Attribute> attributes) {
+        return new IsnsObject(key, null, null, attributes);
     }
 
-    List<Attribute> key() {
+    static List<Attribute> decode(byte[] ours) {
+        try {
+            return Attribute.decodeAll(ByteBuffer.wrap(ours));
+        } catch (IsnsException impossible) {
+            throw new IllegalStateException(impossible);
+        }
+    }
+
+    Key key() {
         return key;
     }
 
     ObjectKind kind() {
-        return kindOf(key.getFirst());
+        return key.kind();
     }
 
-    Optional<Attribute> get(Tag tag) {
-        return Optional.ofNullable(attributes.get(tag));
+    /** For an entity, itself. */
+    Optional<Key> entity() {
+        return kind() == ObjectKind.ENTITY ? Optional.of(key) : Optional.ofNullable(entity);
     }
 
-    /** An empty attribute removes the value. Returns whether anything changed. */
-    boolean update(List<Attribute> changes) {
-        Map<Tag, Attribute> before = Map.copyOf(attributes);
-        for (Attribute change : changes) {
-            if (change.isEmpty()) attributes.remove(change.tag().orElseThrow());
-            else attributes.put(change.tag().orElseThrow(), change);
-        }
-        return !before.equals(attributes);
-    }
-
-    /** The entity that owns it. A node has none, since its ports may be at several gateways. */
-    Optional<IsnsObject> entity() {
-        return kind() == ObjectKind.ENTITY ? Optional.of(this) : Optional.ofNullable(entity);
-    }
-
-    boolean belongsTo(IsnsObject owner) {
-        return entity().equals(Optional.of(owner));
-    }
-
-    Optional<IsnsObject> node() {
+    Optional<Key> node() {
         return Optional.ofNullable(node);
     }
 
-    List<IsnsObject> members() {
-        return List.copyOf(members);
+    /** The objects that it is a member of. */
+    List<Key> owners() {
+        return Stream.of(entity, node).filter(Objects::nonNull).toList();
     }
 
-    void setEntity(@Nullable IsnsObject owner) {
-        entity = move(entity, owner);
+    /** Without its key. */
+    List<Attribute> attributes() {
+        return decode(attributes);
     }
 
-    void setNode(@Nullable IsnsObject owner) {
-        node = move(node, owner);
+    List<Attribute> keyAndAttributes() {
+        return Stream.concat(key.parts().stream(), attributes().stream()).toList();
     }
 
-    private @Nullable IsnsObject move(@Nullable IsnsObject from, @Nullable IsnsObject to) {
-        if (from != null) from.members.remove(this);
-        if (to != null) to.members.add(this);
-        return to;
+    Optional<Attribute> get(Tag tag) {
+        return Attribute.find(tag.isKey() ? key.parts() : attributes(), tag);
     }
 
-    /** The objects of a kind that a query about this one also speaks of. */
-    Stream<IsnsObject> related(ObjectKind wanted) {
-        if (wanted == kind()) return Stream.of(this);
-        if (wanted == ObjectKind.NODE)
-            return related(ObjectKind.PORT)
-                    .flatMap(port -> port.node().stream())
-                    .distinct();
-        if (kind() == ObjectKind.NODE)
-            return members.stream().flatMap(port -> port.related(wanted)).distinct();
-        if (wanted == ObjectKind.ENTITY) return entity().stream();
-        return entity().stream().flatMap(owner -> owner.members.stream()).filter(member -> member.kind() == wanted);
+    /** Zero if it has none. */
+    int number(Tag tag) {
+        return get(tag).map(Attribute::number).orElse(0);
+    }
+
+    String text(Tag tag) {
+        return get(tag).map(Attribute::text).orElse("");
+    }
+
+    /** An empty attribute removes the value. */
+    IsnsObject with(List<Attribute> changes) {
+        Map<Tag, Attribute> merged = new EnumMap<>(Tag.class);
+        Stream.concat(attributes().stream(), changes.stream())
+                .forEach(change -> merged.put(change.tag().orElseThrow(), change));
+        merged.values().removeIf(Attribute::isEmpty);
+        return new IsnsObject(key, entity, node, List.copyOf(merged.values()));
+    }
+
+    IsnsObject withNode(@Nullable Key other) {
+        return new IsnsObject(key, entity, other, attributes());
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof IsnsObject that
+                && key.equals(that.key)
+                && owners().equals(that.owners())
+                && Arrays.equals(attributes, that.attributes);
+    }
+
+    @Override
+    public int hashCode() {
+        return key.hashCode();
     }
 
     @Override
     public String toString() {
-        if (kind() != ObjectKind.PORTAL) return key.getFirst().toString();
-        return Text.of(
-                new InetSocketAddress(key.getFirst().address(), key.getLast().number() & 0xFFFF));
+        return key.toString();
     }
 }

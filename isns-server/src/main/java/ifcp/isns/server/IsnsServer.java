@@ -7,7 +7,6 @@ import ifcp.core.io.Wire;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
-import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
@@ -17,8 +16,9 @@ import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,44 +28,64 @@ public final class IsnsServer {
     private static final int MAX_CONNECTIONS = 4096;
 
     private final Loop loop;
+    private final boolean openZoning;
+    private final Set<Key> controlNodes;
     private final Database database;
-    private final Clients clients;
-    private final Notifier notifier;
+    private final Contacts contacts;
     private final Registrar registrar;
-    private final Domains domains = new Domains();
+    private final Subscriptions subscriptions;
+    private final ZoneRequests zoneRequests;
+    private final Domains domains;
+    private final FabricAdmin admin;
     private final Set<IsnsConnection> connections = new LinkedHashSet<>();
     private final IsnsConnection.Handler handler = new Dispatcher();
     private final Network.Acceptor acceptor;
+    private final Heartbeat heartbeat;
 
-    /**
-     * Starts to serve. Call it from outside the loop.
-     *
-     * @param openZoning whether every port may see every other
-     */
-    public IsnsServer(Loop loop, Network network, InetSocketAddress address, boolean openZoning, InstantSource clock)
+    /** Loads the store, which stays the caller's to close, and starts to serve. Call it from outside the loop. */
+    public IsnsServer(Loop loop, Network network, IsnsSettings settings, IsnsStore store, InstantSource clock)
             throws IOException {
         this.loop = loop;
-        database = new Database(openZoning, this::beforeRemoval);
-        clients = new Clients(loop, network, address.getAddress(), clock, this::adopt, this::expire);
-        notifier = new Notifier(database, clients);
-        registrar = new Registrar(database, notifier);
-        acceptor = network.listen(loop, address, wire -> {
+        openZoning = settings.openZoning();
+        controlNodes = settings.controlNodes().stream().map(IsnsSettings::keyOf).collect(Collectors.toSet());
+        database = new Database(store);
+        contacts = new Contacts(loop, network, settings.listen().getAddress(), clock, database, this::adopt);
+        Notifier notifier = new Notifier(database, contacts, openZoning);
+        database.observe(contacts);
+        database.observe(notifier);
+        Conflicts conflicts = new Conflicts(loop::nanoTime);
+        registrar = new Registrar(database, controlNodes, conflicts);
+        subscriptions = new Subscriptions(database, controlNodes, notifier);
+        zoneRequests = new ZoneRequests(database);
+        domains = new Domains(database);
+        admin = new FabricAdmin(database, contacts, conflicts, openZoning);
+        if (openZoning && !database.zones().all().isEmpty())
+            LOG.warn("Zoning is open, so the stored zones have no effect");
+        loop.execute(contacts::start);
+        acceptor = network.listen(loop, settings.listen(), wire -> {
             if (connections.size() < MAX_CONNECTIONS) adopt(wire);
             else wire.reset();
         });
+        heartbeat = new Heartbeat(loop, network, acceptor.address());
+        settings.heartbeat().ifPresent(to -> loop.execute(() -> heartbeat.start(to)));
         LOG.info("The iSNS server listens on {}", Text.of(acceptor.address()));
-        if (!openZoning) LOG.warn("Zoning is not open and there are no zones, so no port sees another");
     }
 
     public InetSocketAddress address() {
         return acceptor.address();
     }
 
+    /** Use it on the server's loop. */
+    public FabricAdmin admin() {
+        return admin;
+    }
+
     /** Any thread may call it. */
     public void stop() {
         acceptor.close();
         loop.execute(() -> {
-            clients.forgetAll();
+            heartbeat.stop();
+            contacts.stop();
             List.copyOf(connections).forEach(IsnsConnection::close);
         });
     }
@@ -76,69 +96,73 @@ public final class IsnsServer {
         return connection;
     }
 
-    private void expire(IsnsObject entity) {
-        LOG.warn("Entity {} has not been heard from in time", entity);
-        database.remove(entity);
+    private Response serve(IsnsConnection connection, Request request) throws IsnsException {
+        return switch (request.function()) {
+            case Request.REGISTER -> registrar.register(request, source(request));
+            case Request.QUERY -> query(request).answer(request);
+            case Request.GET_NEXT -> query(request).next(request);
+            case Request.DEREGISTER ->
+                registrar.deregister(request, source(request).requireKnown());
+            case Request.SCN_REGISTER ->
+                subscriptions.subscribe(request, source(request).requireKnown());
+            case Request.SCN_DEREGISTER ->
+                subscriptions.unsubscribe(request, source(request).requireKnown());
+            case Request.SCN_EVENT ->
+                subscriptions.relayEvent(request, source(request).requireKnown());
+            case Request.ZONE_REGISTER -> zoning(request).registerZone(request);
+            case Request.ZONE_DEREGISTER -> zoning(request).deregisterZone(request);
+            case Request.SET_REGISTER -> zoning(request).registerSet(request);
+            case Request.SET_DEREGISTER -> zoning(request).deregisterSet(request);
+            case Request.REQUEST_DOMAIN -> domains.assign(domainClient(request, connection), request);
+            case Request.RELEASE_DOMAIN -> domains.release(domainClient(request, connection), request);
+            case Request.LIST_DOMAINS -> domains.list(request);
+            default ->
+                throw new IsnsException(
+                        Status.FUNCTION_NOT_SUPPORTED, "function " + request.function() + " is not served");
+        };
+    }
+
+    private Source source(Request request) throws IsnsException {
+        return Source.of(request, database, controlNodes);
+    }
+
+    private Query query(Request request) throws IsnsException {
+        return new Query(
+                database, new Scope(database, source(request).requireKnown(), openZoning), contacts::lastHeard);
+    }
+
+    private ZoneRequests zoning(Request request) throws IsnsException {
+        source(request).requireControl();
+        return zoneRequests;
     }
 
     /** The domain requests name a switch or an entity as their source. A switch need not be registered as a port. */
-    private IsnsObject entityOf(Request request, IsnsConnection connection) throws IsnsException {
+    private Key domainClient(Request request, IsnsConnection connection) throws IsnsException {
         Attribute source = request.source();
-        Attribute key = source.is(Tag.SWITCH_NAME) ? Attribute.of(Tag.PORT_NAME, source.name()) : source;
-        return database.find(List.of(key))
-                .flatMap(IsnsObject::entity)
-                .or(() -> clients.entityOn(connection).filter(_ -> source.is(Tag.SWITCH_NAME)))
+        return entityOf(source)
+                .or(() -> contacts.entityOn(connection).filter(_ -> source.is(Tag.SWITCH_NAME)))
                 .orElseThrow(() -> new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not registered"));
     }
 
-    private void beforeRemoval(IsnsObject object) {
-        switch (object.kind()) {
-            case ENTITY -> {
-                LOG.info("Entity {} is deregistered", object);
-                clients.forget(object);
-                domains.releaseAll(object);
-            }
-            case PORT -> notifier.announce(object, Request.OBJECT_REMOVED);
-            case PORTAL ->
-                object.related(ObjectKind.PORT)
-                        .toList()
-                        .forEach(port -> notifier.announce(port, Request.OBJECT_UPDATED));
-            default -> {}
-        }
+    private Optional<Key> entityOf(Attribute source) {
+        return Key.parse(List.of(source.is(Tag.SWITCH_NAME) ? source.as(Tag.PORT_NAME) : source))
+                .flatMap(database::find)
+                .flatMap(IsnsObject::entity);
     }
 
     private final class Dispatcher implements IsnsConnection.Handler {
         @Override
         public Response onRequest(IsnsConnection connection, Request request) throws IsnsException {
-            Response response = switch (request.function()) {
-                case Request.REGISTER -> registrar.register(request);
-                case Request.QUERY -> Query.answer(database, request);
-                case Request.DEREGISTER -> registrar.deregister(request);
-                case Request.SCN_REGISTER -> notifier.subscribe(request);
-                case Request.SCN_DEREGISTER -> notifier.unsubscribe(request);
-                case Request.SCN_EVENT -> notifier.relayEvent(request);
-                case Request.REQUEST_DOMAIN -> domains.assign(entityOf(request, connection), request);
-                case Request.RELEASE_DOMAIN -> domains.release(entityOf(request, connection), request);
-                case Request.LIST_DOMAINS -> domains.list(request);
-                default ->
-                    throw new IsnsException(
-                            Status.FUNCTION_NOT_SUPPORTED, "function " + request.function() + " is not served");
-            };
-            // A replacement may have removed the source, and its new entity must still expire.
-            Stream.concat(
-                            Stream.of(request.source()),
-                            request.function() == Request.REGISTER
-                                    ? response.attributes().stream().limit(1)
-                                    : Stream.empty())
-                    .flatMap(key -> database.find(List.of(key)).flatMap(IsnsObject::entity).stream())
-                    .distinct()
-                    .forEach(entity -> clients.heardFrom(entity, connection));
+            Response response = database.transact(() -> serve(connection, request));
+            // A refused request renews nothing: it may come from a second claimant of the source's name.
+            entityOf(request.source()).ifPresent(entity -> contacts.heardFrom(entity, connection));
             return response;
         }
 
         @Override
         public void onClosed(IsnsConnection connection, String cause) {
             connections.remove(connection);
+            contacts.onClosed(connection, cause);
         }
     }
 }

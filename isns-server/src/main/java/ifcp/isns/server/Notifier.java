@@ -1,75 +1,195 @@
 package ifcp.isns.server;
 
 import ifcp.isns.codec.Attribute;
-import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
-import ifcp.isns.codec.Response;
-import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Gatherers;
+import java.util.stream.Stream;
 
-/** State change notifications (RFC 4171 sections 5.6.5.5 to 5.6.5.8). */
-final class Notifier {
+/** Turns stored changes into state change notifications (RFC 4171 section 5.6.5.8), one message for each recipient. */
+final class Notifier implements Database.Observer {
+    /** Keeps a message within one PDU, as UDP needs. */
+    private static final int MAX_EVENTS = 128;
+
+    private static final int TARGET = 0x01;
+    private static final int INITIATOR = 0x02;
+
+    private record Event(int bitmap, List<Attribute> about) {}
+
     private final Database database;
-    private final Clients clients;
+    private final Zones zones;
+    private final Contacts contacts;
+    private final boolean openZoning;
+    private final Map<Key, Integer> bitmaps = new LinkedHashMap<>();
+    private final Set<Key> managers = new LinkedHashSet<>();
+    private final Map<Key, Set<Key>> peersBefore = new LinkedHashMap<>();
+    private final Map<Key, Set<Event>> outbox = new LinkedHashMap<>();
 
-    Notifier(Database database, Clients clients) {
+    Notifier(Database database, Contacts contacts, boolean openZoning) {
         this.database = database;
-        this.clients = clients;
+        this.contacts = contacts;
+        this.openZoning = openZoning;
+        zones = database.zones();
+        Stream.concat(database.all(ObjectKind.ISCSI_NODE), database.all(ObjectKind.PORT))
+                .forEach(node -> track(node.key(), Optional.of(node)));
     }
 
-    Response subscribe(Request request) throws IsnsException {
-        IsnsObject port = ownPort(request);
-        if (port.entity()
-                .flatMap(entity -> Clients.callbackOf(entity, Tag.SCN_PORT))
-                .isEmpty()) {
-            throw new IsnsException(Status.SCN_REGISTRATION_REJECTED, "no portal has a TCP port for notifications");
+    /** Tells those who may see the node, at the end of the transaction. */
+    void announce(IsnsObject node, int event) {
+        for (Key recipient : openZoning ? bitmaps.keySet() : zones.peersOf(node.key())) {
+            if (!managers.contains(recipient) && !recipient.equals(node.key())) offer(recipient, node, event);
         }
-        port.update(List.of(bitmap(request)));
-        return Response.SUCCESS;
+        if ((bitmaps.getOrDefault(node.key(), 0) & (Subscriptions.TARGETS_ONLY | Subscriptions.INITIATORS_ONLY)) != 0)
+            offer(node.key(), node, event);
+        tellManagers(event, node.key().parts());
     }
 
-    Response unsubscribe(Request request) throws IsnsException {
-        ownPort(request).update(List.of(Attribute.empty(Tag.SCN_BITMAP)));
-        return Response.SUCCESS;
+    @Override
+    public void beforeChange(Change change) {
+        if (openZoning) return;
+        affectedZones(change)
+                .flatMap(zone -> zone.members().keySet().stream())
+                .filter(bitmaps::containsKey)
+                .forEach(member -> peersBefore.computeIfAbsent(member, zones::peersOf));
     }
 
-    Response relayEvent(Request request) throws IsnsException {
-        announce(ownPort(request), bitmap(request).number());
-        return Response.SUCCESS;
+    @Override
+    public void afterTransaction(List<Change> stored) {
+        stored.stream()
+                .filter(change -> change.key().kind().isStorageNode())
+                .forEach(change -> track(change.key(), change.after()));
+        Map<Key, Change> nodes = new LinkedHashMap<>();
+        stored.forEach(change -> collect(change, nodes));
+        nodes.values().forEach(change -> announce(change.latest(), change.event()));
+        peersBefore.forEach(this::compareViews);
+        peersBefore.clear();
+        outbox.forEach(this::send);
+        outbox.clear();
     }
 
-    /** Tells every other port that may see the subject and asked for this kind of event. */
-    void announce(IsnsObject subject, int event) {
-        Attribute now = clients.timestamp();
-        database.all(ObjectKind.PORT)
-                .filter(port -> port != subject && database.isVisible(subject, port))
-                .filter(port -> port.get(Tag.SCN_BITMAP)
-                        .filter(wanted -> (wanted.number() & event) != 0)
-                        .isPresent())
-                .forEach(port -> {
-                    List<Attribute> change = List.of(
-                            port.key().getFirst(),
-                            now,
-                            Attribute.of(Tag.SCN_BITMAP, event),
-                            subject.key().getFirst());
-                    port.entity()
-                            .ifPresent(entity -> clients.send(
-                                    entity, Tag.SCN_PORT, new Request(Request.SCN, false, change), _ -> {}));
-                });
+    private void track(Key key, Optional<IsnsObject> node) {
+        int bitmap =
+                node.map(found -> found.number(Subscriptions.bitmapTag(key))).orElse(0);
+        if (bitmap == 0) bitmaps.remove(key);
+        else bitmaps.put(key, bitmap);
+        if ((bitmap & Subscriptions.MANAGEMENT) == 0) managers.remove(key);
+        else managers.add(key);
     }
 
-    private IsnsObject ownPort(Request request) throws IsnsException {
-        IsnsObject entity = database.source(request).entity().orElseThrow();
-        return database.find(request.key())
-                .filter(port -> port.kind() == ObjectKind.PORT && port.belongsTo(entity))
-                .orElseThrow(() ->
-                        new IsnsException(Status.SOURCE_UNAUTHORIZED, "the key is no port of the source's entity"));
+    /** Notes the storage nodes for which a change is news. */
+    private void collect(Change change, Map<Key, Change> nodes) {
+        Key key = change.key();
+        Consumer<IsnsObject> updated =
+                node -> nodes.putIfAbsent(node.key(), new Change(node.key(), Optional.of(node), Optional.of(node)));
+        switch (key.kind()) {
+            case PORT, ISCSI_NODE -> {
+                UnaryOperator<IsnsObject> unsubscribed =
+                        node -> node.with(List.of(Attribute.empty(Subscriptions.bitmapTag(key))));
+                if (!change.before().map(unsubscribed).equals(change.after().map(unsubscribed))) nodes.put(key, change);
+            }
+            case NODE -> database.members(key, ObjectKind.PORT).forEach(updated);
+            case PORTAL -> {
+                if (change.event() != Request.OBJECT_UPDATED)
+                    database.storageNodes(change.latest().entity().orElseThrow())
+                            .forEach(updated);
+            }
+            case ZONE -> describeZoneChange(change, updated);
+            case ZONE_SET -> tellManagers(change.event(), key.parts());
+            default -> {}
+        }
     }
 
-    private static Attribute bitmap(Request request) throws IsnsException {
-        return Attribute.find(request.operating(), Tag.SCN_BITMAP)
-                .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "the SCN bitmap is missing"));
+    private void describeZoneChange(Change change, Consumer<IsnsObject> updated) {
+        Set<Key> before =
+                change.before().map(zone -> Zone.of(zone).members().keySet()).orElse(Set.of());
+        Set<Key> after =
+                change.after().map(zone -> Zone.of(zone).members().keySet()).orElse(Set.of());
+        tellManagers(change.event(), change.key().parts());
+        for (Key member : differing(before, after)) {
+            int event = after.contains(member) ? Subscriptions.MEMBER_ADDED : Subscriptions.MEMBER_REMOVED;
+            tellManagers(
+                    event,
+                    Stream.concat(member.parts().stream(), change.key().parts().stream())
+                            .toList());
+            // Zoning a portal changes how its entity's nodes are reached.
+            if (member.kind() == ObjectKind.PORTAL)
+                database.find(member).flatMap(IsnsObject::entity).stream()
+                        .flatMap(database::storageNodes)
+                        .forEach(updated);
+        }
+    }
+
+    private Stream<Zone> affectedZones(Change change) {
+        if (change.key().kind() == ObjectKind.ZONE)
+            return Stream.concat(change.before().stream(), change.after().stream())
+                    .map(Zone::of);
+        if (change.key().kind() != ObjectKind.ZONE_SET) return Stream.empty();
+        Function<Optional<IsnsObject>, Set<Integer>> enabled =
+                set -> set.map(found -> ZoneSet.of(found).enabledZoneIds()).orElse(Set.of());
+        return differing(enabled.apply(change.before()), enabled.apply(change.after())).stream()
+                .flatMap(id -> zones.find(id).stream());
+    }
+
+    private void compareViews(Key viewer, Set<Key> before) {
+        Set<Key> after = zones.peersOf(viewer);
+        for (Key peer : differing(before, after)) {
+            if (peer.equals(viewer) || !peer.kind().isStorageNode() || managers.contains(viewer)) continue;
+            database.find(peer)
+                    .ifPresent(node ->
+                            offer(viewer, node, after.contains(peer) ? Request.OBJECT_ADDED : Request.OBJECT_REMOVED));
+        }
+    }
+
+    private static <T> List<T> differing(Set<T> one, Set<T> other) {
+        return Stream.concat(
+                        one.stream().filter(item -> !other.contains(item)),
+                        other.stream().filter(item -> !one.contains(item)))
+                .toList();
+    }
+
+    private void offer(Key recipient, IsnsObject subject, int event) {
+        int wanted = bitmaps.getOrDefault(recipient, 0);
+        if ((wanted & event) == 0 || recipient.kind() != subject.kind()) return;
+        int wantedRoles = ((wanted & Subscriptions.TARGETS_ONLY) == 0 ? 0 : TARGET)
+                | ((wanted & Subscriptions.INITIATORS_ONLY) == 0 ? 0 : INITIATOR);
+        if (wantedRoles == 0
+                || recipient.equals(subject.key())
+                || (wantedRoles & (subject.number(Tag.ISCSI_TYPE) | subject.number(Tag.PORT_ROLE))) != 0) {
+            queue(recipient, new Event(event, subject.key().parts()));
+        }
+    }
+
+    private void tellManagers(int event, List<Attribute> about) {
+        for (Key manager : managers) {
+            if ((bitmaps.getOrDefault(manager, 0) & event) != 0)
+                queue(manager, new Event(event | Subscriptions.MANAGEMENT, about));
+        }
+    }
+
+    private void queue(Key recipient, Event event) {
+        outbox.computeIfAbsent(recipient, _ -> new LinkedHashSet<>()).add(event);
+    }
+
+    private void send(Key recipient, Set<Event> events) {
+        Key entity = database.find(recipient).flatMap(IsnsObject::entity).orElseThrow();
+        events.stream().gather(Gatherers.windowFixed(MAX_EVENTS)).forEach(batch -> {
+            List<Attribute> message = new ArrayList<>(List.of(recipient.first(), contacts.now()));
+            for (Event event : batch) {
+                message.add(Attribute.of(Subscriptions.bitmapTag(recipient), event.bitmap()));
+                message.addAll(event.about());
+            }
+            contacts.notify(entity, new Request(Request.SCN, false, message));
+        });
     }
 }

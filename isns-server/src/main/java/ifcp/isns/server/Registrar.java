@@ -1,5 +1,7 @@
 package ifcp.isns.server;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
@@ -9,165 +11,178 @@ import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
-/** DevAttrReg and DevDereg (RFC 4171 sections 5.6.5.1 and 5.6.5.4). A request is checked whole before it changes anything. */
+/** DevAttrReg and DevDereg (RFC 4171 sections 5.6.5.1 and 5.6.5.4). */
 final class Registrar {
-    private static final Logger LOG = LoggerFactory.getLogger(Registrar.class);
     private static final int DEFAULT_PERIOD_SECONDS = 900;
+    private static final int CONTROL_ROLE = 0x04;
+    /** The server keeps these, or takes them by another message. */
+    private static final List<Tag> NOT_THE_CLIENTS = List.of(
+            Tag.TIMESTAMP,
+            Tag.ENTITY_INDEX,
+            Tag.PORTAL_INDEX,
+            Tag.ISCSI_INDEX,
+            Tag.GROUP_INDEX,
+            Tag.SCN_BITMAP,
+            Tag.ISCSI_SCN_BITMAP);
 
     private final Database database;
-    private final Notifier notifier;
-    private long generatedIds;
+    private final Set<Key> controlNodes;
+    private final Conflicts conflicts;
 
-    Registrar(Database database, Notifier notifier) {
+    Registrar(Database database, Set<Key> controlNodes, Conflicts conflicts) {
         this.database = database;
-        this.notifier = notifier;
+        this.controlNodes = controlNodes;
+        this.conflicts = conflicts;
     }
 
-    Response register(Request request) throws IsnsException {
+    Response register(Request request, Source source) throws IsnsException {
         List<ObjectSpec> specs = ObjectSpec.allIn(request.operating());
         if (specs.isEmpty()) throw invalid("it lists no object");
-        Optional<IsnsObject> keyed = database.find(request.key());
-        Attribute entityId = entityId(request, specs, keyed);
-        Optional<IsnsObject> existing = database.find(List.of(entityId));
-        authorize(request, specs, existing);
-        validate(specs, existing);
+        Optional<IsnsObject> keyed = Key.parse(request.key()).flatMap(database::find);
+        Key entity = entityOf(request, specs, keyed);
+        // An entity without storage nodes has nobody to speak for it, so one of those being registered may.
+        boolean founding = database.storageNodes(entity).findAny().isEmpty()
+                && specs.stream().anyMatch(spec -> spec.key().equals(Optional.of(source.key())));
+        if (!founding) source.requireOwnerOf(entity);
 
-        if (request.replace()) keyed.ifPresent(this::clear);
-        IsnsObject entity = database.findOrAdd(List.of(entityId));
+        if (request.replace() && keyed.isPresent()) database.remove(keyed.get().key());
+        if (database.find(entity).isEmpty()) database.put(fresh(entity, null));
         apply(specs, entity);
-        List<Attribute> registered = new ArrayList<>(request.operating());
-        if (specs.getFirst().kind() == ObjectKind.ENTITY) registered.set(0, entityId);
-        if (entity.get(Tag.REGISTRATION_PERIOD)
-                .filter(period -> period.number() != 0)
-                .isEmpty()) {
-            Attribute period = Attribute.of(Tag.REGISTRATION_PERIOD, DEFAULT_PERIOD_SECONDS);
-            entity.update(List.of(period));
-            registered.removeIf(attribute -> attribute.is(Tag.REGISTRATION_PERIOD) || attribute.is(Tag.ENTITY_ID));
-            registered.addAll(0, List.of(entityId, period));
-        }
-        if (existing.isEmpty()) LOG.info("Entity {} is registered", entity);
-        return Response.of(keyed.isPresent() ? request.key() : List.of(entityId), registered);
+        PortalGroups.complete(database, entity);
+        if (isEmpty(entity)) throw invalid("an entity needs a portal or a storage node");
+        return answer(request, keyed.isPresent() ? request.key() : entity.parts(), entity);
     }
 
-    Response deregister(Request request) throws IsnsException {
-        IsnsObject entity = database.source(request).entity().orElseThrow();
-        List<IsnsObject> doomed = new ArrayList<>();
-        for (ObjectSpec spec : ObjectSpec.allIn(request.operating())) {
-            if (!spec.others().isEmpty())
-                throw new IsnsException(Status.INVALID_DEREGISTRATION, "it lists more than keys");
-            database.find(spec.key()).ifPresent(doomed::add);
+    Response deregister(Request request, Source source) throws IsnsException {
+        Set<Key> entities = new HashSet<>();
+        for (Key key : keysIn(request.operating())) {
+            List<IsnsObject> owned = key.kind() == ObjectKind.NODE
+                    ? database.members(key, ObjectKind.PORT).toList()
+                    : database.find(key).stream().toList();
+            for (IsnsObject object : owned) {
+                Key entity = object.entity().orElseThrow();
+                source.requireOwnerOf(entity);
+                entities.add(entity);
+                if (key.kind() == ObjectKind.NODE) database.put(object.withNode(null));
+            }
+            database.remove(key);
         }
-        for (IsnsObject object : doomed) {
-            if (!object.related(ObjectKind.ENTITY).allMatch(entity::equals)) throw unauthorized(request, object);
+        for (Key entity : entities) {
+            if (isEmpty(entity)) database.remove(entity);
+            else PortalGroups.complete(database, entity);
         }
-        doomed.forEach(database::remove);
         return Response.SUCCESS;
     }
 
-    private Attribute entityId(Request request, List<ObjectSpec> specs, Optional<IsnsObject> keyed)
-            throws IsnsException {
-        Set<Attribute> named = new HashSet<>();
+    private List<Key> keysIn(List<Attribute> operating) throws IsnsException {
+        List<Key> keys = new ArrayList<>();
+        List<Attribute> named = new ArrayList<>();
+        for (Attribute attribute : operating) {
+            if (!attribute.is(Tag.PORTAL_INDEX) && !attribute.is(Tag.ISCSI_INDEX)) named.add(attribute);
+            else database.findByIndex(attribute).ifPresent(found -> keys.add(found.key()));
+        }
+        if (named.stream()
+                .anyMatch(attribute -> !attribute.tag().map(Tag::isKey).orElse(false) || attribute.isEmpty())) {
+            throw new IsnsException(Status.INVALID_DEREGISTRATION, "it lists more than keys");
+        }
+        ObjectSpec.allIn(named).forEach(spec -> spec.key().ifPresent(keys::add));
+        return keys;
+    }
+
+    private Key entityOf(Request request, List<ObjectSpec> specs, Optional<IsnsObject> keyed) throws IsnsException {
+        Set<Key> named = new HashSet<>();
         if (keyed.isPresent()) {
-            named.add(keyed.get()
-                    .entity()
-                    .orElseThrow(() -> invalid("its key is a node"))
-                    .key()
-                    .getFirst());
+            named.add(keyed.get().entity().orElseThrow(() -> invalid("its key belongs to no entity")));
         } else if (request.key().size() == 1 && request.key().getFirst().is(Tag.ENTITY_ID)) {
-            named.add(request.key().getFirst());
+            Key.parse(request.key()).ifPresent(named::add);
         } else if (!request.key().isEmpty()) {
             throw invalid("its key matches nothing");
         }
-        if (specs.getFirst().kind() == ObjectKind.ENTITY)
-            named.add(specs.getFirst().key().getFirst());
-        named.removeIf(Attribute::isEmpty);
+        if (specs.getFirst().kind() == ObjectKind.ENTITY) specs.getFirst().key().ifPresent(named::add);
         if (named.size() > 1) throw invalid("it names two entities");
         while (named.isEmpty()) {
-            Attribute generated = Attribute.of(Tag.ENTITY_ID, "isns:" + ++generatedIds);
-            if (database.find(List.of(generated)).isEmpty()) named.add(generated);
+            Key generated = Key.of(
+                    Attribute.of(Tag.ENTITY_ID, "isns:" + database.indexes().take(ObjectKind.ENTITY)));
+            if (database.find(generated).isEmpty()) named.add(generated);
         }
         return named.iterator().next();
     }
 
-    /** An entity is changed by its own ports or, while it has none, by one of those that it registers. */
-    private void authorize(Request request, List<ObjectSpec> specs, Optional<IsnsObject> entity) throws IsnsException {
-        Attribute source = request.source();
-        if (entity.isPresent()
-                && entity.get().related(ObjectKind.PORT).findAny().isPresent()) {
-            if (!database.source(request).belongsTo(entity.get())) throw unauthorized(request, entity.get());
-        } else if (!source.is(Tag.PORT_NAME)
-                || specs.stream().noneMatch(spec -> spec.key().contains(source))) {
-            throw new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not a port of the new entity");
-        }
-    }
-
-    private void validate(List<ObjectSpec> specs, Optional<IsnsObject> entity) throws IsnsException {
-        ObjectKind previous = ObjectKind.NONE;
+    private void apply(List<ObjectSpec> specs, Key entity) throws IsnsException {
+        ObjectSpec previous = null;
         for (ObjectSpec spec : specs) {
-            if ((spec.kind() == ObjectKind.NODE && previous != ObjectKind.PORT)
-                    || (spec.kind() == ObjectKind.ENTITY && previous != ObjectKind.NONE)) {
-                throw new IsnsException(Status.FORMAT_ERROR, "its objects are out of order");
+            boolean inOrder = spec.kind() == ObjectKind.NODE
+                    ? previous != null && previous.kind() == ObjectKind.PORT
+                    : spec.kind() != ObjectKind.ENTITY || previous == null;
+            if (!inOrder) throw new IsnsException(Status.FORMAT_ERROR, "its objects are out of order");
+            Key key = spec.key().orElse(entity);
+            IsnsObject object =
+                    database.find(key).orElseGet(() -> fresh(key, key.kind() == ObjectKind.NODE ? null : entity));
+            Key holder = object.entity().orElse(entity);
+            if (!holder.equals(entity)) {
+                conflicts.report(key, holder, entity);
+                throw invalid(key + " belongs to " + holder);
             }
-            previous = spec.kind();
-            Optional<IsnsObject> found = database.find(spec.key());
-            Optional<IsnsObject> holder = found.flatMap(IsnsObject::entity);
-            if (holder.isPresent() && !holder.equals(entity)) {
-                LOG.warn("{} is claimed by a second entity. It stays with {}", found.get(), holder.get());
-                throw invalid(found.get() + " belongs to " + holder.get());
-            }
-        }
-        if (database.size() + specs.size() > Database.MAX_OBJECTS) {
-            throw new IsnsException(
-                    Status.BUSY, "the database holds its limit of " + Database.MAX_OBJECTS + " objects");
+            object = object.with(spec.others().stream()
+                    .filter(other -> NOT_THE_CLIENTS.stream().noneMatch(other::is))
+                    .toList());
+            check(object);
+            database.put(object);
+            if (spec.kind() == ObjectKind.NODE)
+                join(requireNonNull(previous).key().orElseThrow(), key);
+            previous = spec;
         }
     }
 
-    /** Makes way for a replacement. The entity of a replaced port or portal stays, even if that was its only member. */
-    private void clear(IsnsObject replaced) {
-        if (replaced.kind() != ObjectKind.ENTITY) replaced.setEntity(null);
-        database.remove(replaced);
+    private void check(IsnsObject object) throws IsnsException {
+        if (((object.number(Tag.ISCSI_TYPE) | object.number(Tag.PORT_ROLE)) & CONTROL_ROLE) != 0
+                && !controlNodes.contains(object.key())) {
+            throw new IsnsException(Status.SOURCE_UNAUTHORIZED, object + " is not allowed to be a control node");
+        }
+        if (object.number(Tag.ESI_INTERVAL) != 0 && object.get(Tag.ESI_PORT).isEmpty())
+            throw invalid("it asks for ESI without a port");
     }
 
-    private void apply(List<ObjectSpec> specs, IsnsObject entity) {
-        Map<IsnsObject, Integer> events = new LinkedHashMap<>();
-        IsnsObject port = entity;
-        for (ObjectSpec spec : specs) {
-            boolean isNew = spec.kind() != ObjectKind.ENTITY
-                    && database.find(spec.key()).isEmpty();
-            IsnsObject object = spec.kind() == ObjectKind.ENTITY ? entity : database.findOrAdd(spec.key());
-            boolean changed = object.update(spec.others());
-            if (spec.kind() == ObjectKind.NODE) {
-                Optional<IsnsObject> earlier = port.node();
-                port.setNode(object);
-                earlier.ifPresent(database::removeIfEmpty);
-                if (changed || !earlier.equals(port.node())) events.putIfAbsent(port, Request.OBJECT_UPDATED);
-            } else if (isNew) {
-                object.setEntity(entity);
-            }
-            if (spec.kind() == ObjectKind.PORT) {
-                port = object;
-                if (isNew || changed) events.putIfAbsent(port, isNew ? Request.OBJECT_ADDED : Request.OBJECT_UPDATED);
-            } else if (spec.kind() == ObjectKind.PORTAL && isNew) {
-                entity.related(ObjectKind.PORT).forEach(moved -> events.putIfAbsent(moved, Request.OBJECT_UPDATED));
-            }
+    private void join(Key port, Key node) throws IsnsException {
+        IsnsObject before = database.find(port).orElseThrow();
+        database.put(before.withNode(node));
+        before.node().ifPresent(database::removeIfEmpty);
+    }
+
+    private IsnsObject fresh(Key key, @Nullable Key entity) {
+        return new IsnsObject(
+                key,
+                entity,
+                null,
+                Indexes.tagOf(key.kind()).map(tag -> Attribute.of(tag, database.indexFor(key))).stream()
+                        .toList());
+    }
+
+    private boolean isEmpty(Key entity) {
+        return database.storageNodes(entity).findAny().isEmpty()
+                && database.members(entity, ObjectKind.PORTAL).findAny().isEmpty();
+    }
+
+    /** Repeats what was registered, with what the server has added. */
+    private Response answer(Request request, List<Attribute> key, Key entity) throws IsnsException {
+        List<Attribute> registered = new ArrayList<>(request.operating());
+        registered.replaceAll(attribute -> attribute.is(Tag.ENTITY_ID) ? entity.first() : attribute);
+        IsnsObject stored = database.find(entity).orElseThrow();
+        if (stored.number(Tag.REGISTRATION_PERIOD) == 0) {
+            Attribute period = Attribute.of(Tag.REGISTRATION_PERIOD, DEFAULT_PERIOD_SECONDS);
+            database.put(stored.with(List.of(period)));
+            registered.removeIf(attribute -> attribute.is(Tag.REGISTRATION_PERIOD) || attribute.is(Tag.ENTITY_ID));
+            registered.addAll(0, List.of(entity.first(), period));
         }
-        events.forEach(notifier::announce);
-        database.removeIfEmpty(entity);
+        return Response.of(key, registered);
     }
 
     private static IsnsException invalid(String cause) {
         return new IsnsException(Status.INVALID_REGISTRATION, "the registration is invalid: " + cause);
-    }
-
-    private static IsnsException unauthorized(Request request, IsnsObject object) throws IsnsException {
-        return new IsnsException(Status.SOURCE_UNAUTHORIZED, "source " + request.source() + " does not own " + object);
     }
 }

@@ -1,0 +1,161 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.isns.FabricTime;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Status;
+import ifcp.isns.server.FabricAdmin;
+import ifcp.server.ApiRoute.Reply;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** The iSNS server's part of the HTTP API. */
+final class FabricRoutes {
+    static final String ZONES = "/api/v1/zones";
+    static final String ZONING = "/api/v1/zoning";
+    static final String SETTINGS = "/api/v1/fabric/settings";
+    static final String GATEWAYS = "/api/v1/fabric/gateways";
+    static final String PORTS = "/api/v1/fabric/ports";
+
+    @FunctionalInterface
+    private interface Changing {
+        Reply handle(String name, JsonNode body) throws ApiError, IsnsException;
+    }
+
+    private final FabricAdmin fabric;
+
+    FabricRoutes(FabricAdmin fabric) {
+        this.fabric = fabric;
+    }
+
+    List<ApiRoute> all() {
+        String zone = ZONES + "/{name}";
+        return List.of(
+                new ApiRoute("GET", ZONES, (_, _) -> Reply.ok(Json.array(fabric.zones(), FabricRoutes::describe))),
+                new ApiRoute(
+                        "GET",
+                        zone,
+                        (name, _) -> Reply.ok(describe(fabric.zone(name).orElseThrow(() -> noZone(name))))),
+                changing("PUT", zone, this::putZone),
+                changing("PATCH", zone, this::patchZone),
+                changing("DELETE", zone, (name, _) -> {
+                    if (!fabric.deleteZone(name)) throw noZone(name);
+                    return Reply.NO_CONTENT;
+                }),
+                new ApiRoute("GET", ZONING, (_, _) -> Reply.ok(ZoningFile.write(fabric.exportZoning()))),
+                changing("PUT", ZONING, (_, body) -> {
+                    fabric.importZoning(ZoningFile.read(body));
+                    return Reply.NO_CONTENT;
+                }),
+                new ApiRoute("GET", SETTINGS, (_, _) -> settings()),
+                changing("PATCH", SETTINGS, (_, body) -> patchSettings(body)),
+                new ApiRoute(
+                        "GET", GATEWAYS, (_, _) -> Reply.ok(Json.array(fabric.gateways(), FabricRoutes::describe))),
+                new ApiRoute("GET", PORTS, (_, _) -> Reply.ok(Json.array(fabric.ports(), FabricRoutes::describe))));
+    }
+
+    private static ApiRoute changing(String method, String path, Changing handler) {
+        return new ApiRoute(method, path, (name, body) -> {
+            try {
+                return handler.handle(name, body);
+            } catch (IsnsException refused) {
+                boolean noRoom = refused.status() == Status.INTERNAL_ERROR || refused.status() == Status.BUSY;
+                throw new ApiError(noRoom ? 507 : 400, Text.cause(refused));
+            }
+        });
+    }
+
+    /** What GET returns may be sent back, so its other fields are let through. */
+    private Reply putZone(String name, JsonNode body) throws ApiError, IsnsException {
+        if (!Json.fields(body, "members", "name", "enabled").has("members"))
+            throw ApiError.badRequest("members: is missing");
+        if (!body.path("enabled").asBoolean(true))
+            throw ApiError.badRequest("enabled: this route makes only enabled zones");
+        return save(name, Json.list(body, "members", Wwn::parse));
+    }
+
+    private Reply patchZone(String name, JsonNode body) throws ApiError, IsnsException {
+        List<Wwn> added = Json.list(Json.fields(body, "add", "remove"), "add", Wwn::parse);
+        Optional<FabricAdmin.ZoneSummary> zone = fabric.zone(name);
+        if (zone.isEmpty() && added.isEmpty()) throw noZone(name);
+        if (zone.isPresent() && !zone.get().enabled())
+            throw new ApiError(409, "the zone is disabled, and this would enable it. Use PUT if you mean that");
+        Set<Wwn> members =
+                new LinkedHashSet<>(zone.map(FabricAdmin.ZoneSummary::members).orElse(List.of()));
+        for (Wwn removed : Json.list(body, "remove", Wwn::parse)) {
+            // A typing error must not look like a port that has been shut out.
+            if (!members.remove(removed)) throw new ApiError(409, removed + " is not in the zone");
+        }
+        members.addAll(added);
+        return save(name, members);
+    }
+
+    private Reply save(String name, Collection<Wwn> members) throws ApiError, IsnsException {
+        Json.value(JsonNodeFactory.instance.textNode(name), "name", ZoningFile::storableName);
+        boolean isNew = fabric.zone(name).isEmpty();
+        return new Reply(isNew ? 201 : 200, describe(fabric.putZone(name, members)));
+    }
+
+    private Reply settings() {
+        FabricTime time = fabric.time();
+        return Reply.ok(Json.object()
+                .put("openZoning", fabric.isOpenZoning())
+                .put("ipTov", time.ipTov().map(Values::format).orElse(null))
+                .set(
+                        "timeServers",
+                        Json.texts(time.servers().stream().map(Text::of).toList())));
+    }
+
+    private Reply patchSettings(JsonNode body) throws ApiError, IsnsException {
+        JsonNode limit = Json.fields(body, "ipTov", "timeServers").path("ipTov");
+        FabricTime before = fabric.time();
+        Optional<Duration> ipTov = limit.isNull()
+                ? Optional.empty()
+                : limit.isMissingNode() ? before.ipTov() : Optional.of(Json.value(limit, "ipTov", Values::ipTov));
+        List<InetSocketAddress> servers = body.has("timeServers")
+                ? Json.list(body, "timeServers", text -> Values.address(text, Values.NTP_PORT))
+                : before.servers();
+        if (servers.size() > FabricTime.MAX_SERVERS)
+            throw ApiError.badRequest("timeServers: at most " + FabricTime.MAX_SERVERS);
+        fabric.setTime(new FabricTime(ipTov, servers.stream().distinct().toList()));
+        return settings();
+    }
+
+    private static ApiError noZone(String name) {
+        return new ApiError(404, "there is no zone named " + Text.printable(name));
+    }
+
+    private static JsonNode describe(FabricAdmin.ZoneSummary zone) {
+        return Json.object()
+                .put("name", zone.name())
+                .put("enabled", zone.enabled())
+                .set("members", Json.texts(zone.members()));
+    }
+
+    private static JsonNode describe(FabricAdmin.GatewaySummary gateway) {
+        ObjectNode entry = Json.object().put("name", gateway.name()).put("entity", gateway.entity());
+        entry.set("portals", Json.texts(gateway.portals().stream().map(Text::of).toList()));
+        entry.set("domains", Json.array(gateway.domains(), JsonNodeFactory.instance::numberNode));
+        return entry.put("ports", gateway.ports()).put("connected", gateway.connected());
+    }
+
+    private static JsonNode describe(FabricAdmin.PortSummary port) {
+        return Json.object()
+                .put("wwpn", port.name().toString())
+                .put("portId", FcAddress.format(port.portId()))
+                .put("symbolicName", port.symbolicName())
+                .put("entity", port.entity())
+                .put("alsoClaimedBy", port.claimant().orElse(null))
+                .set("zones", Json.texts(port.zones()));
+    }
+}

@@ -1,0 +1,247 @@
+package ifcp.isns.server;
+
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.isns.FabricTime;
+import ifcp.isns.PortRecord;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Tag;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What an operator can see and change, on the server's loop. A change is stored, or throws and has no effect. */
+public final class FabricAdmin {
+    private static final Logger LOG = LoggerFactory.getLogger(FabricAdmin.class);
+    private static final int UDP = 0x10000;
+
+    public record ZoneSummary(String name, boolean enabled, List<Wwn> members) {}
+
+    /** The entity is its identifier in iSNS. */
+    public record GatewaySummary(
+            String entity,
+            String name,
+            List<InetSocketAddress> portals,
+            List<Integer> domains,
+            long ports,
+            boolean connected) {}
+
+    /** The claimant is another entity that has tried to register the same name within the last minute. */
+    public record PortSummary(
+            Wwn name, int portId, String symbolicName, String entity, List<String> zones, Optional<String> claimant) {}
+
+    private final Database database;
+    private final Zones zones;
+    private final ZoneEditor editor;
+    private final Contacts contacts;
+    private final Conflicts conflicts;
+    private final boolean openZoning;
+
+    FabricAdmin(Database database, Contacts contacts, Conflicts conflicts, boolean openZoning) {
+        this.database = database;
+        this.contacts = contacts;
+        this.conflicts = conflicts;
+        this.openZoning = openZoning;
+        zones = database.zones();
+        editor = new ZoneEditor(database);
+    }
+
+    public boolean isOpenZoning() {
+        return openZoning;
+    }
+
+    public List<ZoneSummary> zones() {
+        return zones.all().stream().map(this::summary).toList();
+    }
+
+    public Optional<ZoneSummary> zone(String name) {
+        return zones.named(name).map(this::summary);
+    }
+
+    /** Sets a zone's ports, and creates or enables it if need be. Its iSCSI nodes and portals stay. */
+    public ZoneSummary putZone(String name, Collection<Wwn> ports) throws IsnsException {
+        Zone zone = database.transact(() -> {
+            Zone base = zones.named(name).orElseGet(() -> editor.blankZone(0));
+            Stream<Key> others = base.members().keySet().stream().filter(member -> member.kind() != ObjectKind.PORT);
+            Zone saved = editor.save(
+                    base,
+                    name,
+                    base.features(),
+                    Stream.concat(others, ports.stream().map(FabricAdmin::port)).toList());
+            editor.enable(saved);
+            return saved;
+        });
+        LOG.info(
+                "Zone {} now has {} members",
+                Text.printable(name),
+                zone.members().size());
+        return summary(zone);
+    }
+
+    /** False if there is none. */
+    public boolean deleteZone(String name) throws IsnsException {
+        Zone zone = zones.named(name).orElse(null);
+        if (zone == null) return false;
+        database.transact(() -> {
+            editor.removeZone(zone.id());
+            return zone;
+        });
+        LOG.info("Zone {} is deleted", Text.printable(name));
+        return true;
+    }
+
+    public Zoning exportZoning() {
+        return new Zoning(
+                zones.all().stream().map(FabricAdmin::entry).toList(),
+                zones.sets().stream()
+                        .map(set -> new Zoning.SetEntry(
+                                set.id(),
+                                set.name(),
+                                set.enabled(),
+                                set.zoneIds().stream()
+                                        .flatMap(id -> zones.find(id).stream())
+                                        .map(Zone::name)
+                                        .toList()))
+                        .toList());
+    }
+
+    /** Replaces all zones and sets at once. Ports that see each other before and after notice nothing. */
+    public void importZoning(Zoning zoning) throws IsnsException {
+        database.transact(() -> {
+            zones.sets().forEach(set -> database.remove(ZoneSet.key(set.id())));
+            zones.all().forEach(zone -> database.remove(Key.zone(zone.id())));
+            // Those with an ID go first, so that none is given one that a later entry wants.
+            for (Zoning.ZoneEntry zone : withIdFirst(zoning.zones(), Zoning.ZoneEntry::id)) {
+                if (zones.find(zone.id()).isPresent())
+                    throw ZoneEditor.invalid("zone ID " + zone.id() + " is used twice");
+                editor.save(editor.blankZone(zone.id()), zone.name(), zone.features(), members(zone));
+            }
+            for (Zoning.SetEntry set : withIdFirst(zoning.sets(), Zoning.SetEntry::id)) importSet(set);
+            return zoning;
+        });
+        LOG.info("The zoning was replaced, and has {} zones", zoning.zones().size());
+    }
+
+    private static <T> List<T> withIdFirst(List<T> entries, ToIntFunction<T> id) {
+        return entries.stream()
+                .sorted(Comparator.comparing(entry -> id.applyAsInt(entry) == 0))
+                .toList();
+    }
+
+    private void importSet(Zoning.SetEntry set) throws IsnsException {
+        if (zones.findSet(set.id()).isPresent()) throw ZoneEditor.invalid("set ID " + set.id() + " is used twice");
+        Set<Integer> ids = new LinkedHashSet<>();
+        for (String name : set.zones()) {
+            ids.add(zones.named(name)
+                    .orElseThrow(
+                            () -> ZoneEditor.invalid("a set lists a zone that is not defined: " + Text.printable(name)))
+                    .id());
+        }
+        editor.save(new ZoneSet(editor.blankSet(set.id()).id(), set.name(), set.enabled(), ids));
+    }
+
+    public FabricTime time() {
+        return FabricTime.of(database.serverObject().attributes());
+    }
+
+    public void setTime(FabricTime time) throws IsnsException {
+        database.transact(() -> {
+            database.put(IsnsObject.unowned(Key.SERVER, time.toAttributes()));
+            return time;
+        });
+    }
+
+    /** Entities that hold iSCSI nodes are not gateways. */
+    public List<GatewaySummary> gateways() {
+        return database.all(ObjectKind.ENTITY)
+                .map(IsnsObject::key)
+                .filter(entity -> database.members(entity, ObjectKind.ISCSI_NODE)
+                        .findAny()
+                        .isEmpty())
+                .map(entity -> new GatewaySummary(
+                        entity.first().text(),
+                        database.members(entity, ObjectKind.PORTAL)
+                                .map(portal -> portal.text(Tag.PORTAL_SYMBOLIC_NAME))
+                                .findFirst()
+                                .orElse(""),
+                        database.members(entity, ObjectKind.PORTAL)
+                                .map(portal -> portal.key().address())
+                                .toList(),
+                        database.members(entity, ObjectKind.DOMAIN)
+                                .map(domain -> domain.number(Tag.ASSIGNED_DOMAIN))
+                                .toList(),
+                        database.members(entity, ObjectKind.PORT)
+                                .filter(FabricAdmin::isDevice)
+                                .count(),
+                        contacts.isConnected(entity)))
+                .toList();
+    }
+
+    public List<PortSummary> ports() {
+        return database.all(ObjectKind.PORT)
+                .filter(FabricAdmin::isDevice)
+                .map(port -> new PortSummary(
+                        port.key().first().name(),
+                        port.number(Tag.PORT_ID),
+                        port.text(Tag.SYMBOLIC_PORT_NAME),
+                        port.entity().orElseThrow().first().text(),
+                        zones.enabledFor(port.key()).map(Zone::name).toList(),
+                        conflicts
+                                .claimantOf(port.key())
+                                .filter(claimant -> !port.entity().equals(Optional.of(claimant)))
+                                .map(claimant -> claimant.first().text())))
+                .toList();
+    }
+
+    private static boolean isDevice(IsnsObject port) {
+        return port.number(Tag.PORT_TYPE) != PortRecord.TYPE_GATEWAY;
+    }
+
+    private ZoneSummary summary(Zone zone) {
+        return new ZoneSummary(zone.name(), zones.isEnabled(zone), entry(zone).ports());
+    }
+
+    private static Zoning.ZoneEntry entry(Zone zone) {
+        Function<ObjectKind, Stream<Key>> members =
+                kind -> zone.members().keySet().stream().filter(member -> member.kind() == kind);
+        return new Zoning.ZoneEntry(
+                zone.id(),
+                zone.name(),
+                zone.features(),
+                members.apply(ObjectKind.PORT).map(port -> port.first().name()).toList(),
+                members.apply(ObjectKind.ISCSI_NODE)
+                        .map(node -> node.first().text())
+                        .toList(),
+                members.apply(ObjectKind.PORTAL)
+                        .map(portal -> new Zoning.Portal(
+                                portal.address(), (portal.parts().getLast().number() & UDP) != 0))
+                        .toList());
+    }
+
+    private static List<Key> members(Zoning.ZoneEntry zone) {
+        List<Key> members = new ArrayList<>();
+        zone.ports().forEach(name -> members.add(port(name)));
+        zone.iscsiNodes().forEach(name -> members.add(Key.of(Attribute.of(Tag.ISCSI_NAME, name))));
+        zone.portals()
+                .forEach(portal -> members.add(Key.of(
+                        Attribute.of(Tag.PORTAL_ADDRESS, portal.address().getAddress()),
+                        Attribute.of(Tag.PORTAL_PORT, portal.address().getPort() | (portal.udp() ? UDP : 0)))));
+        return members;
+    }
+
+    private static Key port(Wwn name) {
+        return Key.of(Attribute.of(Tag.PORT_NAME, name));
+    }
+}

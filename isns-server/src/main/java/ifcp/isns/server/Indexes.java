@@ -1,0 +1,61 @@
+package ifcp.isns.server;
+
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Tag;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The numbers that the server gives to objects. They only count up, so none is reused soon. */
+final class Indexes {
+    private record Counter(ObjectKind kind, Tag index, Tag next) {}
+
+    private static final List<Counter> COUNTERS = List.of(
+            new Counter(ObjectKind.ENTITY, Tag.ENTITY_INDEX, Tag.NEXT_ENTITY_INDEX),
+            new Counter(ObjectKind.PORTAL, Tag.PORTAL_INDEX, Tag.NEXT_PORTAL_INDEX),
+            new Counter(ObjectKind.ISCSI_NODE, Tag.ISCSI_INDEX, Tag.NEXT_ISCSI_INDEX),
+            new Counter(ObjectKind.PORTAL_GROUP, Tag.GROUP_INDEX, Tag.NEXT_GROUP_INDEX),
+            new Counter(ObjectKind.ZONE, Tag.ZONE_ID, Tag.NEXT_ZONE_ID),
+            new Counter(ObjectKind.ZONE_SET, Tag.SET_ID, Tag.NEXT_SET_ID));
+    /** Clients choose zone IDs too. Those above this are left to them, so that one cannot make the counter run out. */
+    private static final int MAX_FOLLOWED = 1 << 30;
+
+    private final Map<ObjectKind, Integer> highest = new EnumMap<>(ObjectKind.class);
+
+    static Optional<Tag> tagOf(ObjectKind kind) {
+        return COUNTERS.stream()
+                .filter(counter -> counter.kind() == kind)
+                .map(Counter::index)
+                .findFirst();
+    }
+
+    /** The value of one of the "next index" attributes; empty for any other. */
+    Optional<Attribute> preview(Tag tag) {
+        return COUNTERS.stream()
+                .filter(counter -> counter.next() == tag)
+                .map(counter -> Attribute.of(tag, next(counter.kind())))
+                .findFirst();
+    }
+
+    int take(ObjectKind kind) {
+        highest.put(kind, next(kind));
+        return next(kind) - 1;
+    }
+
+    void note(IsnsObject object) {
+        tagOf(object.kind()).ifPresent(tag -> note(object.kind(), object.number(tag)));
+        if (object.kind() == ObjectKind.ZONE)
+            Zone.of(object).members().forEach((member, index) -> note(member.kind(), index));
+    }
+
+    private void note(ObjectKind kind, int index) {
+        if (index < MAX_FOLLOWED) highest.merge(kind, index, Math::max);
+    }
+
+    /** From 2, since 1 is the ID of the default zone and set. */
+    private int next(ObjectKind kind) {
+        return Math.max(1, highest.getOrDefault(kind, 0)) + 1;
+    }
+}

@@ -1,0 +1,186 @@
+package ifcp.isns.server;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.core.Text;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Status;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteErrorCode;
+
+/** The server's SQLite file. docs/isns.md describes its format. One server at a time uses it. */
+public final class IsnsStore implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(IsnsStore.class);
+    private static final int SCHEMA_VERSION = 1;
+    private static final int APPLICATION_ID = 0x69534E53;
+    /** Clients register again by themselves; these exist nowhere else, and so must also outlast a power cut. */
+    private static final Set<ObjectKind> IRREPLACEABLE =
+            Set.of(ObjectKind.ZONE, ObjectKind.ZONE_SET, ObjectKind.DOMAIN, ObjectKind.SERVER);
+
+    private final String name;
+    private final Connection sqlite;
+
+    private IsnsStore(String name, String url) throws IOException {
+        this.name = name;
+        SQLiteConfig config = new SQLiteConfig();
+        config.setBusyTimeout(0);
+        config.setLockingMode(SQLiteConfig.LockingMode.EXCLUSIVE);
+        try {
+            sqlite = config.createConnection("jdbc:sqlite:" + url);
+        } catch (SQLException failure) {
+            throw explain("open", failure);
+        }
+        try {
+            prepareSchema();
+        } catch (SQLException | IOException failure) {
+            close();
+            throw failure instanceof SQLException sql ? explain("open", sql) : (IOException) failure;
+        }
+    }
+
+    /** Opens or creates {@code isns.db} in the directory. */
+    public static IsnsStore open(Path directory) throws IOException {
+        Path file = directory.resolve("isns.db");
+        return new IsnsStore(file.toString(), file.toUri().toString());
+    }
+
+    /** Gone when it is closed. */
+    public static IsnsStore temporary() throws IOException {
+        return new IsnsStore("the temporary database", ":memory:");
+    }
+
+    private void prepareSchema() throws SQLException, IOException {
+        boolean fresh = number("SELECT count(*) FROM sqlite_schema") == 0;
+        if (!fresh && number("PRAGMA application_id") != APPLICATION_ID)
+            throw new IOException(name + " is another program's database");
+        int version = number("PRAGMA user_version");
+        if (version > SCHEMA_VERSION) {
+            throw new IOException("%s has format %d, from a later version of this program, which reads up to %d"
+                    .formatted(name, version, SCHEMA_VERSION));
+        }
+        execute("PRAGMA journal_mode = WAL");
+        execute("BEGIN EXCLUSIVE");
+        if (fresh) {
+            execute(
+                    "CREATE TABLE objects (key BLOB PRIMARY KEY, entity BLOB, node BLOB, attributes BLOB NOT NULL) WITHOUT ROWID");
+            execute("PRAGMA application_id = " + APPLICATION_ID);
+            execute("PRAGMA user_version = " + SCHEMA_VERSION);
+        }
+        execute("COMMIT");
+    }
+
+    void load(Consumer<IsnsObject> each) throws IOException {
+        try (Statement query = sqlite.createStatement();
+                ResultSet rows = query.executeQuery("SELECT key, entity, node, attributes FROM objects")) {
+            while (rows.next()) {
+                List<Attribute> attributes =
+                        Attribute.decodeAll(ByteBuffer.wrap(Objects.requireNonNullElse(rows.getBytes(4), new byte[0])));
+                each.accept(new IsnsObject(
+                        requireNonNull(key(rows.getBytes(1))),
+                        key(rows.getBytes(2)),
+                        key(rows.getBytes(3)),
+                        attributes));
+            }
+        } catch (SQLException failure) {
+            throw explain("read", failure);
+        } catch (IsnsException damage) {
+            throw new IOException(name + " is damaged: " + damage.getMessage(), damage);
+        }
+    }
+
+    private static @Nullable Key key(byte @Nullable [] encoded) throws IsnsException {
+        if (encoded == null) return null;
+        return Key.parse(Attribute.decodeAll(ByteBuffer.wrap(encoded)))
+                .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "a key is none"));
+    }
+
+    /** Writes all of them or none. */
+    void save(List<Change> changes) throws IOException {
+        boolean irreplaceable = changes.stream()
+                .anyMatch(change -> IRREPLACEABLE.contains(change.key().kind()));
+        try {
+            execute("PRAGMA synchronous = " + (irreplaceable ? "FULL" : "NORMAL"));
+            execute("BEGIN");
+            write(changes);
+            execute("COMMIT");
+        } catch (SQLException failure) {
+            try {
+                execute("ROLLBACK");
+            } catch (SQLException alreadyRolledBack) {
+                failure.addSuppressed(alreadyRolledBack);
+            }
+            throw explain("write", failure);
+        }
+    }
+
+    private void write(List<Change> changes) throws SQLException {
+        try (PreparedStatement put = sqlite.prepareStatement("REPLACE INTO objects VALUES (?, ?, ?, ?)");
+                PreparedStatement delete = sqlite.prepareStatement("DELETE FROM objects WHERE key = ?")) {
+            for (Change change : changes) {
+                IsnsObject object = change.after().orElse(null);
+                PreparedStatement statement = object == null ? delete : put;
+                statement.setBytes(1, change.key().encoded());
+                if (object != null) {
+                    put.setBytes(
+                            2,
+                            object.entity()
+                                    .filter(owner -> !owner.equals(object.key()))
+                                    .map(Key::encoded)
+                                    .orElse(null));
+                    put.setBytes(3, object.node().map(Key::encoded).orElse(null));
+                    put.setBytes(4, Attribute.encodeAll(object.attributes()));
+                }
+                statement.executeUpdate();
+            }
+        }
+    }
+
+    void execute(String sql) throws SQLException {
+        try (Statement statement = sqlite.createStatement()) {
+            statement.execute(sql);
+        }
+    }
+
+    private int number(String sql) throws SQLException {
+        try (Statement statement = sqlite.createStatement();
+                ResultSet row = statement.executeQuery(sql)) {
+            return row.next() ? row.getInt(1) : 0;
+        }
+    }
+
+    private IOException explain(String verb, SQLException failure) {
+        String cause = switch (SQLiteErrorCode.getErrorCode(failure.getErrorCode() & 0xFF)) {
+            case SQLITE_FULL -> "the disk is full";
+            case SQLITE_BUSY -> "another iSNS server is using it";
+            case SQLITE_NOTADB, SQLITE_CORRUPT -> "it is damaged, or is no database";
+            default -> Text.cause(failure);
+        };
+        return new IOException("cannot " + verb + " " + name + ": " + cause, failure);
+    }
+
+    @Override
+    public void close() {
+        try {
+            sqlite.close();
+        } catch (SQLException failure) {
+            LOG.warn("{}", explain("close", failure).getMessage());
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package ifcp.isns.server;
+
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Tag;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.stream.Stream;
+
+/** What one source may see of the database, and how the objects in it are related. */
+final class Scope {
+    private static final Zone DEFAULT_ZONE = new Zone(Zone.DEFAULT_ID, "default", 0, new LinkedHashMap<>());
+
+    private final Database database;
+    private final Zones zones;
+    private final Source viewer;
+    private final boolean openZoning;
+
+    Scope(Database database, Source viewer, boolean openZoning) {
+        this.database = database;
+        this.viewer = viewer;
+        this.openZoning = openZoning;
+        zones = database.zones();
+    }
+
+    /** A zoned port's list costs what its zones hold, not what the fabric does. */
+    Stream<IsnsObject> all(ObjectKind kind) {
+        if (seesAll() || !kind.isStorageNode()) return database.all(kind).filter(this::sees);
+        NavigableSet<Key> peers = zones.peersOf(viewer.key());
+        peers.add(viewer.key());
+        return peers.stream().filter(key -> key.kind() == kind).flatMap(key -> database.find(key).stream());
+    }
+
+    boolean sees(IsnsObject object) {
+        return switch (object.kind()) {
+            case PORT, ISCSI_NODE ->
+                seesAll()
+                        || object.key().equals(viewer.key())
+                        || zones.sharedBy(viewer.key(), object.key()).findAny().isPresent();
+            case PORTAL -> seesAll() || storageNodes(object).anyMatch(node -> seesPortalOf(node, object));
+            case ZONE ->
+                viewer.control()
+                        || zones.enabledFor(viewer.key()).anyMatch(zone -> zone.id() == object.number(Tag.ZONE_ID));
+            case ZONE_SET -> viewer.control();
+            case SERVER, DOMAIN -> true;
+            default ->
+                seesAll()
+                        || object.entity().equals(viewer.entity())
+                        || storageNodes(object).anyMatch(this::sees);
+        };
+    }
+
+    /** The objects of a kind that a query about this visible one also speaks of. */
+    Stream<IsnsObject> related(IsnsObject object, ObjectKind wanted) {
+        Stream<IsnsObject> linked = linked(object, wanted).distinct();
+        if (!object.kind().isStorageNode()) return linked.filter(this::sees);
+        return switch (wanted) {
+            case PORTAL -> linked.filter(portal -> seesPortalOf(object, portal));
+            case ENTITY, NODE -> linked;
+            // Open zoning is one default zone that holds everybody.
+            case ZONE ->
+                Stream.concat(Stream.of(DEFAULT_ZONE.toObject()).filter(_ -> openZoning), linked.filter(this::sees));
+            default -> linked.filter(this::sees);
+        };
+    }
+
+    private boolean seesAll() {
+        return openZoning || viewer.control();
+    }
+
+    /** A zone that holds some of an entity's portals shows only those. */
+    private boolean seesPortalOf(IsnsObject node, IsnsObject portal) {
+        if (seesAll() || node.key().equals(viewer.key())) return true;
+        return zones.sharedBy(viewer.key(), node.key())
+                .anyMatch(zone -> zone.members().containsKey(portal.key())
+                        || database.members(portal.entity().orElseThrow(), ObjectKind.PORTAL)
+                                .noneMatch(other -> zone.members().containsKey(other.key())));
+    }
+
+    private Stream<IsnsObject> storageNodes(IsnsObject object) {
+        return Stream.concat(linked(object, ObjectKind.ISCSI_NODE), linked(object, ObjectKind.PORT));
+    }
+
+    private Stream<IsnsObject> linked(IsnsObject object, ObjectKind wanted) {
+        ObjectKind kind = object.kind();
+        if (wanted == kind) return Stream.of(object);
+        if (wanted == ObjectKind.SERVER) return Stream.of(database.serverObject());
+        if (kind == ObjectKind.ZONE_SET)
+            return find(ZoneSet.of(object).zoneIds().stream().map(Key::zone)).flatMap(zone -> linked(zone, wanted));
+        if (wanted == ObjectKind.ZONE_SET) {
+            List<Integer> ids = linked(object, ObjectKind.ZONE)
+                    .map(zone -> zone.number(Tag.ZONE_ID))
+                    .toList();
+            return zones.sets().stream()
+                    .filter(set -> ids.stream().anyMatch(set.zoneIds()::contains))
+                    .map(ZoneSet::toObject);
+        }
+        if (kind == ObjectKind.ZONE) {
+            return find(Zone.of(object).members().keySet().stream())
+                    .filter(member ->
+                            member.kind() == wanted || !(wanted.isStorageNode() || wanted == ObjectKind.PORTAL))
+                    .flatMap(member -> linked(member, wanted));
+        }
+        if (wanted == ObjectKind.ZONE) {
+            Stream<IsnsObject> members =
+                    kind.isStorageNode() || kind == ObjectKind.PORTAL ? Stream.of(object) : storageNodes(object);
+            return find(
+                    members.flatMap(member -> zones.containing(member.key())).map(zone -> Key.zone(zone.id())));
+        }
+        if (kind == ObjectKind.NODE)
+            return database.members(object.key(), ObjectKind.PORT).flatMap(port -> linked(port, wanted));
+        if (wanted == ObjectKind.NODE)
+            return find(linked(object, ObjectKind.PORT).flatMap(port -> port.node().stream()));
+        if (wanted == ObjectKind.ENTITY) return find(object.entity().stream());
+        return object.entity().stream().flatMap(entity -> withinEntity(object, entity, wanted));
+    }
+
+    private Stream<IsnsObject> withinEntity(IsnsObject object, Key entity, ObjectKind wanted) {
+        ObjectKind kind = object.kind();
+        if (kind == ObjectKind.PORTAL_GROUP)
+            return find(PortalGroups.endsOf(object).stream().filter(end -> end.kind() == wanted));
+        if (kind.isStorageNode() && wanted.isStorageNode()) return Stream.empty();
+        boolean throughGroups = kind != ObjectKind.ENTITY
+                && (wanted == ObjectKind.PORTAL_GROUP
+                        || wanted == ObjectKind.ISCSI_NODE
+                        || (kind == ObjectKind.ISCSI_NODE && wanted == ObjectKind.PORTAL));
+        if (!throughGroups) return database.members(entity, wanted);
+        return database.members(entity, ObjectKind.PORTAL_GROUP)
+                .filter(group -> PortalGroups.endsOf(group).contains(object.key()))
+                .filter(group -> wanted == ObjectKind.PORTAL_GROUP
+                        || group.get(Tag.GROUP_TAG).isPresent())
+                .flatMap(group -> linked(group, wanted));
+    }
+
+    private Stream<IsnsObject> find(Stream<Key> keys) {
+        return keys.flatMap(key -> database.find(key).stream());
+    }
+}

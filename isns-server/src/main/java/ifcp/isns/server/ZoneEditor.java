@@ -1,0 +1,109 @@
+package ifcp.isns.server;
+
+import ifcp.core.Text;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Status;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Changes zones and sets, within a transaction, for control nodes and the REST API alike. */
+final class ZoneEditor {
+    private static final int MAX_SETS = 256;
+
+    private final Database database;
+    private final Zones zones;
+
+    ZoneEditor(Database database) {
+        this.database = database;
+        zones = database.zones();
+    }
+
+    /** An empty zone that is not stored yet. With ID 0 it gets one that is free. */
+    Zone blankZone(int wantedId) {
+        int id = wantedId;
+        while (id == 0 || (wantedId == 0 && zones.find(id).isPresent()))
+            id = database.indexes().take(ObjectKind.ZONE);
+        return new Zone(
+                id,
+                unusedName(
+                        "zone-" + Integer.toUnsignedString(id),
+                        name -> zones.named(name).isPresent()),
+                0,
+                new LinkedHashMap<>());
+    }
+
+    ZoneSet blankSet(int wantedId) {
+        int id = wantedId;
+        while (id == 0 || (wantedId == 0 && zones.findSet(id).isPresent()))
+            id = database.indexes().take(ObjectKind.ZONE_SET);
+        Predicate<String> taken =
+                name -> zones.sets().stream().anyMatch(set -> set.name().equals(name));
+        return new ZoneSet(id, unusedName("set-" + Integer.toUnsignedString(id), taken), false, Set.of());
+    }
+
+    private static String unusedName(String wanted, Predicate<String> taken) {
+        return Stream.iterate(wanted, name -> name + "+")
+                .filter(taken.negate())
+                .findFirst()
+                .orElseThrow();
+    }
+
+    Zone save(Zone base, String name, int features, Collection<Key> members) throws IsnsException {
+        if (name.isEmpty()
+                || zones.named(name).filter(other -> other.id() != base.id()).isPresent())
+            throw invalid("the name of a zone is empty or in use: " + Text.printable(name));
+        if (members.size() > Zone.MAX_MEMBERS) throw invalid("a zone has at most " + Zone.MAX_MEMBERS + " members");
+        Zone zone = new Zone(base.id(), name, features, new LinkedHashMap<>());
+        for (Key member : members)
+            zone.members()
+                    .computeIfAbsent(member, _ -> member.kind() == ObjectKind.PORT ? 0 : database.indexFor(member));
+        database.put(zone.toObject());
+        return zone;
+    }
+
+    void save(ZoneSet set) throws IsnsException {
+        List<ZoneSet> others =
+                zones.sets().stream().filter(other -> other.id() != set.id()).toList();
+        if (set.name().isEmpty()
+                || others.stream().anyMatch(other -> other.name().equals(set.name()))) {
+            throw invalid("the name of a set is empty or in use: " + Text.printable(set.name()));
+        }
+        if (others.size() >= MAX_SETS) throw invalid("there are at most " + MAX_SETS + " sets");
+        database.put(set.toObject());
+    }
+
+    void removeZone(int id) throws IsnsException {
+        for (ZoneSet set : zones.sets()) {
+            if (set.zoneIds().contains(id)) save(without(set, List.of(id)));
+        }
+        database.remove(Key.zone(id));
+    }
+
+    /** Puts it in an enabled set. One that a control node has disabled is never enabled for it. */
+    void enable(Zone zone) throws IsnsException {
+        if (zones.isEnabled(zone)) return;
+        ZoneSet set = zones.sets().stream()
+                .filter(ZoneSet::enabled)
+                .findFirst()
+                .orElseGet(() -> blankSet(zones.findSet(ZoneSet.DEFAULT_ID).isEmpty() ? ZoneSet.DEFAULT_ID : 0));
+        Set<Integer> ids = new LinkedHashSet<>(set.zoneIds());
+        ids.add(zone.id());
+        save(new ZoneSet(set.id(), set.name(), true, ids));
+    }
+
+    static ZoneSet without(ZoneSet set, List<Integer> zoneIds) {
+        Set<Integer> left = new LinkedHashSet<>(set.zoneIds());
+        zoneIds.forEach(left::remove);
+        return new ZoneSet(set.id(), set.name(), set.enabled(), left);
+    }
+
+    static IsnsException invalid(String cause) {
+        return new IsnsException(Status.INVALID_REGISTRATION, cause);
+    }
+}

@@ -1,0 +1,41 @@
+package ifcp.isns.server;
+
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Tag;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** A discovery domain set. A zone is in force while some enabled set holds it. */
+record ZoneSet(int id, String name, boolean enabled, Set<Integer> zoneIds) {
+    static final int DEFAULT_ID = 1;
+
+    static ZoneSet of(IsnsObject object) {
+        return new ZoneSet(
+                object.number(Tag.SET_ID),
+                object.text(Tag.SET_NAME),
+                (object.number(Tag.SET_STATUS) & 1) != 0,
+                object.attributes().stream()
+                        .filter(attribute -> attribute.is(Tag.ZONE_ID))
+                        .map(Attribute::number)
+                        .collect(Collectors.toCollection(LinkedHashSet::new)));
+    }
+
+    static Key key(int id) {
+        return Key.of(Attribute.of(Tag.SET_ID, id));
+    }
+
+    /** The zones that this set puts in force. */
+    Set<Integer> enabledZoneIds() {
+        return enabled ? zoneIds : Set.of();
+    }
+
+    IsnsObject toObject() {
+        List<Attribute> attributes = new ArrayList<>(
+                List.of(Attribute.of(Tag.SET_NAME, name), Attribute.of(Tag.SET_STATUS, enabled ? 1 : 0)));
+        zoneIds.forEach(zone -> attributes.add(Attribute.of(Tag.ZONE_ID, zone)));
+        return IsnsObject.unowned(key(id), attributes);
+    }
+}

@@ -1,0 +1,92 @@
+package ifcp.isns.server;
+
+import static java.util.Objects.requireNonNull;
+
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Tag;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The database's zones and sets, indexed so that a port's peers are found without a search. */
+final class Zones {
+    private final Map<Integer, Zone> zones = new HashMap<>();
+    private final Map<String, Integer> idsByName = new HashMap<>();
+    private final Map<Key, Set<Integer>> idsByMember = new HashMap<>();
+    private final Map<Integer, ZoneSet> sets = new TreeMap<>();
+
+    void list(IsnsObject object) {
+        if (object.kind() == ObjectKind.ZONE_SET) sets.put(object.number(Tag.SET_ID), ZoneSet.of(object));
+        if (object.kind() != ObjectKind.ZONE) return;
+        Zone zone = Zone.of(object);
+        zones.put(zone.id(), zone);
+        idsByName.put(zone.name(), zone.id());
+        zone.members()
+                .keySet()
+                .forEach(member -> idsByMember
+                        .computeIfAbsent(member, _ -> new TreeSet<>())
+                        .add(zone.id()));
+    }
+
+    void unlist(IsnsObject object) {
+        if (object.kind() == ObjectKind.ZONE_SET) sets.remove(object.number(Tag.SET_ID));
+        if (object.kind() != ObjectKind.ZONE) return;
+        Zone zone = requireNonNull(zones.remove(object.number(Tag.ZONE_ID)));
+        idsByName.remove(zone.name(), zone.id());
+        for (Key member : zone.members().keySet()) {
+            idsByMember.computeIfPresent(member, (_, ids) -> ids.remove(zone.id()) && ids.isEmpty() ? null : ids);
+        }
+    }
+
+    Optional<Zone> find(int id) {
+        return Optional.ofNullable(zones.get(id));
+    }
+
+    Optional<Zone> named(String name) {
+        return Optional.ofNullable(idsByName.get(name)).flatMap(this::find);
+    }
+
+    List<Zone> all() {
+        return zones.values().stream().sorted(Comparator.comparing(Zone::name)).toList();
+    }
+
+    Optional<ZoneSet> findSet(int id) {
+        return Optional.ofNullable(sets.get(id));
+    }
+
+    List<ZoneSet> sets() {
+        return List.copyOf(sets.values());
+    }
+
+    boolean isEnabled(Zone zone) {
+        return sets.values().stream().anyMatch(set -> set.enabledZoneIds().contains(zone.id()));
+    }
+
+    /** Enabled or not. */
+    Stream<Zone> containing(Key member) {
+        return idsByMember.getOrDefault(member, Set.of()).stream().flatMap(id -> find(id).stream());
+    }
+
+    Stream<Zone> enabledFor(Key member) {
+        return containing(member).filter(this::isEnabled);
+    }
+
+    Stream<Zone> sharedBy(Key one, Key other) {
+        return enabledFor(one).filter(zone -> zone.members().containsKey(other));
+    }
+
+    /** Everything that shares an enabled zone with it, registered or not. */
+    NavigableSet<Key> peersOf(Key member) {
+        return enabledFor(member)
+                .flatMap(zone -> zone.members().keySet().stream())
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
+}

@@ -1,0 +1,16 @@
+package ifcp.isns.server;
+
+import ifcp.core.Wwn;
+import java.net.InetSocketAddress;
+import java.util.List;
+
+/** All zones and sets, as they are exported and imported. */
+public record Zoning(List<ZoneEntry> zones, List<SetEntry> sets) {
+    public record ZoneEntry(
+            int id, String name, int features, List<Wwn> ports, List<String> iscsiNodes, List<Portal> portals) {}
+
+    public record Portal(InetSocketAddress address, boolean udp) {}
+
+    /** Its zones are given by name. */
+    public record SetEntry(int id, String name, boolean enabled, List<String> zones) {}
+}
