@@ -92,7 +92,9 @@ public final class LoginLink implements VirtualLink {
     @Override
     public void send(FcFrame frame) {
         boolean addressed = frame.destination() == portId() || frame.destination() == FcAddress.BROADCAST;
-        if (endCause == null && isGranted() && addressed) device.send(portId(), frame);
+        // Between gateways a frame may be longer than any device takes, for its supplemental data.
+        if (frame.length() > FcFrame.MAX_LENGTH) discards.count(DiscardReason.BAD_LENGTH);
+        else if (endCause == null && isGranted() && addressed) device.send(portId(), frame);
         else discards.count(DiscardReason.DEVICE_GONE);
     }
 

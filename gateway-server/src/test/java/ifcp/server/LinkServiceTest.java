@@ -211,6 +211,15 @@ class LinkServiceTest extends PeerFixture {
     }
 
     @Test
+    void theRoomForSupplementalDataNeverGivesADeviceAnOverlongFrame() {
+        connection.send("00", SPECIAL, request(LOCAL, REMOTE, 7, "13000000 00000001 aa*2120"));
+        connection.send("00", SPECIAL, Frames.data(LOCAL, REMOTE, "aa*2128"));
+
+        assertThat(device.take()).isEmpty();
+        assertDiscards(DiscardReason.BAD_LENGTH, 2);
+    }
+
+    @Test
     void aNamedPortOfThisGatewayBecomesItsOwnAddress() {
         ScriptedDevice neighbour = site.device("06");
         connection.send("00", SPECIAL, request(LOCAL, REMOTE, 7, "0f000000 00000003" + Frames.name("06")));

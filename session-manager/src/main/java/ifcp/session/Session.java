@@ -128,8 +128,6 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         } else if (LinkServiceRelay.isLinkService(frame)) {
             timeStamp = transit.stamp();
             linkServices.fromPeer(frame, special, encapsulated.acceptedCommand());
-        } else if (frame.length() > FcFrame.MAX_LENGTH) {
-            discards.count(DiscardReason.BAD_LENGTH);
         } else {
             local.link().send(frame);
         }
