@@ -7,27 +7,33 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Status;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteJDBCLoader;
 
 /** The server's SQLite file. docs/isns.md describes its format. One server at a time uses it. */
 public final class IsnsStore implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsStore.class);
+    private static final String UNPACK_DIRECTORY = "org.sqlite.tmpdir";
     private static final int SCHEMA_VERSION = 1;
     private static final int APPLICATION_ID = 0x69534E53;
     /** Clients register again by themselves; these exist nowhere else, and so must also outlast a power cut. */
@@ -39,6 +45,7 @@ public final class IsnsStore implements AutoCloseable {
 
     private IsnsStore(String name, String url) throws IOException {
         this.name = name;
+        loadLibrary();
         SQLiteConfig config = new SQLiteConfig();
         config.setBusyTimeout(0);
         config.setLockingMode(SQLiteConfig.LockingMode.EXCLUSIVE);
@@ -64,6 +71,22 @@ public final class IsnsStore implements AutoCloseable {
     /** Gone when it is closed. */
     public static IsnsStore temporary() throws IOException {
         return new IsnsStore("the temporary database", ":memory:");
+    }
+
+    /** The driver unpacks its native library and deletes it only at a normal exit, so each kill would leave a copy. */
+    private static synchronized void loadLibrary() throws IOException {
+        if (System.getProperty(UNPACK_DIRECTORY) != null) return;
+        Path directory = Files.createTempDirectory("ifcp-sqlite-");
+        System.setProperty(UNPACK_DIRECTORY, directory.toString());
+        try {
+            SQLiteJDBCLoader.initialize();
+        } catch (Exception failure) {
+            throw new IOException("cannot load SQLite from " + directory + ": " + Text.cause(failure), failure);
+        } finally {
+            try (Stream<Path> files = Files.walk(directory)) {
+                files.sorted(Comparator.reverseOrder()).map(Path::toFile).forEach(File::delete);
+            }
+        }
     }
 
     private void prepareSchema() throws SQLException, IOException {
