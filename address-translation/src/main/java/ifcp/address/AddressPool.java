@@ -19,7 +19,7 @@ public final class AddressPool {
     public static final int LOCAL_DOMAIN = 0x01;
 
     static final int ALIAS_DOMAIN = 0x02;
-    static final int SIZE = 0xFFFF;
+    private static final int SIZE = 0xFFFF;
 
     private record Freed(int address, long atNanos) {}
 

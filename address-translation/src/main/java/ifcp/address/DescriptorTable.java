@@ -29,6 +29,10 @@ public final class DescriptorTable {
         return Optional.of(new RemoteDescriptor(portName, portal, portId, alias.getAsInt()));
     }
 
+    public int size() {
+        return holders.size();
+    }
+
     public void release(Wwn localPort, Wwn portName) {
         Set<Wwn> others = holders.get(portName);
         if (others == null || !others.remove(localPort) || !others.isEmpty()) return;

@@ -28,7 +28,11 @@ public final class SoftwareDisk {
             throw new IOException("cannot use " + file + " as a disk: " + Text.cause(failure), failure);
         }
         port = new SoftwarePort(
-                portName, attachedTo, loop, new FcpTarget(new ScsiUnit(image, portName), loop, this::link));
+                portName,
+                "Software disk " + file.getFileName(),
+                attachedTo,
+                loop,
+                new FcpTarget(new ScsiUnit(image, portName), loop, this::link));
     }
 
     /** Logs in. Call it once the port is attached to a fabric. */

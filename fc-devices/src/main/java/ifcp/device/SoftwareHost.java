@@ -24,7 +24,7 @@ public final class SoftwareHost {
     private final SoftwarePort port;
     private final Alarm retry;
     private final CompletableFuture<Integer> address = new CompletableFuture<>();
-    private final CompletableFuture<RemoteDisk> disk = new CompletableFuture<>();
+    private volatile CompletableFuture<RemoteDisk> disk = new CompletableFuture<>();
     private boolean searching;
     private boolean changedMeanwhile;
 
@@ -32,7 +32,7 @@ public final class SoftwareHost {
         this.loop = loop;
         initiator = new FcpInitiator(loop);
         retry = new Alarm(loop);
-        port = new SoftwarePort(portName, attachedTo, loop, new Events());
+        port = new SoftwarePort(portName, "Software host", attachedTo, loop, new Events());
         loop.execute(port::start);
     }
 
@@ -41,14 +41,16 @@ public final class SoftwareHost {
         return address;
     }
 
+    /** After the disk has logged out, this waits for the next login. */
     public CompletableFuture<RemoteDisk> disk() {
         return disk;
     }
 
     public void stop() {
         loop.execute(() -> {
-            disk.cancel(false);
             port.stop();
+            retry.cancel();
+            disk.cancel(false);
         });
     }
 
@@ -103,6 +105,11 @@ public final class SoftwareHost {
 
         @Override
         public void onLoggedOut(int peer) {
+            if (disk.state() == java.util.concurrent.Future.State.SUCCESS
+                    && disk.resultNow().address() == peer) {
+                disk = new CompletableFuture<>();
+                retry.set(FcTimeouts.E_D_TOV, SoftwareHost.this::search);
+            }
             initiator.failAll(peer, "the disk has logged out");
         }
     }

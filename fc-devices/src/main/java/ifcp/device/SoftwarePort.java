@@ -1,5 +1,7 @@
 package ifcp.device;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import ifcp.core.BoundedSink;
 import ifcp.core.CommonTransport;
 import ifcp.core.Els;
@@ -26,6 +28,8 @@ import java.util.concurrent.CompletableFuture;
 final class SoftwarePort implements InProcessPort.Device {
     private static final int MAX_PEERS = 1024;
     private static final int RFT_ID = 0x0217;
+    private static final int RSPN_ID = 0x0218;
+    private static final int MAX_SYMBOLIC_NAME = 255;
     private static final int RFF_ID = 0x021F;
     private static final int FULL_REGISTRATION = 3;
 
@@ -44,6 +48,7 @@ final class SoftwarePort implements InProcessPort.Device {
     }
 
     private final ServiceParameters identity;
+    private final byte[] symbolicName;
     private final Role role;
     private final BoundedSink link;
     private final Exchanges exchanges;
@@ -52,7 +57,10 @@ final class SoftwarePort implements InProcessPort.Device {
     private int portId;
     private boolean stopped;
 
-    SoftwarePort(Wwn portName, InProcessPort port, Loop loop, Role role) {
+    SoftwarePort(Wwn portName, String symbolicName, InProcessPort port, Loop loop, Role role) {
+        this.symbolicName = symbolicName
+                .substring(0, Math.min(symbolicName.length(), MAX_SYMBOLIC_NAME))
+                .getBytes(US_ASCII);
         Wwn nodeName = new Wwn(0x1000L << 48 | (portName.bits() & 0xFFFF_FFFF_FFFFL));
         identity = new ServiceParameters(portName, nodeName, FcFrame.MAX_DATA, ServiceParameters.CLASS_3);
         this.role = role;
@@ -82,6 +90,12 @@ final class SoftwarePort implements InProcessPort.Device {
                     return nameServer(
                             RFF_ID, ByteBuffer.allocate(8).putInt(portId).putInt(features << 8 | FcHeader.TYPE_FCP));
                 })
+                .thenCompose(_ -> nameServer(
+                        RSPN_ID,
+                        ByteBuffer.allocate(5 + symbolicName.length)
+                                .putInt(portId)
+                                .put((byte) symbolicName.length)
+                                .put(symbolicName)))
                 .thenCompose(_ -> linkService(
                         FcAddress.FABRIC_CONTROLLER,
                         Els.payload(Els.SCR, 8).putInt(FULL_REGISTRATION).array()))
@@ -162,9 +176,7 @@ final class SoftwarePort implements InProcessPort.Device {
         FrameBuilder reply = FrameBuilder.replyTo(request);
         return switch (request.command()) {
             case Els.RSCN, Els.RRQ -> Els.accept(request);
-            case Els.ECHO ->
-                reply.build(
-                        ByteBuffer.wrap(request.payload()).put((byte) Els.ACC).array());
+            case Els.ECHO -> Els.acceptEcho(request);
             case Els.RTV -> Els.acceptTimeoutQuery(request);
             case Els.PLOGI -> acceptLogin(request);
             case Els.LOGO -> {

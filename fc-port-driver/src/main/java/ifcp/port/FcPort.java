@@ -1,6 +1,7 @@
 package ifcp.port;
 
 import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
 import ifcp.core.io.Loop;
 
 /** Where devices attach. A port belongs to one loop: call it there, and it calls back there. */
@@ -16,6 +17,15 @@ public interface FcPort {
     Loop loop();
 
     void start(LoginListener listener);
+
+    /** A disabled port clears its logins, and takes no more. */
+    void setEnabled(boolean enabled);
+
+    /** Any thread may ask. */
+    PortStatus status();
+
+    /** Any thread may ask. */
+    Traffic traffic();
 
     /** Tells every device that its login is gone, and lets go of the interface. */
     void stop();

@@ -7,9 +7,11 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
+import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.FramePipe;
 import ifcp.core.io.Loop;
+import java.util.Optional;
 
 /** A port for software devices in the gateway's own process. Each runs on a loop of its own choosing. */
 public final class InProcessPort implements FcPort {
@@ -24,16 +26,18 @@ public final class InProcessPort implements FcPort {
     private final Discards discards;
     private final PortLogins logins;
 
-    public InProcessPort(String name, Loop loop, Discards discards) {
+    private final Traffic traffic = new Traffic();
+
+    public InProcessPort(String name, Loop loop, Discards ofGateway) {
         this.name = name;
         this.loop = loop;
-        this.discards = discards;
+        discards = ofGateway.newPart();
         logins = new PortLogins(discards);
     }
 
     /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */
     public BoundedSink plug(Loop deviceLoop, Device device) {
-        Cable cable = new Cable(new FramePipe(loop, deviceLoop, device, discards), device);
+        Cable cable = new Cable(new FramePipe(loop, deviceLoop, device, discards), device, traffic);
         return new FramePipe(deviceLoop, loop, frame -> receive(cable, frame), discards);
     }
 
@@ -53,11 +57,27 @@ public final class InProcessPort implements FcPort {
     }
 
     @Override
+    public void setEnabled(boolean enabled) {
+        logins.setEnabled(enabled);
+    }
+
+    @Override
+    public PortStatus status() {
+        return logins.status(false, Optional.empty());
+    }
+
+    @Override
+    public Traffic traffic() {
+        return traffic;
+    }
+
+    @Override
     public void stop() {
         logins.close();
     }
 
     private void receive(Cable cable, FcFrame frame) {
+        traffic.onReceived(frame);
         DiscardReason fault = frame.fault(FcFrame.MAX_LENGTH);
         if (fault != null) {
             logins.discard(fault);
@@ -72,15 +92,16 @@ public final class InProcessPort implements FcPort {
         }
     }
 
-    private record Cable(FramePipe pipe, Device device) implements Attachment {
+    private record Cable(FramePipe pipe, Device device, Traffic traffic) implements Attachment {
         @Override
         public void send(int portId, FcFrame frame) {
+            traffic.onSent(frame);
             pipe.send(frame);
         }
 
         @Override
         public void sendLoginReply(FcFrame request, FcFrame reply) {
-            pipe.send(reply);
+            send(reply.destination(), reply);
         }
 
         @Override

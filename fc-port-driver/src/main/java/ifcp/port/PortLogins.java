@@ -9,6 +9,7 @@ import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,8 @@ public final class PortLogins {
     private FcPort.@Nullable LoginListener listener;
     private final AtomicInteger linkFailures = new AtomicInteger();
     private final AtomicInteger invalidCrcs = new AtomicInteger();
+
+    private volatile boolean enabled = true;
 
     public PortLogins(Discards discards) {
         this.discards = discards;
@@ -40,7 +43,9 @@ public final class PortLogins {
         }
         boolean additional = request.command() == Els.FDISC;
         if (!additional) of(device).forEach(link -> link.end("it logged in again"));
-        if (additional && of(device).stream().noneMatch(LoginLink::isGranted)) {
+        if (!enabled) {
+            device.sendLoginReply(request, Els.reject(request, RejectReason.UNABLE));
+        } else if (additional && of(device).stream().noneMatch(LoginLink::isGranted)) {
             device.sendLoginReply(request, Els.reject(request, RejectReason.LOGIN_REQUIRED));
         } else if (links.size() >= LIMIT) {
             device.sendLoginReply(request, Els.reject(request, RejectReason.NO_RESOURCES));
@@ -72,6 +77,19 @@ public final class PortLogins {
     public void onLinkDown() {
         if (!links.isEmpty()) linkFailures.incrementAndGet();
         all().forEach(link -> link.end("the link went down"));
+    }
+
+    public boolean isEnabled() {
+        return enabled;
+    }
+
+    public void setEnabled(boolean enabled) {
+        this.enabled = enabled;
+        if (!enabled) all().forEach(link -> link.clear("its port was disabled"));
+    }
+
+    public PortStatus status(boolean ethernet, Optional<String> problem) {
+        return new PortStatus(ethernet, enabled, problem, discards.snapshot(), errors());
     }
 
     LinkErrors errors() {

@@ -10,6 +10,10 @@ public final class Buffers {
 
     private Buffers() {}
 
+    public static long bytesTaken() {
+        return PooledByteBufAllocator.DEFAULT.metric().usedDirectMemory();
+    }
+
     /** A buffer that never grows. */
     public static ByteBuf direct(int capacity) {
         return POOL.directBuffer(capacity, capacity);

@@ -7,7 +7,9 @@ public enum DiscardReason {
     BAD_LENGTH,
     BAD_DELIMITER,
     BAD_CRC,
-    /** The encapsulation header failed its checks, which also ends the session. */
+    /** Like the next, it also ends the session. */
+    BAD_HEADER_CRC,
+    /** The encapsulation header failed another of its checks. */
     BAD_ENCAPSULATION,
     WRONG_ADDRESS_MODE,
     /** In transparent mode, the frame's addresses are not those of its session. */
@@ -23,6 +25,7 @@ public enum DiscardReason {
     UNSERVED_FIP,
     /** For another MAC address or VLAN. */
     NOT_FOR_THIS_PORT,
+    PORT_DISABLED,
     /** The source MAC address and S_ID match no login. */
     NOT_LOGGED_IN,
     /** The device that the frame was for has left. */

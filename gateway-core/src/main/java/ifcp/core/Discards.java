@@ -3,10 +3,25 @@ package ifcp.core;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
 
-/** One gateway's count of dropped frames, by reason. Any thread may use it. */
+/** Counts dropped frames by reason: of a gateway, or of one part of it. Any thread may use it. */
 public final class Discards {
     private final AtomicLongArray counts = new AtomicLongArray(DiscardReason.values().length);
+    private final @Nullable Discards whole;
+
+    public Discards() {
+        this(null);
+    }
+
+    private Discards(@Nullable Discards whole) {
+        this.whole = whole;
+    }
+
+    /** Counts for a port or a session, which add to these too. */
+    public Discards newPart() {
+        return new Discards(this);
+    }
 
     public void count(DiscardReason reason) {
         count(reason, 1);
@@ -15,6 +30,7 @@ public final class Discards {
     @SuppressWarnings("EnumOrdinal") // an index that never leaves this class
     public void count(DiscardReason reason, long frames) {
         counts.addAndGet(reason.ordinal(), frames);
+        if (whole != null) whole.count(reason, frames);
     }
 
     /** The counts that are not zero. */

@@ -55,6 +55,11 @@ public final class Els {
         return payload(LS_RJT, 8).putInt(reason.word()).array();
     }
 
+    public static FcFrame acceptEcho(FcFrame request) {
+        return FrameBuilder.replyTo(request)
+                .build(ByteBuffer.wrap(request.payload()).put((byte) ACC).array());
+    }
+
     /** The answer to RTV. */
     public static FcFrame acceptTimeoutQuery(FcFrame request) {
         return FrameBuilder.replyTo(request)

@@ -77,6 +77,14 @@ public final class FcFrame {
         crc.append(buffer, start, length - Crc.LENGTH);
     }
 
+    ByteBuf buffer() {
+        return buffer;
+    }
+
+    int start() {
+        return start;
+    }
+
     public int length() {
         return length;
     }

@@ -1,9 +1,11 @@
 package ifcp.core;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
 
 /** The sessions of one gateway across all its event loops, up to a limit. */
 public final class SessionTable<S> {
@@ -14,9 +16,12 @@ public final class SessionTable<S> {
         room = new Semaphore(limit);
     }
 
-    /** False if the table is full. */
-    public boolean add(S session) {
-        return room.tryAcquire() && sessions.add(session);
+    /** Makes a session only if there is room for it. */
+    public Optional<S> add(Supplier<S> maker) {
+        if (!room.tryAcquire()) return Optional.empty();
+        S session = maker.get();
+        sessions.add(session);
+        return Optional.of(session);
     }
 
     public void remove(S session) {

@@ -2,76 +2,105 @@ package ifcp.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
-import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.DefaultHttpResponse;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
-import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.util.List;
-import java.util.stream.Collectors;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one request and response of an HTTP connection. Only a request with the token has its body kept. */
+/** The one request and response of an HTTP connection. Only a request with the admin token has its body kept. */
 final class AdminExchange extends SimpleChannelInboundHandler<HttpObject> {
-    static final String OPEN_PATH = "/health";
-
     private static final Logger LOG = LoggerFactory.getLogger(AdminExchange.class);
-    private static final int MAX_BODY = 16 << 20;
 
-    private final List<ApiRoute> routes;
-    private final AdminToken token;
-    private final ByteArrayOutputStream body = new ByteArrayOutputStream();
+    /** For the request to arrive, and for the client to take each part of the response. */
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    private final ApiRouter router;
+    private final AdminTokens tokens;
+    private final Runnable finished;
+    private final Alarm timeout;
+    private @Nullable ByteArrayOutputStream body = new ByteArrayOutputStream();
     private String method = "";
-    private String path = "";
-    private boolean authorized;
-    private boolean tooLong;
-    private boolean answered;
+    private String uri = "";
+    private AdminTokens.Role role = AdminTokens.Role.NONE;
+    private boolean answering;
 
-    AdminExchange(List<ApiRoute> routes, AdminToken token) {
-        this.routes = routes;
-        this.token = token;
+    /** The task runs once, on any thread, when nothing is left of the exchange. */
+    AdminExchange(Loop loop, ApiRouter router, AdminTokens tokens, Runnable finished) {
+        this.router = router;
+        this.tokens = tokens;
+        this.finished = finished;
+        timeout = new Alarm(loop);
+    }
+
+    @Override
+    public void handlerAdded(ChannelHandlerContext context) {
+        timeout.set(TIMEOUT, context::close);
+        context.channel().closeFuture().addListener(_ -> {
+            timeout.cancel();
+            if (!answering) finished.run();
+            answering = true;
+        });
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, HttpObject message) {
-        if (answered) return;
+        if (answering) return;
         if (message instanceof HttpRequest request) {
             method = request.method().name();
-            path = new QueryStringDecoder(request.uri()).rawPath();
-            authorized = token.admits(request.headers().get(HttpHeaderNames.AUTHORIZATION));
+            uri = request.uri();
+            role = tokens.roleOf(request.headers().get(HttpHeaderNames.AUTHORIZATION));
             if (HttpUtil.is100ContinueExpected(request)) {
                 context.writeAndFlush(new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
             }
         }
-        if (message instanceof HttpContent part && authorized) {
-            tooLong |= body.size() + part.content().readableBytes() > MAX_BODY;
-            if (!tooLong) body.writeBytes(ByteBufUtil.getBytes(part.content()));
+        if (message instanceof HttpContent part && role == AdminTokens.Role.ADMIN && body != null) {
+            if (body.size() + part.content().readableBytes() > ApiRouter.MAX_BODY) body = null;
+            else body.writeBytes(ByteBufUtil.getBytes(part.content()));
         }
         // Answering before the body has ended would reset the connection under the client.
         boolean malformed = message.decoderResult().isFailure();
         if (!malformed && !(message instanceof LastHttpContent)) return;
-        answered = true;
-        context.writeAndFlush(malformed ? problem(ApiError.badRequest("not HTTP")) : answer())
-                .addListener(ChannelFutureListener.CLOSE);
+        answering = true;
+        timeout.cancel();
+        Channel channel = context.channel();
+        String client = channel.remoteAddress() instanceof InetSocketAddress address ? Text.of(address) : "unknown";
+        ApiRouter.Incoming request = new ApiRouter.Incoming(method, uri, role, client, body);
+        Thread.ofVirtual().name("http").start(() -> {
+            try {
+                respond(channel, malformed ? ApiError.badRequest("not HTTP").toReply() : router.answer(request));
+            } catch (InterruptedException _) {
+                Thread.currentThread().interrupt();
+            } finally {
+                channel.close();
+                finished.run();
+            }
+        });
     }
 
     @Override
@@ -80,64 +109,40 @@ final class AdminExchange extends SimpleChannelInboundHandler<HttpObject> {
         context.close();
     }
 
-    private FullHttpResponse answer() {
-        try {
-            if (!authorized && !path.equals(OPEN_PATH))
-                throw new ApiError(401, "send Authorization: Bearer with the content of admin.token");
-            if (tooLong) throw new ApiError(413, "a body has at most 16 MiB");
-            if (onPath().isEmpty()) throw new ApiError(404, "there is no such route");
-            ApiRoute route = onPath().stream()
-                    .filter(candidate -> candidate.method().equals(method.equals("HEAD") ? "GET" : method))
-                    .findFirst()
-                    .orElseThrow(() -> new ApiError(405, "the route does not take this method"));
-            JsonNode content =
-                    body.size() == 0 ? JsonNodeFactory.instance.missingNode() : Json.parse(body.toByteArray());
-            ApiRoute.Reply reply =
-                    route.handler().handle(decode(route.match(path).orElseThrow()), content);
-            return response(reply.status(), "application/json", reply.body());
-        } catch (ApiError refused) {
-            return problem(refused);
-        }
-    }
-
-    private List<ApiRoute> onPath() {
-        return routes.stream().filter(route -> route.match(path).isPresent()).toList();
-    }
-
-    private static String decode(String segment) throws ApiError {
-        try {
-            // Netty reads the request line as Latin-1, and some clients send UTF-8 in it unescaped.
-            String typed = new String(segment.getBytes(StandardCharsets.ISO_8859_1), UTF_8);
-            return QueryStringDecoder.decodeComponent(typed.replace("+", "%2B"));
-        } catch (IllegalArgumentException _) {
-            throw ApiError.badRequest("the path has a broken % escape");
-        }
-    }
-
-    /** By RFC 9457. */
-    private FullHttpResponse problem(ApiError error) {
-        ObjectNode problem = Json.object()
-                .put("title", HttpResponseStatus.valueOf(error.status()).reasonPhrase())
-                .put("status", error.status())
-                .put("detail", error.getMessage());
-        FullHttpResponse response = response(error.status(), "application/problem+json", problem);
-        if (error.status() == 401) response.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer");
-        if (error.status() == 405)
-            response.headers()
-                    .set(
-                            HttpHeaderNames.ALLOW,
-                            onPath().stream().map(ApiRoute::method).collect(Collectors.joining(", ")));
-        return response;
-    }
-
-    private static FullHttpResponse response(int status, String type, JsonNode json) {
-        byte[] content = json.isMissingNode() ? new byte[0] : (json + "\n").getBytes(UTF_8);
-        FullHttpResponse response = new DefaultFullHttpResponse(
-                HttpVersion.HTTP_1_1, HttpResponseStatus.valueOf(status), Unpooled.wrappedBuffer(content));
-        response.headers()
-                .set(HttpHeaderNames.CONTENT_TYPE, type)
+    private static void respond(Channel channel, Reply reply) throws InterruptedException {
+        HttpResponse head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.valueOf(reply.status()));
+        head.headers()
                 .set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE)
-                .setInt(HttpHeaderNames.CONTENT_LENGTH, content.length);
-        return response;
+                .set(HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_STORE)
+                .set("X-Content-Type-Options", "nosniff");
+        reply.headers().forEach(head.headers()::set);
+        switch (reply) {
+            case Reply.Whole whole -> {
+                byte[] content = whole.body().getBytes(UTF_8);
+                HttpUtil.setContentLength(head, content.length);
+                channel.write(head);
+                send(channel, new DefaultLastHttpContent(Unpooled.wrappedBuffer(content)));
+            }
+            case Reply.Streamed streamed -> {
+                HttpUtil.setTransferEncodingChunked(head, true);
+                try (Reply.Producer producer = streamed.producer()) {
+                    stream(channel, head, producer);
+                }
+            }
+        }
+    }
+
+    private static void stream(Channel channel, HttpResponse head, Reply.Producer producer)
+            throws InterruptedException {
+        channel.write(head);
+        for (byte[] part = producer.next(); part != null; part = producer.next()) {
+            if (!send(channel, new DefaultHttpContent(Unpooled.wrappedBuffer(part)))) return;
+        }
+        send(channel, LastHttpContent.EMPTY_LAST_CONTENT);
+    }
+
+    private static boolean send(Channel channel, HttpContent part) throws InterruptedException {
+        ChannelFuture written = channel.writeAndFlush(part);
+        return written.await(TIMEOUT.toMillis()) && written.isSuccess();
     }
 }

@@ -7,32 +7,53 @@ import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpServerCodec;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.time.Duration;
+import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 
-/** The HTTP API of a gateway or an iSNS server. Routes run on its loop. */
+/** The HTTP API of a gateway or an iSNS server, with the routes that both have. */
 final class AdminServer {
     private static final int MAX_CONNECTIONS = 256;
-    private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(30);
 
     private final NettyLoop loop;
-    private final AdminToken token;
-    private final List<ApiRoute> routes = new CopyOnWriteArrayList<>();
+    private final AdminTokens tokens;
+    private final AuditLog audit;
+    private final ApiRouter router;
+    private final Metrics metrics = new Metrics();
+    private final Semaphore room = new Semaphore(MAX_CONNECTIONS);
     private final Network.Acceptor acceptor;
     private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
-    private int connections;
 
-    AdminServer(NettyLoop loop, InetSocketAddress address, AdminToken token) throws IOException {
+    /** The tokens and the audit log lie in the data directory. */
+    AdminServer(NettyLoop loop, InetSocketAddress address, Path dataDir) throws IOException {
         this.loop = loop;
-        this.token = token;
-        routes.add(new ApiRoute("GET", AdminExchange.OPEN_PATH, (_, _) -> health()));
+        tokens = new AdminTokens(dataDir);
+        audit = new AuditLog(dataDir, InstantSource.system());
+        router = new ApiRouter(audit);
+        router.add(List.of(
+                new ApiRoute("GET", "/health", _ -> health()),
+                new ApiRoute("GET", Metrics.PATH, _ -> metrics.scrape()),
+                new ApiRoute("GET", ApiRoute.API + "/openapi.json", _ -> Reply.ok(Bundled.openApi()))));
+        metrics.add(page -> ProcessMetrics.write(page, problems.get().isEmpty()));
         acceptor = NettyNetwork.serve(loop, address, this::accept);
     }
 
-    void add(List<ApiRoute> more) {
-        routes.addAll(more);
+    ApiRouter router() {
+        return router;
+    }
+
+    Metrics metrics() {
+        return metrics;
+    }
+
+    AdminTokens tokens() {
+        return tokens;
+    }
+
+    AuditLog audit() {
+        return audit;
     }
 
     void reportHealth(Supplier<List<String>> problems) {
@@ -48,22 +69,14 @@ final class AdminServer {
     }
 
     private void accept(Channel channel) {
-        if (connections >= MAX_CONNECTIONS) {
-            channel.close();
-            return;
-        }
-        connections++;
-        Runnable cancelTimeout = loop.schedule(REQUEST_TIMEOUT, channel::close);
-        channel.closeFuture().addListener(_ -> {
-            connections--;
-            cancelTimeout.run();
-        });
-        channel.pipeline().addLast(new HttpServerCodec(), new AdminExchange(routes, token));
+        if (room.tryAcquire())
+            channel.pipeline().addLast(new HttpServerCodec(), new AdminExchange(loop, router, tokens, room::release));
+        else channel.close();
     }
 
-    private ApiRoute.Reply health() {
+    private Reply health() {
         List<String> reasons = problems.get();
-        return new ApiRoute.Reply(
+        return Reply.json(
                 reasons.isEmpty() ? 200 : 503,
                 Json.object().put("healthy", reasons.isEmpty()).set("reasons", Json.texts(reasons)));
     }

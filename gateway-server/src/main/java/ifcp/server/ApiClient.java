@@ -5,26 +5,34 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ScopeType;
 
-/** The options by which a command finds the iSNS server's API, and the calls to it. */
+/** The options by which a command finds a server's API, and the calls to it. */
 final class ApiClient {
+    private final int defaultPort;
+
     @Option(
             names = "--admin",
             paramLabel = "ADDR",
             scope = ScopeType.INHERIT,
             description =
-                    "The API of the iSNS server, or of the gateway that hosts it (default: $IFCP_ADMIN, or 127.0.0.1:8419).")
+                    "The server's API (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
     private String admin = Objects.requireNonNullElse(System.getenv("IFCP_ADMIN"), "127.0.0.1");
 
     @Option(
@@ -34,54 +42,138 @@ final class ApiClient {
             description = "Its data directory, which holds admin.token (default: $IFCP_DATA, or /var/lib/ifcp).")
     private Path data = Path.of(Objects.requireNonNullElse(System.getenv("IFCP_DATA"), "/var/lib/ifcp"));
 
-    static String zonePath(String name) {
-        return FabricRoutes.ZONES + "/" + URLEncoder.encode(name, UTF_8).replace("+", "%20");
+    @Option(
+            names = "--token-file",
+            paramLabel = "FILE",
+            scope = ScopeType.INHERIT,
+            description = "A file with the token, such as a copy of readonly.token (default: $IFCP_TOKEN_FILE).")
+    private @Nullable String tokenFile = System.getenv("IFCP_TOKEN_FILE");
+
+    @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print the server's answer as JSON.")
+    private boolean json;
+
+    private ApiClient(int defaultPort) {
+        this.defaultPort = defaultPort;
+    }
+
+    static ApiClient ofGateway() {
+        return new ApiClient(Values.ADMIN_PORT);
+    }
+
+    static ApiClient ofIsnsServer() {
+        return new ApiClient(Values.ISNS_ADMIN_PORT);
+    }
+
+    static String path(String collection, String name) {
+        return collection + "/" + encode(name);
+    }
+
+    /** The parameters are names and values in turn. One whose value is null is left out. */
+    static String query(String path, @Nullable String... parameters) {
+        StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
+        for (int i = 0; i < parameters.length; i += 2) {
+            String value = parameters[i + 1];
+            if (value != null) query.add(parameters[i] + "=" + encode(value));
+        }
+        return path + query;
+    }
+
+    private static String encode(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+    }
+
+    boolean wantsJson() {
+        return json;
+    }
+
+    /** Prints the answer if JSON was asked for, and otherwise has it shown. */
+    void show(JsonNode answer, Consumer<JsonNode> forPeople) {
+        if (json) System.out.writeBytes((answer.toPrettyString() + "\n").getBytes(UTF_8));
+        else forPeople.accept(answer);
     }
 
     JsonNode get(String path) throws IOException, InterruptedException, ConfigException {
-        return send("GET", path, new byte[0]);
+        return send("GET", path);
+    }
+
+    JsonNode send(String method, String path) throws IOException, InterruptedException, ConfigException {
+        return send(method, path, new byte[0]);
     }
 
     JsonNode send(String method, String path, JsonNode body) throws IOException, InterruptedException, ConfigException {
         return send(method, path, body.toString().getBytes(UTF_8));
     }
 
-    /** @throws ConfigException if the server finds the request wrong */
     JsonNode send(String method, String path, byte[] body) throws IOException, InterruptedException, ConfigException {
-        String server =
-                Text.of(Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT)));
-        HttpRequest request = HttpRequest.newBuilder(URI.create("http://" + server + path))
+        return parse(open(method, path, body));
+    }
+
+    /** @throws ConfigException if the server finds the request wrong */
+    InputStream open(String method, String path, byte[] body)
+            throws IOException, InterruptedException, ConfigException {
+        HttpRequest request = HttpRequest.newBuilder(URI.create("http://" + server() + path))
                 .header("Authorization", "Bearer " + token())
                 .header("Content-Type", "application/json")
                 .timeout(Duration.ofSeconds(30))
                 .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
                 .build();
-        HttpResponse<byte[]> response;
-        JsonNode answer;
-        try (HttpClient client = HttpClient.newBuilder()
-                .proxy(HttpClient.Builder.NO_PROXY)
-                .version(HttpClient.Version.HTTP_1_1)
-                .build()) {
-            response = client.send(request, HttpResponse.BodyHandlers.ofByteArray());
-            answer = Json.parse(response.body());
-        } catch (IOException | ApiError failure) {
-            String cause = failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure);
-            throw new IOException(
-                    "no answer from the API at " + server + ": " + cause + ". Name it with --admin", failure);
+        HttpResponse<InputStream> response;
+        try {
+            response = Shared.CLIENT.send(request, HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException failure) {
+            throw noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
         }
-        String detail = Text.printable(answer.path("detail").asText());
-        if (response.statusCode() == 401)
-            throw new IOException(server + " does not take the token in " + data + ". Name its directory with --data");
+        if (response.statusCode() < 300) return response.body();
+        String detail = parse(response.body())
+                .path("detail")
+                .asText()
+                .lines()
+                .map(Text::printable)
+                .collect(Collectors.joining("\n"));
         if (response.statusCode() == 400) throw new ConfigException("ifcp: " + detail);
-        if (response.statusCode() >= 300) throw new IOException(detail);
-        return answer;
+        if (response.statusCode() == 401)
+            throw new IOException(
+                    server() + " does not take the token in " + tokenFile() + ". Name its directory with --data");
+        if (detail.equals(ApiRouter.NO_ROUTE)) throw noAnswer("it is not the kind of server that this command is for");
+        throw new IOException(detail);
+    }
+
+    private JsonNode parse(InputStream body) throws IOException, ConfigException {
+        try (body) {
+            return Json.parse(body.readAllBytes());
+        } catch (ApiError notJson) {
+            throw noAnswer(Text.cause(notJson));
+        }
+    }
+
+    private IOException noAnswer(String cause) throws ConfigException {
+        return new IOException("no answer from the API at " + server() + ": " + cause + ". Name it with --admin");
+    }
+
+    private String server() throws ConfigException {
+        return Text.of(Values.option("--admin", admin, text -> Values.resolvedAddress(text, defaultPort)));
+    }
+
+    private Path tokenFile() {
+        return tokenFile == null ? data.resolve(AdminTokens.ADMIN_FILE) : Path.of(tokenFile);
     }
 
     private String token() throws IOException {
         try {
-            return AdminToken.read(data.resolve(AdminToken.FILE_NAME));
+            return AdminTokens.read(tokenFile());
         } catch (IOException failure) {
-            throw new IOException(failure.getMessage() + ". Name the server's data directory with --data", failure);
+            String remedy = failure.getCause() instanceof AccessDeniedException
+                    ? "Run this as root, or name a token with --token-file"
+                    : "Name the server's data directory with --data";
+            throw new IOException(failure.getMessage() + ". " + remedy, failure);
         }
+    }
+
+    /** Made at first use, since every command's options are made at each start. */
+    private static final class Shared {
+        static final HttpClient CLIENT = HttpClient.newBuilder()
+                .proxy(HttpClient.Builder.NO_PROXY)
+                .version(HttpClient.Version.HTTP_1_1)
+                .build();
     }
 }

@@ -1,8 +1,17 @@
 package ifcp.server;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
 /** A request that is refused, with its HTTP status and what is wrong. */
 final class ApiError extends Exception {
     private static final long serialVersionUID = 1;
+    private static final Duration LOOP_TIMEOUT = Duration.ofSeconds(20);
+
     private final int status;
 
     ApiError(int status, String detail) {
@@ -14,7 +23,32 @@ final class ApiError extends Exception {
         return new ApiError(400, detail);
     }
 
+    /** Waits for an event loop's answer, which may be a refusal. */
+    static <T> T await(CompletableFuture<T> answer) throws ApiError {
+        try {
+            return answer.get(LOOP_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+        } catch (ExecutionException failure) {
+            if (failure.getCause() instanceof ApiError refused) throw refused;
+            throw new IllegalStateException(failure);
+        } catch (TimeoutException | InterruptedException _) {
+            throw new ApiError(
+                    503, "no answer within " + Values.format(LOOP_TIMEOUT) + ". A change may still take effect");
+        }
+    }
+
     int status() {
         return status;
+    }
+
+    /** By RFC 9457, where a problem without a type is explained by its status alone. */
+    Reply.Whole toReply() {
+        ObjectNode problem = Json.object()
+                .put(
+                        "title",
+                        io.netty.handler.codec.http.HttpResponseStatus.valueOf(status)
+                                .reasonPhrase())
+                .put("status", status)
+                .put("detail", getMessage());
+        return Reply.text(status, "application/problem+json", problem + "\n");
     }
 }

@@ -1,36 +1,40 @@
 package ifcp.server;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import java.util.List;
 import java.util.Optional;
 
 /**
  * One method on one path of the HTTP API.
  *
- * @param path it may end in {@code {name}}, which stands for one segment
+ * @param path at most one of its segments is a placeholder like {@code {name}}
+ * @param parameters what the query may hold
  */
-record ApiRoute(String method, String path, Handler handler) {
-    private static final String PARAMETER = "{name}";
+record ApiRoute(String method, String path, List<String> parameters, Handler handler) {
+    static final String API = "/api/v1";
 
+    /** Runs on a virtual thread of its own, and so may wait. */
     @FunctionalInterface
     interface Handler {
-        /** The body is a missing node if there was none. */
-        Reply handle(String name, JsonNode body) throws ApiError;
+        Reply handle(ApiRequest request) throws ApiError;
     }
 
-    record Reply(int status, JsonNode body) {
-        static final Reply NO_CONTENT = new Reply(204, JsonNodeFactory.instance.missingNode());
-
-        static Reply ok(JsonNode body) {
-            return new Reply(200, body);
-        }
+    ApiRoute(String method, String path, Handler handler) {
+        this(method, path, List.of(), handler);
     }
 
-    /** The segment that stands for the name, still encoded, or an empty one; nothing if it is another path. */
+    /** Health and the console's files tell nothing of the fabric. */
+    boolean isOpen() {
+        return !path.startsWith(API) && !path.equals(Metrics.PATH);
+    }
+
+    /** The segment in the placeholder's place, still encoded, or an empty one; nothing if it is another path. */
     Optional<String> match(String rawPath) {
-        if (!path.endsWith(PARAMETER)) return Optional.of("").filter(_ -> rawPath.equals(path));
-        String prefix = path.substring(0, path.length() - PARAMETER.length());
-        if (!rawPath.startsWith(prefix)) return Optional.empty();
-        return Optional.of(rawPath.substring(prefix.length())).filter(name -> !name.isEmpty() && !name.contains("/"));
+        int open = path.indexOf('{');
+        if (open < 0) return Optional.of("").filter(_ -> rawPath.equals(path));
+        String suffix = path.substring(path.indexOf('}') + 1);
+        int end = rawPath.length() - suffix.length();
+        if (end <= open || !rawPath.startsWith(path.substring(0, open)) || !rawPath.endsWith(suffix))
+            return Optional.empty();
+        return Optional.of(rawPath.substring(open, end)).filter(name -> !name.contains("/"));
     }
 }

@@ -8,7 +8,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "check", description = "Checks a configuration without starting anything.")
+@Command(
+        name = "check",
+        description = "Checks a configuration without starting anything.",
+        footer = "  ifcp check --print /etc/ifcp/gateway.yaml")
 final class CheckCommand implements Callable<Integer> {
     @Option(names = "--print", description = "Print the effective settings, with defaults filled in.")
     private boolean print;

@@ -1,21 +1,15 @@
 package ifcp.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import ifcp.address.AddressMode;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
-import ifcp.device.RemoteDisk;
 import ifcp.fabric.BroadcastRole;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
-import ifcp.server.GatewayConfig.Port;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -23,7 +17,7 @@ import java.util.Set;
 
 /** Reads a gateway's configuration file, and checks it whole. */
 final class ConfigReader {
-    private static final int MAX_PORTS = 255;
+
     private static final int MAX_SERVERS = 16;
     private static final String NOT_BUILT = "this version does not have this feature";
 
@@ -47,8 +41,7 @@ final class ConfigReader {
                 .orElse(Path.of("/var/lib/ifcp"));
         AddressMode mode = root.optional("addressMode", text -> Values.choice(text, AddressMode.class))
                 .orElse(AddressMode.TRANSLATION);
-        Optional<InetSocketAddress> portal =
-                root.required("portal", text -> Values.resolvedAddress(text, Values.IFCP_PORT));
+        Optional<InetSocketAddress> portal = root.required("portal", Values::portal);
         Optional<InetSocketAddress> advertise = root.optional("advertise", ConfigReader::advertised);
         if (!root.has("advertise")
                 && portal.filter(at -> at.getAddress().isAnyLocalAddress()).isPresent()) {
@@ -65,7 +58,8 @@ final class ConfigReader {
                 .orElse(GatewayConfig.DEFAULT_LIVENESS_INTERVAL);
         BroadcastRole broadcast = root.optional("broadcast", text -> Values.choice(text, BroadcastRole.class))
                 .orElse(BroadcastRole.ISOLATED);
-        List<Port> ports = ports(root, wwn.orElse(new Wwn(0)), dataDir);
+        Logging.Settings log = log(root.section("log"));
+        PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
         security(root, portal);
         refuseFeaturesNotBuilt(root);
         if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
@@ -81,7 +75,9 @@ final class ConfigReader {
                 time,
                 liveness,
                 broadcast,
-                ports));
+                log,
+                ports.all(),
+                ports.disabled()));
     }
 
     private static String name(String text) {
@@ -92,7 +88,7 @@ final class ConfigReader {
     }
 
     private static InetSocketAddress advertised(String text) {
-        InetSocketAddress address = Values.resolvedAddress(text, Values.IFCP_PORT);
+        InetSocketAddress address = Values.portal(text);
         if (address.getAddress().isAnyLocalAddress())
             throw new IllegalArgumentException("peers cannot connect to a wildcard address");
         return address;
@@ -142,63 +138,12 @@ final class ConfigReader {
                 .toList();
     }
 
-    private static List<Port> ports(ConfigSection root, Wwn gateway, Path dataDir) {
-        if (root.count("ports") == 0 || root.count("ports") > MAX_PORTS) {
-            root.problem("ports", "expected from 1 to " + MAX_PORTS + " ports, like [{fcoe: eth1}]");
-        }
-        List<Port> ports = new ArrayList<>();
-        Set<Object> taken = new HashSet<>(Set.of(gateway));
-        for (ConfigSection port : root.sections("ports")) {
-            if (port.has("fcoe") == port.has("disk")) {
-                port.problem("fcoe", "each port is either fcoe: INTERFACE or disk: FILE");
-            } else if (port.has("fcoe")) {
-                int vlan = port.optional("vlan", text -> Values.number(text, 1, 4094))
-                        .orElse(0);
-                port.optional("fcoe", ConfigReader::interfaceName)
-                        .map(name -> new Port.Fcoe(name, vlan))
-                        .ifPresent(fcoe -> {
-                            if (taken.add(fcoe)) ports.add(fcoe);
-                            else port.problem("fcoe", fcoe.interfaceName() + " is listed twice");
-                        });
-            } else {
-                long size = port.optional("size", ConfigReader::diskSize).orElse(0L);
-                Optional<Wwn> wwpn = port.optional("wwpn", Wwn::parse);
-                port.optional(
-                                "disk",
-                                text -> new Port.Disk(
-                                        dataDir.resolve(text).normalize(),
-                                        size,
-                                        wwpn.orElseGet(() -> diskName(gateway, text))))
-                        .ifPresent(disk -> {
-                            if (!taken.add(disk.file())) port.problem("disk", disk.file() + " is listed twice");
-                            else if (!taken.add(disk.wwpn())) port.problem("wwpn", disk.wwpn() + " is in use");
-                            ports.add(disk);
-                        });
-            }
-        }
-        return ports;
-    }
-
-    /** A locally assigned name that follows the file, so that reordering the ports never gives a host another disk. */
-    private static Wwn diskName(Wwn gateway, String file) {
-        long hash = java.util
-                .UUID
-                .nameUUIDFromBytes((gateway + " " + file).getBytes(UTF_8))
-                .getLeastSignificantBits();
-        return new Wwn(0x3L << 60 | (hash & 0x0FFF_FFFF_FFFF_FFFFL));
-    }
-
-    private static String interfaceName(String text) {
-        if (!text.matches("[\\p{Graph}&&[^/:]]{1,15}"))
-            throw new IllegalArgumentException("expected the name of a network interface");
-        return text;
-    }
-
-    private static long diskSize(String text) {
-        long size = Values.size(text);
-        if (size == 0 || size % RemoteDisk.BLOCK != 0)
-            throw new IllegalArgumentException("expected a multiple of 512 bytes");
-        return size;
+    private static Logging.Settings log(ConfigSection log) {
+        return new Logging.Settings(
+                log.optional("level", text -> Values.choice(text, Logging.Level.class))
+                        .orElse(Logging.Settings.DEFAULT.level()),
+                log.optional("format", text -> Values.choice(text, Logging.Format.class))
+                        .orElse(Logging.Settings.DEFAULT.format()));
     }
 
     private static void security(ConfigSection root, Optional<InetSocketAddress> portal) {

@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** One mapping of a configuration file. It notes each problem and goes on, so that all are reported at once. */
 final class ConfigSection {
@@ -28,6 +29,9 @@ final class ConfigSection {
         this.problems = problems;
         line = node.line();
         entries = node instanceof YamlNode.Mapping mapping ? mapping.entries() : Map.of();
+        if (node instanceof YamlNode.Mapping mapping)
+            mapping.repeatedKeys()
+                    .forEach(key -> problems.add(new Problem(key.line(), prefix + key.text() + " is set twice")));
         if (node instanceof YamlNode.Scalar || node instanceof YamlNode.Sequence) {
             problems.add(
                     new Problem(line, prefix.replaceFirst("\\.$", ": ") + "expected settings of the form key: value"));
@@ -79,7 +83,7 @@ final class ConfigSection {
 
     /** Ends the reading: a key that nobody asked for is a problem too. */
     void finish(Path file) throws ConfigException {
-        noteUnknownKeys();
+        noteUnknownKeys(everyKey().toList());
         if (problems.isEmpty()) return;
         throw new ConfigException(problems.stream()
                 .sorted(Comparator.comparingInt(Problem::line))
@@ -87,13 +91,33 @@ final class ConfigSection {
                 .collect(Collectors.joining("\n")));
     }
 
-    private void noteUnknownKeys() {
-        children.forEach(ConfigSection::noteUnknownKeys);
+    private void noteUnknownKeys(List<String> everyKey) {
+        children.forEach(child -> child.noteUnknownKeys(everyKey));
         entries.forEach((key, value) -> {
             if (known.contains(key)) return;
-            problems.add(new Problem(
-                    value.line(), prefix + key + ": unknown setting. Known here: " + String.join(", ", known)));
+            problems.add(new Problem(value.line(), prefix + key + ": unknown setting. " + advice(key, everyKey)));
         });
+    }
+
+    private String advice(String unknown, List<String> everyKey) {
+        Optional<String> here = Spelling.nearest(unknown, known);
+        if (here.isPresent()) return "Did you mean " + here.get() + "?";
+        // It may be right but wrongly indented, or written with a dot.
+        return everyKey.stream()
+                .filter(path -> path.equalsIgnoreCase(prefix + unknown)
+                        || path.substring(path.lastIndexOf('.') + 1).equalsIgnoreCase(unknown))
+                .map(path -> path.contains(".")
+                        ? path.replaceFirst("(.*)\\.(.*)", "$2 indented under $1")
+                        : path + " at the top level")
+                .distinct()
+                .reduce((one, other) -> one + ", or " + other)
+                .map(places -> "Did you mean " + places + "?")
+                .orElse("Known here: " + String.join(", ", known));
+    }
+
+    private Stream<String> everyKey() {
+        return Stream.concat(
+                known.stream().map(key -> prefix + key), children.stream().flatMap(ConfigSection::everyKey));
     }
 
     private YamlNode node(String key) {
@@ -120,7 +144,7 @@ final class ConfigSection {
             return switch (node) {
                 case YamlNode.Absent _ -> Optional.empty();
                 case YamlNode.Scalar scalar -> Optional.of(parser.apply(scalar.text()));
-                default -> throw new IllegalArgumentException("expected a single value. An IPv6 address needs quotes");
+                default -> throw new IllegalArgumentException("expected a single value");
             };
         } catch (IllegalArgumentException wrong) {
             String given = node instanceof YamlNode.Scalar scalar ? " (found \"" + scalar.text() + "\")" : "";

@@ -42,8 +42,15 @@ final class ConfigWriter {
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
         root.putObject("sessions").put("livenessInterval", Values.format(config.livenessInterval()));
         root.put("broadcast", Values.format(config.broadcast()));
+        root.putObject("log")
+                .put("level", Values.format(config.log().level()))
+                .put("format", Values.format(config.log().format()));
         ArrayNode ports = root.putArray("ports");
-        config.ports().forEach(port -> describe(port, ports.addObject()));
+        for (Port port : config.ports()) {
+            ObjectNode entry = ports.addObject();
+            describe(port, entry);
+            entry.put("enabled", !config.disabledPorts().contains(port));
+        }
         root.putObject("security").put("mode", "none");
         root.putObject("wan").put("writeAcceleration", false).put("compression", "none");
         return yaml.writeValueAsString(root);

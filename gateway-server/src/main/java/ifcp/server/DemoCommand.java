@@ -1,11 +1,12 @@
 package ifcp.server;
 
-import ch.qos.logback.classic.Level;
 import com.google.errorprone.annotations.FormatMethod;
 import ifcp.address.AddressMode;
 import ifcp.core.FcAddress;
+import ifcp.core.FileTrees;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.device.RemoteDisk;
 import ifcp.device.SoftwareHost;
@@ -17,7 +18,6 @@ import ifcp.isns.server.IsnsStore;
 import ifcp.time.SntpServer;
 import ifcp.time.TimeBase;
 import ifcp.time.WhenUnsynchronized;
-import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.net.InetAddress;
@@ -27,19 +27,20 @@ import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
         name = "demo",
-        description = "Builds two sites on this machine, copies data to the far disk and back, and compares.")
+        description = "Builds two sites on this machine, copies data to the far disk and back, and compares.",
+        footer = {"  ifcp demo", "  ifcp demo --keep photo.jpg"})
 final class DemoCommand implements Callable<Integer> {
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    private static final Logging.Settings QUIET = new Logging.Settings(Logging.Level.WARN, Logging.Format.TEXT);
     private static final long GENERATED_LENGTH = 128L << 20;
     private static final Wwn HOST = Wwn.parse("20:00:52:54:00:fd:00:01");
     private static final Wwn DISK = Wwn.parse("20:00:52:54:00:fd:00:02");
@@ -47,7 +48,7 @@ final class DemoCommand implements Callable<Integer> {
     @Parameters(paramLabel = "FILE", arity = "0..1", description = "What to copy (default: 128 MiB of generated data).")
     private @Nullable Path file;
 
-    @Option(names = "--keep", description = "Leave everything running until SIGTERM or Ctrl-C.")
+    @Option(names = "--keep", description = "Go on reading the disk, and serve the console, until SIGTERM or Ctrl-C.")
     private boolean keep;
 
     private final PrintStream out = System.out;
@@ -56,14 +57,12 @@ final class DemoCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         DemoData data = file == null ? new DemoData.Generated(GENERATED_LENGTH) : DemoData.OfFile.open(file);
-        ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger("ifcp")).setLevel(Level.WARN);
+        Logging.apply(QUIET);
         Lifetime lifetime = new Lifetime();
         Resources resources = lifetime.resources();
         Path directory = Files.createTempDirectory("ifcp-demo-");
         Path image = directory.resolve("disk.img");
-        resources.onClose(() -> Stream.of(image, directory.resolve(AdminToken.FILE_NAME), directory)
-                .map(Path::toFile)
-                .forEach(File::delete));
+        resources.onClose(() -> FileTrees.delete(directory));
 
         IsnsStore store = IsnsStore.temporary();
         resources.onClose(store::close);
@@ -90,7 +89,8 @@ final class DemoCommand implements Callable<Integer> {
                 "Gateways site-a at %s and site-b at %s are registered and synchronized",
                 Text.of(near.gateway().portal()), Text.of(far.gateway().portal()));
 
-        SoftwareHost host = new SoftwareHost(HOST, near.addPort("host"), resources.newLoop("host"));
+        NettyLoop hostLoop = near.newDeviceLoop("host");
+        SoftwareHost host = new SoftwareHost(HOST, near.addPort("host"), hostLoop);
         resources.onClose(host::stop);
         announce(
                 "Host %s logged in at site-a as %s",
@@ -98,13 +98,22 @@ final class DemoCommand implements Callable<Integer> {
         RemoteDisk disk = DiskCopy.await(host.disk(), "the host to find the disk");
         announce(
                 "It found disk %s (%s) of site-b under the alias %s, and logged in over iFCP",
-                disk.portName(), ProgressBar.size(disk.blocks() * RemoteDisk.BLOCK), FcAddress.format(disk.address()));
+                disk.portName(), Units.size(disk.blocks() * RemoteDisk.BLOCK), FcAddress.format(disk.address()));
 
         copy(data, disk);
         if (!keep) return 0;
+        DemoTraffic.start(host, hostLoop);
+        String token = AdminTokens.read(directory.resolve(AdminTokens.READONLY_FILE));
+        out.println("Still running, and reading the disk; Ctrl-C ends it.");
+        for (RunningGateway site : List.of(near, far)) {
+            out.printf(
+                    "   console of %s: http://%s/#token=%s%n",
+                    site.gateway().config().name(), Text.of(site.api().address()), token);
+        }
         out.printf(
-                "Still running; Ctrl-C ends it.%n   site-a: http://%s/health%n   site-b: http://%s/health%n   disk image: %s%n",
-                Text.of(near.admin()), Text.of(far.admin()), image);
+                "   for ifcp status and the other commands: export IFCP_ADMIN=%s IFCP_DATA=%s%n",
+                Text.of(near.api().address()), directory);
+        out.println("   disk image: " + image);
         return lifetime.serveUntilSignal();
     }
 
@@ -139,7 +148,9 @@ final class DemoCommand implements Callable<Integer> {
                         new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
                 GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
                 BroadcastRole.ISOLATED,
-                ports);
+                QUIET,
+                ports,
+                Set.of());
     }
 
     private static void awaitHealth(Gateway gateway) throws IOException, InterruptedException {

@@ -9,40 +9,34 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "fabric", description = "Shows what the iSNS server knows, and sets what all gateways share.")
+@Command(
+        name = "fabric",
+        description = "Shows what the iSNS server knows, and sets what all gateways share.",
+        footer = "  ifcp fabric ports")
 final class FabricCommand {
     private static final String UNSET = "none";
 
     @Mixin
-    private final ApiClient api = new ApiClient();
+    private final ApiClient api = ApiClient.ofIsnsServer();
 
-    @Command(description = "Lists the registered gateways.")
+    @Command(description = "Lists the registered gateways.", footer = "  ifcp fabric gateways")
     void gateways() throws IOException, InterruptedException, ConfigException {
-        Table.print(
-                api.get(FabricRoutes.GATEWAYS).valueStream().toList(),
-                "name",
-                "entity",
-                "portals",
-                "domains",
-                "ports",
-                "connected");
+        api.show(
+                api.get(FabricRoutes.GATEWAYS),
+                Table.of("name", "entity", "portals", "domains", "ports", "connected")::print);
     }
 
-    @Command(description = "Lists the registered ports and their zones.")
+    @Command(description = "Lists the registered ports and their zones.", footer = "  ifcp fabric ports")
     void ports() throws IOException, InterruptedException, ConfigException {
-        Table.print(
-                api.get(FabricRoutes.PORTS).valueStream().toList(),
-                "wwpn",
-                "portId",
-                "entity",
-                "zones",
-                "alsoClaimedBy",
-                "symbolicName");
+        api.show(
+                api.get(FabricRoutes.PORTS),
+                Table.of("wwpn", "portId", "entity", "zones", "alsoClaimedBy", "symbolicName")::print);
     }
 
     @Command(
             description =
-                    "Shows the fabric-wide settings, and changes those that are given. A gateway's own setting wins.")
+                    "Shows the fabric-wide settings, and changes those that are given. A gateway's own setting wins.",
+            footer = "  ifcp fabric settings --ip-tov 4s --time-servers 192.0.2.10,192.0.2.11")
     void settings(
             @Option(names = "--ip-tov", paramLabel = "TIME", description = "Like 5s, or none.") @Nullable String ipTov,
             @Option(names = "--time-servers", paramLabel = "ADDR", split = ",", description = "SNTP servers, or none.")
@@ -55,6 +49,6 @@ final class FabricCommand {
             changes.set("timeServers", Json.texts(servers.equals(List.of(UNSET)) ? List.of() : servers));
         JsonNode settings =
                 changes.isEmpty() ? api.get(FabricRoutes.SETTINGS) : api.send("PATCH", FabricRoutes.SETTINGS, changes);
-        Table.print(List.of(settings), "ipTov", "timeServers", "openZoning");
+        api.show(settings, Table.of("ipTov", "timeServers", "openZoning")::print);
     }
 }

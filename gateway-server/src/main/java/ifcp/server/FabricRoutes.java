@@ -6,11 +6,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.FcAddress;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.core.io.Loop;
 import ifcp.isns.FabricTime;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.Status;
 import ifcp.isns.server.FabricAdmin;
-import ifcp.server.ApiRoute.Reply;
+import ifcp.isns.server.Zoning;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Collection;
@@ -18,6 +19,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
 
 /** The iSNS server's part of the HTTP API. */
 final class FabricRoutes {
@@ -28,50 +32,74 @@ final class FabricRoutes {
     static final String PORTS = "/api/v1/fabric/ports";
 
     @FunctionalInterface
-    private interface Changing {
-        Reply handle(String name, JsonNode body) throws ApiError, IsnsException;
+    private interface Work<T> {
+        T run() throws ApiError, IsnsException;
     }
 
     private final FabricAdmin fabric;
+    private final Loop loop;
 
-    FabricRoutes(FabricAdmin fabric) {
+    FabricRoutes(FabricAdmin fabric, Loop serversLoop) {
         this.fabric = fabric;
+        loop = serversLoop;
     }
 
     List<ApiRoute> all() {
         String zone = ZONES + "/{name}";
         return List.of(
-                new ApiRoute("GET", ZONES, (_, _) -> Reply.ok(Json.array(fabric.zones(), FabricRoutes::describe))),
+                new Listing<>(_ -> onLoop(fabric::zones), FabricRoutes::describe)
+                        .filter(
+                                "member",
+                                Wwn::parse,
+                                (summary, port) -> summary.members().contains(port))
+                        .at(ZONES),
                 new ApiRoute(
                         "GET",
                         zone,
-                        (name, _) -> Reply.ok(describe(fabric.zone(name).orElseThrow(() -> noZone(name))))),
-                changing("PUT", zone, this::putZone),
-                changing("PATCH", zone, this::patchZone),
-                changing("DELETE", zone, (name, _) -> {
-                    if (!fabric.deleteZone(name)) throw noZone(name);
+                        request -> Reply.ok(describe(
+                                onLoop(() -> fabric.zone(request.name())).orElseThrow(() -> noZone(request.name()))))),
+                new ApiRoute("PUT", zone, request -> onLoop(() -> putZone(request.name(), request.body()))),
+                new ApiRoute("PATCH", zone, request -> onLoop(() -> patchZone(request.name(), request.body()))),
+                new ApiRoute("DELETE", zone, request -> {
+                    if (!onLoop(() -> fabric.deleteZone(request.name()))) throw noZone(request.name());
                     return Reply.NO_CONTENT;
                 }),
-                new ApiRoute("GET", ZONING, (_, _) -> Reply.ok(ZoningFile.write(fabric.exportZoning()))),
-                changing("PUT", ZONING, (_, body) -> {
-                    fabric.importZoning(ZoningFile.read(body));
-                    return Reply.NO_CONTENT;
-                }),
-                new ApiRoute("GET", SETTINGS, (_, _) -> settings()),
-                changing("PATCH", SETTINGS, (_, body) -> patchSettings(body)),
-                new ApiRoute(
-                        "GET", GATEWAYS, (_, _) -> Reply.ok(Json.array(fabric.gateways(), FabricRoutes::describe))),
-                new ApiRoute("GET", PORTS, (_, _) -> Reply.ok(Json.array(fabric.ports(), FabricRoutes::describe))));
+                new ApiRoute("GET", ZONING, _ -> Reply.ok(ZoningFile.write(onLoop(fabric::exportZoning)))),
+                new ApiRoute("PUT", ZONING, request -> importZoning(ZoningFile.read(request.body()))),
+                new ApiRoute("GET", SETTINGS, _ -> onLoop(this::settings)),
+                new ApiRoute("PATCH", SETTINGS, request -> onLoop(() -> patchSettings(request.body()))),
+                new Listing<>(_ -> onLoop(fabric::gateways), FabricRoutes::describe).at(GATEWAYS),
+                new Listing<>(_ -> onLoop(fabric::ports), FabricRoutes::describe)
+                        .filter(
+                                "entity",
+                                Function.identity(),
+                                (port, entity) -> port.entity().equals(entity))
+                        .filter(
+                                "zone",
+                                Function.identity(),
+                                (port, name) -> port.zones().contains(name))
+                        .at(PORTS));
     }
 
-    private static ApiRoute changing(String method, String path, Changing handler) {
-        return new ApiRoute(method, path, (name, body) -> {
-            try {
-                return handler.handle(name, body);
-            } catch (IsnsException refused) {
-                boolean noRoom = refused.status() == Status.INTERNAL_ERROR || refused.status() == Status.BUSY;
-                throw new ApiError(noRoom ? 507 : 400, Text.cause(refused));
-            }
+    private <T> T onLoop(Work<T> work) throws ApiError {
+        return ApiError.await(CompletableFuture.supplyAsync(
+                () -> {
+                    try {
+                        return work.run();
+                    } catch (IsnsException refused) {
+                        boolean noRoom = refused.status() == Status.INTERNAL_ERROR || refused.status() == Status.BUSY;
+                        throw new CompletionException(new ApiError(noRoom ? 507 : 400, Text.cause(refused)));
+                    } catch (ApiError refused) {
+                        throw new CompletionException(refused);
+                    }
+                },
+                loop));
+    }
+
+    private Reply importZoning(Zoning zoning) throws ApiError {
+        return onLoop(() -> {
+            fabric.importZoning(zoning);
+            return Reply.NO_CONTENT;
         });
     }
 
@@ -103,7 +131,7 @@ final class FabricRoutes {
     private Reply save(String name, Collection<Wwn> members) throws ApiError, IsnsException {
         Json.value(JsonNodeFactory.instance.textNode(name), "name", ZoningFile::storableName);
         boolean isNew = fabric.zone(name).isEmpty();
-        return new Reply(isNew ? 201 : 200, describe(fabric.putZone(name, members)));
+        return Reply.json(isNew ? 201 : 200, describe(fabric.putZone(name, members)));
     }
 
     private Reply settings() {
@@ -111,9 +139,7 @@ final class FabricRoutes {
         return Reply.ok(Json.object()
                 .put("openZoning", fabric.isOpenZoning())
                 .put("ipTov", time.ipTov().map(Values::format).orElse(null))
-                .set(
-                        "timeServers",
-                        Json.texts(time.servers().stream().map(Text::of).toList())));
+                .set("timeServers", Json.addresses(time.servers())));
     }
 
     private Reply patchSettings(JsonNode body) throws ApiError, IsnsException {
@@ -144,7 +170,7 @@ final class FabricRoutes {
 
     private static JsonNode describe(FabricAdmin.GatewaySummary gateway) {
         ObjectNode entry = Json.object().put("name", gateway.name()).put("entity", gateway.entity());
-        entry.set("portals", Json.texts(gateway.portals().stream().map(Text::of).toList()));
+        entry.set("portals", Json.addresses(gateway.portals()));
         entry.set("domains", Json.array(gateway.domains(), JsonNodeFactory.instance::numberNode));
         return entry.put("ports", gateway.ports()).put("connected", gateway.connected());
     }

@@ -2,15 +2,19 @@ package ifcp.server;
 
 import ifcp.address.AddressMode;
 import ifcp.core.Discards;
+import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
+import ifcp.fabric.Echo;
 import ifcp.fabric.Fabric;
+import ifcp.fabric.FabricInspector;
 import ifcp.fabric.FabricSettings;
 import ifcp.isns.FabricListener;
 import ifcp.isns.FabricTime;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
 import ifcp.port.FcPort;
+import ifcp.session.SessionLedger;
 import ifcp.session.SessionManager;
 import ifcp.session.SessionSettings;
 import ifcp.time.TimeBase;
@@ -20,10 +24,12 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +39,12 @@ final class Gateway {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(2);
     private static final Duration STOP_CHECK = Duration.ofMillis(10);
 
+    private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(3);
+
     private final Loop loop;
+    private final Network network;
+    private final Discards discards;
+    private final long startedAt;
     private final TimeBase time;
     private final TransitLimit transit;
     private final SessionManager sessions;
@@ -42,6 +53,9 @@ final class Gateway {
     private final Fabric fabric;
     private final DiscardLog discardLog;
     private final List<FcPort> ports = new CopyOnWriteArrayList<>();
+    private volatile GatewayConfig config;
+    private volatile FabricTime fabricTime = FabricTime.UNSET;
+    private volatile Optional<Integer> domain = Optional.empty();
     private volatile boolean stopping;
 
     /** Opens the portal and starts to register. The loop becomes the control loop. */
@@ -53,7 +67,11 @@ final class Gateway {
             TimeBase time,
             Discards discards)
             throws IOException {
+        this.config = config;
         this.loop = loop;
+        this.network = network;
+        this.discards = discards;
+        startedAt = loop.nanoTime();
         this.time = time;
         transit = new TransitLimit(
                 time, config.time().ipTov(FabricTime.UNSET), config.time().unsynchronized());
@@ -75,24 +93,144 @@ final class Gateway {
         sessions.start(loop, fabric::admit);
         isns.start(new FabricListener() {
             @Override
-            public void onDomain(int domain) {
-                fabric.useDomain(domain);
+            public void onDomain(int assigned) {
+                domain = Optional.of(assigned);
+                fabric.useDomain(assigned);
             }
 
             @Override
             public void onTimeSettings(FabricTime settings) {
-                Duration ipTov = config.time().ipTov(settings);
-                LOG.info("The fabric's time settings have changed. IP_TOV here is {}", Values.format(ipTov));
-                transit.setIpTov(ipTov);
-                time.configure(config.time().servers(settings), ipTov);
+                fabricTime = settings;
+                LOG.info("The fabric's time settings have changed. IP_TOV here is {}", Values.format(ipTov()));
+                applyTimeSettings();
             }
         });
         loop.execute(discardLog::start);
     }
 
-    void attach(FcPort port) {
+    synchronized void attach(FcPort port) {
         ports.add(port);
         fabric.attach(port, ports.size());
+    }
+
+    /** Takes those settings that a {@link Reload} may change, apart from ports. */
+    void reconfigure(GatewayConfig changed, List<InetSocketAddress> isnsServers) {
+        config = changed;
+        sessions.setLivenessInterval(changed.livenessInterval());
+        loop.execute(() -> {
+            applyTimeSettings();
+            isns.setServers(isnsServers);
+        });
+    }
+
+    private void applyTimeSettings() {
+        transit.configure(ipTov(), config.time().unsynchronized());
+        time.configure(timeServers(), ipTov());
+    }
+
+    CompletableFuture<Boolean> setEnabled(FcPort port, boolean enabled) {
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    boolean changes = port.status().enabled() != enabled;
+                    if (changes) {
+                        LOG.info("Port {} is {}", port.name(), enabled ? "enabled" : "disabled");
+                        port.setEnabled(enabled);
+                    }
+                    return changes;
+                },
+                port.loop());
+    }
+
+    GatewayConfig config() {
+        return config;
+    }
+
+    Duration uptime() {
+        return Duration.ofNanos(loop.nanoTime() - startedAt);
+    }
+
+    /** In the order of their numbers. */
+    List<FcPort> ports() {
+        return List.copyOf(ports);
+    }
+
+    CompletableFuture<List<PortReport>> portReports() {
+        return fabric().logins().thenApply(logins -> {
+            Map<Integer, List<FabricInspector.LoginReport>> byPort =
+                    logins.stream().collect(Collectors.groupingBy(FabricInspector.LoginReport::port));
+            List<PortReport> reports = new ArrayList<>();
+            for (FcPort port : ports) {
+                int number = reports.size() + 1;
+                reports.add(new PortReport(
+                        number,
+                        port.name(),
+                        port.status(),
+                        port.traffic().totals(),
+                        byPort.getOrDefault(number, List.of())));
+            }
+            return reports;
+        });
+    }
+
+    FabricInspector fabric() {
+        return new FabricInspector(fabric);
+    }
+
+    SessionLedger sessions() {
+        return sessions.ledger();
+    }
+
+    Discards discards() {
+        return discards;
+    }
+
+    TimeBase time() {
+        return time;
+    }
+
+    boolean hasTime() {
+        return time.now() != TimeBase.UNSYNCHRONIZED;
+    }
+
+    Duration ipTov() {
+        return config.time().ipTov(fabricTime);
+    }
+
+    List<InetSocketAddress> timeServers() {
+        return config.time().servers(fabricTime);
+    }
+
+    Optional<String> isnsProblem() {
+        return isns.problem();
+    }
+
+    InetSocketAddress isnsServer() {
+        return isns.server();
+    }
+
+    /** Only transparent mode has one, once iSNS has given it. */
+    Optional<Integer> domain() {
+        return domain;
+    }
+
+    CompletableFuture<Echo.Outcome> echo(Wwn local, Wwn remote) {
+        return sessions.echo(local, remote);
+    }
+
+    /** Connects to another gateway's portal as a session would, and hangs up. Completes with why it could not. */
+    CompletableFuture<Optional<String>> probe(InetSocketAddress peer) {
+        CompletableFuture<Optional<String>> failure = new CompletableFuture<>();
+        network.connect(
+                loop,
+                config.portal().getAddress(),
+                peer,
+                PROBE_TIMEOUT,
+                wire -> {
+                    wire.close();
+                    failure.complete(Optional.empty());
+                },
+                cause -> failure.complete(Optional.of(cause)));
+        return failure;
     }
 
     InetSocketAddress portal() {

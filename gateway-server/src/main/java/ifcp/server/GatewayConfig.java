@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each.
@@ -30,7 +31,10 @@ record GatewayConfig(
         Time time,
         Duration livenessInterval,
         BroadcastRole broadcast,
-        List<Port> ports) {
+        Logging.Settings log,
+        List<Port> ports,
+        Set<Port> disabledPorts) {
+    static final int MAX_PORTS = 255;
 
     /** @param servers empty if the gateway uses only the server that it hosts */
     record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {

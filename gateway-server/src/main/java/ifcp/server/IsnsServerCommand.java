@@ -1,5 +1,6 @@
 package ifcp.server;
 
+import ifcp.core.Text;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
 import java.io.IOException;
@@ -11,10 +12,15 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@Command(name = "isns-server", description = "Runs the fabric's name service until SIGTERM or Ctrl-C.")
+@Command(
+        name = "isns-server",
+        description = "Runs the fabric's name service until SIGTERM or Ctrl-C.",
+        footer = "  ifcp isns-server --listen 192.0.2.1 --data /var/lib/ifcp")
 final class IsnsServerCommand implements Callable<Integer> {
     @Option(
             names = "--listen",
@@ -50,20 +56,37 @@ final class IsnsServerCommand implements Callable<Integer> {
             description = "Announce the server by UDP to this address every 10 s.")
     private @Nullable String heartbeat;
 
+    @Option(names = "--log-format", paramLabel = "FORMAT", description = "text (the default) or json.")
+    private String logFormat = "text";
+
     @Override
     public Integer call() throws ConfigException, IOException, InterruptedException {
         IsnsSettings settings = settings();
+        Logging.apply(new Logging.Settings(
+                Logging.Level.INFO,
+                Values.option("--log-format", logFormat, text -> Values.choice(text, Logging.Format.class))));
         InetSocketAddress adminAddress =
                 Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
         Resources.createDataDirectory(data);
         Lifetime lifetime = new Lifetime();
         Resources resources = lifetime.resources();
         NettyLoop loop = resources.newLoop("isns");
-        AdminServer api = new AdminServer(loop, adminAddress, AdminToken.in(data));
+        AdminServer api = new AdminServer(loop, adminAddress, data);
+        Lifetime.onHangUp(() -> reloadTokens(api));
         resources.onClose(api::stop);
         RunningIsns.start(settings, data, loop, api, resources);
         api.reportHealth(List::of);
         return lifetime.serveUntilSignal();
+    }
+
+    private static void reloadTokens(AdminServer api) {
+        Logger log = LoggerFactory.getLogger(IsnsServerCommand.class);
+        try {
+            if (api.tokens().reload()) api.audit().record("SIGHUP", "signal", "reload", "tokens", 200);
+            log.info("The tokens were read again");
+        } catch (IOException failure) {
+            log.error("Not reloaded: {}", Text.cause(failure));
+        }
     }
 
     private IsnsSettings settings() throws ConfigException {

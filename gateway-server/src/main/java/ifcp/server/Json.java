@@ -11,10 +11,13 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Text;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /** Reads JSON strictly, since a misspelt field that is skipped could empty a zone. */
@@ -53,6 +56,15 @@ final class Json {
 
     static ArrayNode texts(Collection<?> items) {
         return array(items, item -> JsonNodeFactory.instance.textNode(item.toString()));
+    }
+
+    static ArrayNode addresses(Collection<InetSocketAddress> addresses) {
+        return texts(addresses.stream().map(Text::of).toList());
+    }
+
+    /** To the microsecond. */
+    static double seconds(Duration time) {
+        return TimeUnit.MICROSECONDS.convert(time) / 1e6;
     }
 
     /** Checks that it is an object with no other fields than these. */

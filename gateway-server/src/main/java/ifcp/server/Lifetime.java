@@ -1,6 +1,7 @@
 package ifcp.server;
 
-import ch.qos.logback.classic.LoggerContext;
+import ifcp.core.Text;
+import java.lang.invoke.MethodHandle;
 import org.slf4j.LoggerFactory;
 
 /** Closes a command's resources when the program ends, by a signal or otherwise. */
@@ -23,9 +24,26 @@ final class Lifetime {
         throw new IllegalStateException("a thread cannot see itself end");
     }
 
+    /** The JDK has no public way to catch a signal, and its unsupported one may be named only by reflection without a warning. */
+    static void onHangUp(Runnable task) {
+        try {
+            Class<?> signal = Class.forName("sun.misc.Signal");
+            Class<?> handler = Class.forName("sun.misc.SignalHandler");
+            MethodHandle run = java.lang.invoke.MethodHandles.publicLookup()
+                    .findVirtual(Runnable.class, "run", java.lang.invoke.MethodType.methodType(void.class))
+                    .bindTo(task);
+            Object proxy = java.lang.invoke.MethodHandleProxies.asInterfaceInstance(
+                    handler, java.lang.invoke.MethodHandles.dropArguments(run, 0, signal));
+            signal.getMethod("handle", signal, handler)
+                    .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), proxy);
+        } catch (ReflectiveOperationException failure) {
+            LoggerFactory.getLogger(Lifetime.class).warn("SIGHUP cannot be caught here: {}", Text.cause(failure));
+        }
+    }
+
     private void end() {
         resources.close();
-        ((LoggerContext) LoggerFactory.getILoggerFactory()).stop();
+        Logging.context().stop();
         if (serving) Runtime.getRuntime().halt(0);
     }
 }

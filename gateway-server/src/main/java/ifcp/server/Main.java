@@ -1,7 +1,10 @@
 package ifcp.server;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.core.Text;
 import java.io.IOException;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -12,25 +15,71 @@ import picocli.CommandLine.ScopeType;
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Main.Version.class,
-        subcommands = {
+        usageHelpWidth = 100,
+        footerHeading = "%nExamples:%n",
+        footer = {
+            "  ifcp demo --keep",
+            "  ifcp run /etc/ifcp/gateway.yaml",
+            "  ifcp why HOST_WWPN DISK_WWPN",
+            "  ifcp sessions --help"
+        },
+        exitCodeListHeading = "%nExit status:%n",
+        exitCodeList = {
+            "0:Success, also after SIGTERM or Ctrl-C.",
+            "1:It failed, or the server could not be asked.",
+            "2:The command line or the configuration is wrong.",
+            "3:The gateway answered, and what was asked about is not well."
+        })
+final class Main {
+    static final int UNWELL = 3;
+
+    private static final int FAILED = 1;
+    private static final int WRONG_INPUT = 2;
+    private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             RunCommand.class,
             CheckCommand.class,
+            StatusCommand.class,
+            PortsCommand.class,
+            LoginsCommand.class,
+            DescriptorsCommand.class,
+            SessionsCommand.class,
+            EventsCommand.class,
+            WhyCommand.class,
+            PingCommand.class,
+            CaptureCommand.class,
+            ReloadCommand.class,
             IsnsServerCommand.class,
             ZoneCommand.class,
-            FabricCommand.class
-        })
-final class Main {
-    private static final int FAILED = 1;
-    private static final int WRONG_INPUT = 2;
+            FabricCommand.class,
+            CompletionCommand.class);
 
     private Main() {}
 
     static void main(String[] arguments) {
-        System.exit(new CommandLine(new Main())
-                .setExpandAtFiles(false)
-                .setExecutionExceptionHandler(Main::explain)
-                .execute(arguments));
+        Logging.start();
+        System.exit(execute(arguments));
+    }
+
+    static int execute(String... arguments) {
+        // Reading the options of every command would add much to the start of one.
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> arguments.length > 0
+                        && requireNonNull(command.getAnnotation(Command.class))
+                                .name()
+                                .equals(arguments[0]))
+                .toList();
+        return commandLine(named.isEmpty() ? COMMANDS : named).execute(arguments);
+    }
+
+    static CommandLine commandLine() {
+        return commandLine(COMMANDS);
+    }
+
+    private static CommandLine commandLine(List<Class<?>> commands) {
+        CommandLine line = new CommandLine(new Main());
+        commands.forEach(line::addSubcommand);
+        return line.setExpandAtFiles(false).setExecutionExceptionHandler(Main::explain);
     }
 
     /** What a user can mend gets its message alone; anything else is our fault, and keeps its stack trace. */
@@ -48,7 +97,7 @@ final class Main {
     static final class Version implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {"ifcp " + Main.class.getPackage().getImplementationVersion()};
+            return new String[] {"ifcp " + Bundled.version()};
         }
     }
 }

@@ -24,10 +24,6 @@ final class ProgressBar implements LongConsumer {
         startNanos = nanoClock.getAsLong();
     }
 
-    static String size(long bytes) {
-        return bytes < 1 << 20 ? bytes + " bytes" : String.format(Locale.ROOT, "%.1f MiB", bytes / (double) (1 << 20));
-    }
-
     @Override
     public void accept(long done) {
         int percent = (int) (100 * done / total);
@@ -44,7 +40,7 @@ final class ProgressBar implements LongConsumer {
                 Locale.ROOT,
                 "%s   %s in %.2f s: %.1f MB/s%n",
                 terminal ? "\r\033[K" : "",
-                size(total),
+                Units.size(total),
                 seconds,
                 total / seconds / 1e6);
     }

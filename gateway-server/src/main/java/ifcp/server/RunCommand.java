@@ -3,10 +3,14 @@ package ifcp.server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "run", description = "Runs a gateway until SIGTERM or Ctrl-C.")
+@Command(
+        name = "run",
+        description = {"Runs a gateway until SIGTERM or Ctrl-C.", "SIGHUP reads the file again, as ifcp reload does."},
+        footer = "  ifcp run /etc/ifcp/gateway.yaml")
 final class RunCommand implements Callable<Integer> {
     @Parameters(paramLabel = "CONFIG", description = "A YAML or JSON file; see conf/.")
     private Path file = Path.of("");
@@ -14,8 +18,12 @@ final class RunCommand implements Callable<Integer> {
     @Override
     public Integer call() throws ConfigException, IOException, InterruptedException {
         GatewayConfig config = ConfigReader.read(file);
+        Logging.apply(config.log());
         Lifetime lifetime = new Lifetime();
-        new RunningGateway(config, lifetime.resources());
+        // Caught from before the start, since a SIGHUP would otherwise end a gateway that already carries frames.
+        CompletableFuture<Reloader> started = new CompletableFuture<>();
+        Lifetime.onHangUp(() -> started.join().onSignal());
+        started.complete(new Reloader(file, new RunningGateway(config, lifetime.resources())));
         return lifetime.serveUntilSignal();
     }
 }

@@ -2,29 +2,22 @@ package ifcp.server;
 
 import ifcp.core.Discards;
 import ifcp.core.Text;
-import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
-import ifcp.core.io.Network;
-import ifcp.device.SoftwareDisk;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
-import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
-import ifcp.port.fcoe.FcoePort;
-import ifcp.server.GatewayConfig.Port;
 import ifcp.time.SntpTimeBase;
 import ifcp.time.TimeBase;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,98 +25,107 @@ import org.slf4j.LoggerFactory;
 final class RunningGateway {
     private static final Logger LOG = LoggerFactory.getLogger(RunningGateway.class);
 
-    private final GatewayConfig config;
-    private final Resources resources;
-    private final Network network = new NettyNetwork();
-    private final Discards discards = new Discards();
-    private final List<NettyLoop> dataLoops = new ArrayList<>();
-    private final List<SoftwareDisk> disks = new ArrayList<>();
+    private final RunningPorts ports;
+    private final AdminServer api;
+    private final List<InetSocketAddress> hostedIsns;
     private final Gateway gateway;
-    private final InetSocketAddress admin;
-    private int portCount;
 
     /** Whatever it opens is added to the resources, also when it fails halfway. */
     RunningGateway(GatewayConfig config, Resources resources) throws IOException {
-        this.config = config;
-        this.resources = resources;
         Resources.createDataDirectory(config.dataDir());
+        RecentEvents events = RecentEvents.collect(resources);
+        Discards discards = new Discards();
         NettyLoop services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
-        // All are made now, so that they outlive the gateway's stop; a loop that no port uses starts no thread.
-        for (int i = 0; i < Runtime.getRuntime().availableProcessors(); i++) dataLoops.add(resources.newLoop("data"));
-        List<FcPort> ports = new ArrayList<>();
-        for (Port port : config.ports()) ports.add(open(port));
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
-        AdminServer adminServer = new AdminServer(services, config.admin(), AdminToken.in(config.dataDir()));
-        resources.onClose(adminServer::stop);
-        admin = adminServer.address();
-        gateway =
-                new Gateway(config, isnsServers(services, adminServer), control, network, timeBase(control), discards);
+        ports = new RunningPorts(config.wwn(), discards, resources);
+        ports.open(config.ports());
+        api = new AdminServer(services, config.admin(), config.dataDir());
+        resources.onClose(api::stop);
+        hostedIsns = hostIsns(config, services, api, resources);
+        gateway = new Gateway(
+                config,
+                isnsServers(config),
+                control,
+                new NettyNetwork(),
+                timeBase(config, control, resources),
+                discards);
         resources.onClose(this::stop);
-        ports.forEach(gateway::attach);
-        disks.forEach(SoftwareDisk::start);
-        adminServer.reportHealth(gateway::problems);
+        ports.attach(gateway, config.disabledPorts());
+        serveApi(events);
         LOG.info(
                 "Gateway {} ({}) has its portal on {}, and its admin API on {}",
                 config.name(),
                 config.wwn(),
                 Text.of(gateway.portal()),
-                Text.of(admin));
+                Text.of(api.address()));
     }
 
     Gateway gateway() {
         return gateway;
     }
 
-    InetSocketAddress admin() {
-        return admin;
+    AdminServer api() {
+        return api;
     }
 
     /** Adds a port for a device that the program runs itself. */
     InProcessPort addPort(String name) {
-        InProcessPort port = new InProcessPort(name, nextDataLoop(), discards);
+        InProcessPort port = ports.newSoftwarePort(name);
         gateway.attach(port);
         return port;
+    }
+
+    NettyLoop newDeviceLoop(String name) {
+        return ports.newDeviceLoop(name);
+    }
+
+    /** Takes the effective settings of a {@link Reload}. If a new port cannot be opened, nothing changes. */
+    void reconfigure(GatewayConfig config) throws IOException {
+        ports.open(config.ports());
+        ports.attach(gateway, config.disabledPorts());
+        gateway.reconfigure(config, isnsServers(config));
+        Logging.apply(config.log());
+    }
+
+    private void serveApi(RecentEvents events) {
+        Stream.of(
+                        new StatusRoutes(gateway, events).all(),
+                        new PortRoutes(gateway).all(),
+                        new DescriptorRoutes(gateway).all(),
+                        new SessionRoutes(gateway.sessions()).all(),
+                        new ProbeRoutes(gateway).all(),
+                        List.of(CaptureRoute.of(gateway)),
+                        Bundled.console())
+                .forEach(api.router()::add);
+        api.metrics().add(new GatewayMetrics(gateway));
+        api.reportHealth(gateway::problems);
     }
 
     private void stop() {
         if (!gateway.stop().completeOnTimeout(false, 5, TimeUnit.SECONDS).join()) {
             LOG.warn("Not every peer answered in time; their connections are closed");
         }
-        LOG.info("Gateway {} has stopped", config.name());
+        LOG.info("Gateway {} has stopped", gateway.config().name());
     }
 
-    private FcPort open(Port port) throws IOException {
-        NettyLoop loop = nextDataLoop();
-        return switch (port) {
-            case Port.Fcoe(String interfaceName, int vlan) ->
-                FcoePort.open(interfaceName, vlan, loop, config.wwn(), discards);
-            case Port.Disk(Path file, long size, Wwn wwpn) -> {
-                InProcessPort inProcess = new InProcessPort("disk " + Text.printable(file.toString()), loop, discards);
-                SoftwareDisk disk = new SoftwareDisk(wwpn, file, size, inProcess, resources.newLoop("disk"));
-                resources.onClose(disk::stop);
-                disks.add(disk);
-                yield inProcess;
-            }
-        };
+    private List<InetSocketAddress> isnsServers(GatewayConfig config) {
+        return config.isns().servers().isEmpty() ? hostedIsns : config.isns().servers();
     }
 
-    private NettyLoop nextDataLoop() {
-        return dataLoops.get(portCount++ % dataLoops.size());
-    }
-
-    private List<InetSocketAddress> isnsServers(NettyLoop loop, AdminServer api) throws IOException {
+    /** Returns where the gateway reaches the server that it hosts, if it hosts one. */
+    private static List<InetSocketAddress> hostIsns(
+            GatewayConfig config, NettyLoop loop, AdminServer api, Resources resources) throws IOException {
         IsnsSettings hosted = config.isns().serve().orElse(null);
-        if (hosted == null) return config.isns().servers();
+        if (hosted == null) return List.of();
         IsnsServer server = RunningIsns.start(hosted, config.dataDir(), loop, api, resources);
-        if (!config.isns().servers().isEmpty()) return config.isns().servers();
         InetAddress listening = hosted.listen().getAddress();
         return List.of(new InetSocketAddress(
                 listening.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : listening,
                 server.address().getPort()));
     }
 
-    private TimeBase timeBase(Loop loop) {
+    private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {
         if (config.time().trustHostClock()) return TimeBase.trusting(InstantSource.system());
         SntpTimeBase time = SntpTimeBase.start(
                 loop, config.time().servers(FabricTime.UNSET), config.time().ipTov(FabricTime.UNSET));

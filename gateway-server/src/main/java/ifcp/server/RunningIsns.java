@@ -8,19 +8,29 @@ import ifcp.isns.server.IsnsStore;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.concurrent.CompletableFuture;
 
 /** Starts an iSNS server with its store, for its own command and for a gateway that hosts one. */
 final class RunningIsns {
     private RunningIsns() {}
 
-    /** The API must run on the same loop. */
     static IsnsServer start(IsnsSettings settings, Path dataDir, NettyLoop loop, AdminServer api, Resources resources)
             throws IOException {
         IsnsStore store = IsnsStore.open(dataDir);
         resources.onClose(() -> loop.execute(store::close));
         IsnsServer server = new IsnsServer(loop, new NettyNetwork(), settings, store, InstantSource.system());
         resources.onClose(server::stop);
-        api.add(new FabricRoutes(server.admin()).all());
+        api.router().add(new FabricRoutes(server.admin(), loop).all());
+        api.metrics().add(page -> write(page, ApiError.await(CompletableFuture.supplyAsync(server::statistics, loop))));
         return server;
+    }
+
+    private static void write(MetricsPage page, IsnsServer.Statistics server) {
+        page.gauge("isns_server_entities", "Registered gateways and other entities.", (double) server.entities());
+        page.gauge("isns_server_ports", "Registered devices' ports.", (double) server.ports());
+        page.gauge("isns_server_zones", "Zones, enabled or not.", server.zones());
+        page.gauge("isns_server_connections", "Open iSNS connections.", server.connections());
+        page.counter("isns_server_requests", "iSNS requests, served or refused.", (double) server.requests());
+        page.counter("isns_server_refusals", "iSNS requests that were refused.", (double) server.refusals());
     }
 }

@@ -2,25 +2,63 @@ package ifcp.server;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
-/** Prints JSON objects as aligned columns. */
+/** Prints a JSON object, or an array of them, as aligned columns. */
 final class Table {
-    private Table() {}
+    private record Column(String title, Function<JsonNode, String> cell) {}
 
-    static void print(List<JsonNode> rows, String... fields) {
+    private final List<Column> columns = new ArrayList<>();
+
+    static Table of(String... fields) {
+        return new Table().fields(fields);
+    }
+
+    /** Columns that show fields as they are, under their own names. */
+    Table fields(String... fields) {
+        for (String field : fields) column(field.replaceAll("(\\p{Upper})", " $1"), row -> text(row.path(field)));
+        return this;
+    }
+
+    Table column(String title, Function<JsonNode, String> cell) {
+        columns.add(new Column(title.toUpperCase(Locale.ROOT), cell));
+        return this;
+    }
+
+    /** The columns that ports and sessions share. */
+    Table counts() {
+        return column("sent", row -> Units.size(row.path("bytesSent").asLong()))
+                .column("received", row -> Units.size(row.path("bytesReceived").asLong()))
+                .column("discards", Table::discards);
+    }
+
+    static String discards(JsonNode row) {
+        return row.path("discards")
+                .propertyStream()
+                .map(count -> count.getKey() + " " + count.getValue())
+                .collect(Collectors.joining(", "));
+    }
+
+    static String time(JsonNode seconds) {
+        return seconds.isNumber() ? Units.time(Duration.ofNanos(Math.round(seconds.asDouble() * 1e9))) : "";
+    }
+
+    void print(JsonNode rows) {
         List<List<String>> lines = new ArrayList<>();
-        lines.add(Stream.of(fields)
-                .map(field -> field.replaceAll("(\\p{Upper})", " $1").toUpperCase(Locale.ROOT))
-                .toList());
-        rows.forEach(row ->
-                lines.add(Stream.of(fields).map(field -> cell(row.path(field))).toList()));
-        int[] widths = IntStream.range(0, fields.length)
+        lines.add(columns.stream().map(Column::title).toList());
+        for (JsonNode row : rows.isArray() ? rows : List.of(rows)) {
+            lines.add(columns.stream()
+                    .map(column -> column.cell().apply(row))
+                    .map(cell -> cell.isEmpty() ? "-" : Text.printable(cell))
+                    .toList());
+        }
+        int[] widths = IntStream.range(0, columns.size())
                 .map(column -> lines.stream()
                         .mapToInt(line -> line.get(column).length())
                         .max()
@@ -28,7 +66,7 @@ final class Table {
                 .toArray();
         for (List<String> line : lines) {
             StringBuilder out = new StringBuilder();
-            for (int column = 0; column < fields.length; column++) {
+            for (int column = 0; column < widths.length; column++) {
                 out.append(line.get(column))
                         .repeat(' ', widths[column] + 2 - line.get(column).length());
             }
@@ -36,10 +74,9 @@ final class Table {
         }
     }
 
-    private static String cell(JsonNode value) {
-        String text = value.isArray()
+    static String text(JsonNode value) {
+        return value.isArray()
                 ? value.valueStream().map(JsonNode::asText).collect(Collectors.joining(" "))
                 : value.asText("");
-        return text.isEmpty() ? "-" : Text.printable(text);
     }
 }

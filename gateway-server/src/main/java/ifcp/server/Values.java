@@ -28,8 +28,27 @@ final class Values {
     private static final Pattern HOST_AND_PORT = Pattern.compile("(?:\\[([^]]+)]|([^:\\[\\]]+))(?::(\\d{1,5}))?");
     private static final Pattern HOST_NAME = Pattern.compile("(?![\\d.]+$)[\\w.-]{1,253}");
     private static final Pattern QUANTITY = Pattern.compile("(\\d{1,15}(?:\\.\\d{1,6})?) *([a-zA-Z]*)");
-    private static final Map<String, Long> MILLIS =
-            Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "min", 60_000L, "h", 3_600_000L);
+    private static final Map<String, Long> MILLIS = Map.of(
+            "ms",
+            1L,
+            "msec",
+            1L,
+            "s",
+            1000L,
+            "sec",
+            1000L,
+            "second",
+            1000L,
+            "seconds",
+            1000L,
+            "m",
+            60_000L,
+            "min",
+            60_000L,
+            "minutes",
+            60_000L,
+            "h",
+            3_600_000L);
     private static final Map<String, Long> BYTES =
             Map.of("", 1L, "b", 1L, "kib", 1L << 10, "mib", 1L << 20, "gib", 1L << 30, "tib", 1L << 40);
 
@@ -59,6 +78,10 @@ final class Values {
         } catch (UnknownHostException unknown) {
             throw new IllegalArgumentException(Text.cause(unknown), unknown);
         }
+    }
+
+    static InetSocketAddress portal(String text) {
+        return resolvedAddress(text, IFCP_PORT);
     }
 
     static Duration duration(String text, Duration least, Duration most) {

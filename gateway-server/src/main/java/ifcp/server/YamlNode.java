@@ -1,7 +1,5 @@
 package ifcp.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
@@ -9,10 +7,6 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
 import ifcp.core.Text;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -23,7 +17,6 @@ import org.yaml.snakeyaml.error.MarkedYAMLException;
 
 /** A YAML document with line numbers. Scalars stay as they were typed, so that no WWN is read as a number. */
 sealed interface YamlNode {
-    int MAX_FILE_SIZE = 1 << 20;
 
     int line();
 
@@ -32,39 +25,36 @@ sealed interface YamlNode {
     record Sequence(int line, List<YamlNode> items) implements YamlNode {}
 
     /** Each value has the line of its key. */
-    record Mapping(int line, Map<String, YamlNode> entries) implements YamlNode {}
+    record Mapping(int line, Map<String, YamlNode> entries, List<Scalar> repeatedKeys) implements YamlNode {}
 
     /** A key with nothing after it. */
     record Absent(int line) implements YamlNode {}
 
     static YamlNode read(Path file) throws ConfigException {
         try (InputStream in = Files.newInputStream(file);
-                YAMLParser parser = new YAMLFactory().createParser(decode(in.readNBytes(MAX_FILE_SIZE + 1)))) {
+                YAMLParser parser =
+                        new YAMLFactory().createParser(ConfigText.of(in.readNBytes(ConfigText.MAX_SIZE + 1)))) {
             if (parser.nextToken() == null) return new Absent(1);
             YamlNode root = read(parser, lineOf(parser));
             if (parser.nextToken() != null) throw fault(parser, "a second document begins here");
             return root;
         } catch (JsonProcessingException syntax) {
             if (syntax.getCause() instanceof MarkedYAMLException marked && marked.getProblemMark() != null) {
+                String cause = marked.getProblem().contains("(TAB)")
+                        ? "a tab stands where only spaces may"
+                        : marked.getProblem();
                 throw new ConfigException("%s:%d: not valid YAML: %s"
-                        .formatted(file, marked.getProblemMark().getLine() + 1, Text.printable(marked.getProblem())));
+                        .formatted(file, marked.getProblemMark().getLine() + 1, Text.printable(cause)));
             }
             int line = syntax.getLocation() == null
                     ? 1
                     : Math.max(1, syntax.getLocation().getLineNr());
             throw new ConfigException(file + ":" + line + ": " + Text.printable(syntax.getOriginalMessage()));
-        } catch (CharacterCodingException _) {
-            throw new ConfigException(file + ": not text in UTF-8 or UTF-16");
+        } catch (ConfigText.Unreadable wrong) {
+            throw new ConfigException(file + ":" + wrong.getMessage());
         } catch (IOException failure) {
             throw new ConfigException(file + ": " + Text.cause(failure));
         }
-    }
-
-    private static String decode(byte[] bytes) throws IOException {
-        if (bytes.length > MAX_FILE_SIZE) throw new IOException("larger than 1 MiB");
-        int mark = bytes.length < 2 ? 0 : ByteBuffer.wrap(bytes).getChar();
-        Charset charset = mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : UTF_8;
-        return charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString().replaceFirst("^\\x{FEFF}", "");
     }
 
     private static YamlNode read(YAMLParser parser, int line) throws IOException {
@@ -77,14 +67,14 @@ sealed interface YamlNode {
         }
         if (parser.hasToken(JsonToken.START_OBJECT)) {
             Map<String, YamlNode> entries = new LinkedHashMap<>();
+            List<Scalar> repeatedKeys = new ArrayList<>();
             while (parser.nextToken() != JsonToken.END_OBJECT) {
                 String key = parser.getText();
                 int keyLine = lineOf(parser);
-                if (entries.containsKey(key)) throw fault(parser, key + " is set twice");
                 parser.nextToken();
-                entries.put(key, read(parser, keyLine));
+                if (entries.putIfAbsent(key, read(parser, keyLine)) != null) repeatedKeys.add(new Scalar(keyLine, key));
             }
-            return new Mapping(line, entries);
+            return new Mapping(line, entries, repeatedKeys);
         }
         return parser.hasToken(JsonToken.VALUE_NULL) || parser.getText().isBlank()
                 ? new Absent(line)

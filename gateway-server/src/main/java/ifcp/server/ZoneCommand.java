@@ -13,21 +13,23 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "zone", description = "Says which ports may reach each other. Every gateway follows within a second.")
+@Command(
+        name = "zone",
+        description = "Says which ports may reach each other. Every gateway follows within a second.",
+        footer = "  ifcp zone add db HOST_WWPN DISK_WWPN")
 final class ZoneCommand {
     @Mixin
-    private final ApiClient api = new ApiClient();
+    private final ApiClient api = ApiClient.ofIsnsServer();
 
-    @Command(description = "Lists the zones, or shows one.")
+    @Command(description = "Lists the zones, or shows one.", footer = "  ifcp zone list")
     void list(@Parameters(paramLabel = "ZONE", arity = "0..1") @Nullable String zone)
             throws IOException, InterruptedException, ConfigException {
-        show(
-                zone == null
-                        ? api.get(FabricRoutes.ZONES).valueStream().toList()
-                        : List.of(api.get(ApiClient.zonePath(zone))));
+        show(api.get(zone == null ? FabricRoutes.ZONES : ApiClient.path(FabricRoutes.ZONES, zone)));
     }
 
-    @Command(description = "Adds ports to a zone, and creates it if need be.")
+    @Command(
+            description = "Adds ports to a zone, and creates it if need be.",
+            footer = "  ifcp zone add db 20:00:52:54:00:fc:00:01 20:00:52:54:00:fc:00:11")
     void add(
             @Parameters(paramLabel = "ZONE") String zone,
             @Parameters(paramLabel = "WWPN", arity = "1..*") List<String> ports)
@@ -35,7 +37,9 @@ final class ZoneCommand {
         change("PATCH", zone, "add", ports);
     }
 
-    @Command(description = "Takes ports out of a zone, which ends their sessions.")
+    @Command(
+            description = "Takes ports out of a zone, which ends their sessions.",
+            footer = "  ifcp zone remove db 20:00:52:54:00:fc:00:01")
     void remove(
             @Parameters(paramLabel = "ZONE") String zone,
             @Parameters(paramLabel = "WWPN", arity = "1..*") List<String> ports)
@@ -43,7 +47,9 @@ final class ZoneCommand {
         change("PATCH", zone, "remove", ports);
     }
 
-    @Command(description = "Makes a zone hold exactly these ports, and enables it.")
+    @Command(
+            description = "Makes a zone hold exactly these ports, and enables it.",
+            footer = "  ifcp zone set db 20:00:52:54:00:fc:00:01 20:00:52:54:00:fc:00:11")
     void set(
             @Parameters(paramLabel = "ZONE") String zone,
             @Parameters(paramLabel = "WWPN", arity = "1..*") List<String> ports)
@@ -51,19 +57,22 @@ final class ZoneCommand {
         change("PUT", zone, "members", ports);
     }
 
-    @Command(description = "Deletes a zone.")
+    @Command(description = "Deletes a zone.", footer = "  ifcp zone delete db")
     void delete(@Parameters(paramLabel = "ZONE") String zone)
             throws IOException, InterruptedException, ConfigException {
-        api.send("DELETE", ApiClient.zonePath(zone), new byte[0]);
+        api.send("DELETE", ApiClient.path(FabricRoutes.ZONES, zone));
     }
 
-    @Command(description = "Writes all zoning as JSON to standard output.")
+    @Command(description = "Writes all zoning as JSON to standard output.", footer = "  ifcp zone export >zoning.json")
     void export() throws IOException, InterruptedException, ConfigException {
         System.out.writeBytes((api.get(FabricRoutes.ZONING).toPrettyString() + "\n").getBytes(UTF_8));
         if (System.out.checkError()) throw new IOException("the export could not be written");
     }
 
-    @Command(name = "import", description = "Replaces all zoning with that in a file, at once or not at all.")
+    @Command(
+            name = "import",
+            description = "Replaces all zoning with that in a file, at once or not at all.",
+            footer = "  ifcp zone import zoning.json")
     void replace(@Parameters(paramLabel = "FILE") Path file) throws IOException, InterruptedException, ConfigException {
         byte[] content;
         try {
@@ -77,12 +86,14 @@ final class ZoneCommand {
 
     private void change(String method, String zone, String field, List<String> ports)
             throws IOException, InterruptedException, ConfigException {
-        show(List.of(
-                api.send(method, ApiClient.zonePath(zone), Json.object().<JsonNode>set(field, Json.texts(ports)))));
+        show(api.send(
+                method,
+                ApiClient.path(FabricRoutes.ZONES, zone),
+                Json.object().<JsonNode>set(field, Json.texts(ports))));
     }
 
-    private void show(List<JsonNode> zones) throws IOException, InterruptedException, ConfigException {
-        Table.print(zones, "name", "enabled", "members");
+    private void show(JsonNode zones) throws IOException, InterruptedException, ConfigException {
+        api.show(zones, Table.of("name", "enabled", "members")::print);
         if (api.get(FabricRoutes.SETTINGS).path("openZoning").asBoolean()) {
             System.err.println("ifcp: this server has open zoning, so zones have no effect");
         }

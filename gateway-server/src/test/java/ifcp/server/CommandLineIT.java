@@ -52,7 +52,7 @@ class CommandLineIT {
         try (Programs programs = new Programs(directory)) {
             programs.start("demo", List.of(IFCP, "demo", file.toString(), "--keep"));
             programs.awaitLog("demo", "disk.img\n");
-            Matcher said = Pattern.compile("site-b: http://127.0.0.1:(\\d+)/health\n +disk image: (.*)")
+            Matcher said = Pattern.compile("site-b: http://127.0.0.1:(\\d+)/#token=\\S+\n.*\n +disk image: (.*)")
                     .matcher(programs.log("demo"));
             assertThat(said.find()).isTrue();
 
@@ -77,6 +77,54 @@ class CommandLineIT {
                 .hasLineCount(1);
         assertThat(Outside.run(IFCP, "check", "conf/site-a.yaml"))
                 .isEqualTo(new Outside.Run(0, "conf/site-a.yaml is valid\n"));
+    }
+
+    @Test
+    void sighupAppliesWhatIsSafeAndNamesTheRest() throws Exception {
+        int admin = Outside.freePort();
+        String settings = """
+            name: a
+            wwn: 1000525400fe0001
+            dataDir: .
+            portal: 127.0.0.1:%d
+            admin: {listen: "127.0.0.1:%d"}
+            isns: {serve: {listen: "127.0.0.1:%d"}}
+            time: {trustHostClock: true}
+            ports:
+              - {disk: one.img, size: 1MiB}
+            """.formatted(Outside.freePort(), admin, Outside.freePort());
+        Path config = Files.writeString(directory.resolve("gw.yaml"), settings);
+        try (Programs programs = new Programs(directory)) {
+            String pid = Long.toString(programs.start("gateway", List.of(IFCP, "run", config.toString()))
+                    .pid());
+            programs.awaitLog("gateway", "has its portal");
+            Http oldToken = Http.of(admin, directory);
+
+            Files.writeString(config, settings + "addresMode: transparent");
+            Outside.run("sh", "-c", "kill -HUP " + pid);
+            programs.awaitLog("gateway", "ERROR Not reloaded: " + config + ":10: addresMode: unknown setting");
+
+            Files.writeString(config, settings + "  - {disk: two.img, size: 1MiB}\n  - {disk: absent.img}");
+            assertThat(oldToken.send("POST", "/api/v1/reload", ""))
+                    .startsWith("409")
+                    .contains("absent.img as a disk");
+            assertThat(oldToken.get("/api/v1/status")).contains("'ports':1,");
+
+            Files.writeString(
+                    config,
+                    settings
+                            + "  - {disk: two.img, size: 1MiB, enabled: no}\naddressMode: transparent\nlog: {format: json}");
+            Files.delete(directory.resolve("admin.token"));
+            Outside.run("sh", "-c", "kill -HUP " + pid);
+            programs.awaitLog("gateway", "\"message\":\"These changes wait for a restart: addressMode\"}");
+
+            assertThat(programs.log("gateway")).contains("Changed: log, ports, ports.enabled, tokens");
+            assertThat(oldToken.get("/api/v1/status")).startsWith("401");
+            assertThat(Http.of(admin, directory).get("/api/v1/status"))
+                    .contains("'addressMode':'translation'", "'ports':2,'portsUp':1,");
+            assertThat(programs.stop("gateway")).isZero();
+            assertThat(directory.resolve("audit.log")).content().contains("\"client\":\"SIGHUP\"");
+        }
     }
 
     @Test

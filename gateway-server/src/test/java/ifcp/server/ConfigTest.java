@@ -2,10 +2,12 @@ package ifcp.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.core.Text;
 import ifcp.testing.Outside;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,8 +70,12 @@ class ConfigTest {
                 sessions:
                   livenessInterval: "10s"
                 broadcast: "isolated"
+                log:
+                  level: "info"
+                  format: "text"
                 ports:
                 - fcoe: "eth1"
+                  enabled: true
                 security:
                   mode: "none"
                 wan:
@@ -87,16 +93,86 @@ class ConfigTest {
         assertThat(ConfigWriter.write(read(printed))).isEqualTo(printed).contains("192.0.2.1:3205");
     }
 
-    @Test
-    void otherSpellingsAndEncodingsMeanTheSame() throws Exception {
-        GatewayConfig expected = read(MINIMAL);
-        String respelled = MINIMAL.replace("10:00:00:05:30:00:54:11", "0x1000000530005411")
-                + "addressMode: Translation\ntime: {ipTov: 5000 ms}\nsecurity: {mode: NONE}\n";
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+    void anyUnicodeEncodingAndLineEndingMeansTheSame(Charset charset) throws Exception {
+        String text = MINIMAL.replace("name: a", "name: Zürich");
+        GatewayConfig expected = read(text);
 
-        assertThat(ConfigWriter.write(read(respelled.replace("\n", "\r\n")))).isEqualTo(ConfigWriter.write(expected));
-        assertThat(read((char) 0xFEFF + MINIMAL)).isEqualTo(expected);
-        assertThat(read(((char) 0xFEFF + MINIMAL).getBytes(StandardCharsets.UTF_16LE)))
-                .isEqualTo(expected);
+        assertThat(expected.name()).isEqualTo("Zürich");
+        for (String ending : List.of("\n", "\r\n", "\r")) {
+            assertThat(read(text.replace("\n", ending).getBytes(charset))).isEqualTo(expected);
+            assertThat(read(((char) 0xFEFF + text.replace("\n", ending)).getBytes(charset)))
+                    .isEqualTo(expected);
+        }
+        assertThat(read(text.replace(' ', (char) 0xA0).getBytes(charset))).isEqualTo(expected);
+    }
+
+    @Test
+    void aLegacyCodePageIsRefusedWithItsLine() {
+        assertThatThrownBy(() -> read((MINIMAL + "# Zürich").getBytes(StandardCharsets.ISO_8859_1)))
+                .hasMessageEndingWith("gw.yaml:6: not valid UTF-8. Save the file as UTF-8");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "10:00:00:05:30:00:54:11",
+                "10-00-00-05-30-00-54-11",
+                "0x1000000530005411",
+                "0X1000000530005411",
+                "1000000530005411"
+            })
+    void aWwnIsNeverTakenForANumber(String spelling) throws Exception {
+        for (String quote : List.of("", "'", "\"")) {
+            assertThat(read(MINIMAL.replace("10:00:00:05:30:00:54:11", quote + spelling + quote))
+                            .wwn()
+                            .bits())
+                    .isEqualTo(0x1000000530005411L);
+        }
+        assertThat(read(MINIMAL.replace("10:00:00:05:30:00:54:11", "0100000530005e11"))
+                        .wwn()
+                        .bits())
+                .isEqualTo(0x0100000530005e11L);
+    }
+
+    @Test
+    void choicesAndTimesHaveOtherSpellings() throws Exception {
+        String respelled = MINIMAL
+                + "addressMode: Translation\ntime: {ipTov: 5000 ms}\nsecurity: {mode: NONE}\nsessions: {livenessInterval: 10 Seconds}\nlog: {format: Text}";
+
+        assertThat(ConfigWriter.write(read(respelled))).isEqualTo(ConfigWriter.write(read(MINIMAL)));
+    }
+
+    @Test
+    void anIpv6AddressNeedsNoQuotes() throws Exception {
+        GatewayConfig config = read(MINIMAL.replace("127.0.0.1", "[::1]:3421 # it's [::2]")
+                .replace("[localhost]", "[[2001:db8::1]:5, [::3], '[::4]']")
+                .replace("name: a", "name: 'a [::1] b'"));
+
+        assertThat(Text.of(config.portal())).isEqualTo("[::1]:3421");
+        assertThat(config.isns().servers())
+                .map(Text::of)
+                .containsExactly("[2001:db8::1]:5", "[::3]:3205", "[::4]:3205");
+        assertThat(config.name()).isEqualTo("a [::1] b");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        adressMode: translation | Did you mean addressMode?
+        data_dir: /x            | Did you mean dataDir?
+        tiem: {}                | Did you mean time?
+        ipTov: 5s               | Did you mean ipTov indented under time?
+        time.ipTov: 5s          | Did you mean ipTov indented under time?
+        log: {broadcast: local} | Did you mean broadcast at the top level?
+        log: {colour: true}     | Known here: format, level
+        """)
+    void anUnknownKeyGetsTheNearestOne(String line, String advice) throws IOException {
+        assertThat(problems(MINIMAL + line))
+                .singleElement()
+                .asString()
+                .startsWith("gw.yaml:6: ")
+                .endsWith(advice);
     }
 
     @Test
@@ -116,7 +192,7 @@ class ConfigTest {
                         "gw.yaml:1: isns.servers: is missing. Name an iSNS server, or host one with isns.serve",
                         "gw.yaml:2: wwn: expected a WWN of 16 hexadecimal digits, like 10:00:52:54:00:fe:00:01 (found \"10:00\")",
                         "gw.yaml:3: portal: expected a port from 1 to 65535 (found \"192.0.2.1:99999\")",
-                        "gw.yaml:5: time.ipTOV: unknown setting. Known here: ipTov, servers, trustHostClock, unsynchronized",
+                        "gw.yaml:5: time.ipTOV: unknown setting. Did you mean ipTov?",
                         "gw.yaml:6: time.unsynchronized: expected refuse or forward (found \"maybe\")",
                         "gw.yaml:9: ports.fcoe: eth1 is listed twice");
     }

@@ -41,6 +41,6 @@ class DocumentsTest {
     @ParameterizedTest
     @EnumSource(DiscardReason.class)
     void everyDiscardReasonIsExplained(DiscardReason reason) throws IOException {
-        assertThat(read("operation.md")).contains("`" + reason.label() + "`");
+        assertThat(read("troubleshooting.md")).contains("`" + reason.label() + "`");
     }
 }

@@ -37,7 +37,11 @@ class FabricRoutesTest {
                  ports: [{disk: disk.img, size: 1MiB, wwpn: 200000000000000a}]}
                 """.formatted(portal, Outside.freePort(), Outside.freePort()));
         api = Http.of(
-                new RunningGateway(ConfigReader.read(file), resources).admin().getPort(), directory);
+                new RunningGateway(ConfigReader.read(file), resources)
+                        .api()
+                        .address()
+                        .getPort(),
+                directory);
         assertThat(api.send("PUT", ZONE, "{'members': ['0x200000000000000A', '20-00-00-00-00-00-00-0a']}"))
                 .isEqualTo(STORED.replace("200 ", "201 "));
     }
@@ -76,7 +80,8 @@ class FabricRoutesTest {
     void aNameIsOnlyEverText() throws Exception {
         String name = "a/b+c %'); DROP TABLE objects; <é>";
 
-        assertThat(api.send("PUT", ApiClient.zonePath(name), "{'members': []}")).startsWith("201");
+        assertThat(api.send("PUT", ApiClient.path(FabricRoutes.ZONES, name), "{'members': []}"))
+                .startsWith("201");
         assertThat(api.get("/api/v1/zones")).contains(name, "'db'");
     }
 
@@ -132,12 +137,12 @@ class FabricRoutesTest {
     @Test
     void gatewaysPortsAndSettingsAreListed() throws Exception {
         Outside.await(
-                "the disk is registered", () -> api.get("/api/v1/fabric/ports").contains(ONE));
+                "the disk is registered", () -> api.get("/api/v1/fabric/ports").contains("Software disk"));
         api.send("PATCH", "/api/v1/fabric/settings", "{'ipTov': '2500 ms', 'timeServers': ['::1']}");
 
         assertThat(api.get("/api/v1/fabric/ports"))
                 .isEqualTo(
-                        "200 [{'wwpn':'%s','portId':'010100','symbolicName':'','entity':'ifcp-1000525400fe0001','alsoClaimedBy':null,'zones':['db']}]",
+                        "200 [{'wwpn':'%s','portId':'010100','symbolicName':'Software disk disk.img','entity':'ifcp-1000525400fe0001','alsoClaimedBy':null,'zones':['db']}]",
                         ONE);
         assertThat(api.get("/api/v1/fabric/gateways"))
                 .isEqualTo(

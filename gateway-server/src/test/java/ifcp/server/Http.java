@@ -1,5 +1,7 @@
 package ifcp.server;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -24,10 +26,18 @@ record Http(int port, String token) {
     }
 
     String send(String method, String path, String body) throws IOException, InterruptedException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
-                .method(method, HttpRequest.BodyPublishers.ofString(body.replace('\'', '"')));
-        if (!token.isEmpty()) request.header("Authorization", "Bearer " + token);
-        HttpResponse<String> response = CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofString());
+        HttpResponse<String> response = call(method, path, body.replace('\'', '"'));
         return (response.statusCode() + " " + response.body().replace('"', '\'')).strip();
+    }
+
+    JsonNode json(String path) throws IOException, InterruptedException {
+        return new ObjectMapper().readTree(call("GET", path, "").body());
+    }
+
+    HttpResponse<String> call(String method, String path, String body) throws IOException, InterruptedException {
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
+                .method(method, HttpRequest.BodyPublishers.ofString(body));
+        if (!token.isEmpty()) request.header("Authorization", "Bearer " + token);
+        return CLIENT.send(request.build(), HttpResponse.BodyHandlers.ofString());
     }
 }

@@ -239,7 +239,7 @@ class SessionEndingTest extends PeerFixture {
 
         expectUnbind(connection);
         assertThat(device.take()).containsExactly(LOGOUT);
-        assertDiscards(DiscardReason.BAD_ENCAPSULATION, 1);
+        assertDiscards(DiscardReason.BAD_HEADER_CRC, 1);
         time.advanceSeconds(5);
         assertThat(connection.raw.closeCause()).contains("reset");
     }

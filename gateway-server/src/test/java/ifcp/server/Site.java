@@ -16,6 +16,7 @@ final class Site {
     final InProcessPort port;
     final InProcessPort otherPort;
     boolean synchronizedTime = true;
+    long clockErrorSeconds;
     List<String> timeServers = List.of();
     private final VirtualFabric fabric;
 
@@ -29,7 +30,7 @@ final class Site {
                 new TimeBase() {
                     @Override
                     public long now() {
-                        return synchronizedTime ? fabric.now() : 0;
+                        return synchronizedTime ? fabric.now() + (clockErrorSeconds << 32) : 0;
                     }
 
                     @Override

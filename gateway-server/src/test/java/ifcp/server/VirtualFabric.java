@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** An iSNS server and any number of gateways on a virtual clock and network. */
@@ -76,12 +77,27 @@ final class VirtualFabric {
         return 0xe8754700_00000000L + (time.elapsed().toMillis() << 32) / 1000;
     }
 
+    /** Lets the fabric run until the answer is there, which must be within seconds. */
+    <T> T await(CompletableFuture<T> answer) {
+        time.settle();
+        for (int tenths = 0; tenths < 100 && !answer.isDone(); tenths++) time.advanceMillis(100);
+        return answer.resultNow();
+    }
+
     Site site(int number) {
         return site(number, "");
     }
 
     /** The settings are lines of a configuration file. */
     Site site(int number, String settings) {
+        try {
+            return new Site(this, config(number, settings));
+        } catch (IOException failure) {
+            throw new AssertionError(failure);
+        }
+    }
+
+    static GatewayConfig config(int number, String settings) {
         try {
             Path file = Files.createTempFile("site", ".yaml");
             Files.writeString(file, """
@@ -93,7 +109,7 @@ final class VirtualFabric {
                     """.formatted(number) + settings);
             GatewayConfig config = ConfigReader.read(file);
             Files.delete(file);
-            return new Site(this, config);
+            return config;
         } catch (IOException | ConfigException failure) {
             throw new AssertionError(failure);
         }

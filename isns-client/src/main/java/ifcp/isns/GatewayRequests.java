@@ -22,7 +22,7 @@ final class GatewayRequests {
             .filter(tag -> tag != Tag.SCN_BITMAP)
             .toList();
     private static final List<Attribute> WANTED = Stream.concat(
-                    DEVICE_TAGS.stream(), Stream.of(Tag.PORTAL_ADDRESS, Tag.PORTAL_PORT))
+                    DEVICE_TAGS.stream(), Stream.of(Tag.PORTAL_ADDRESS, Tag.PORTAL_PORT, Tag.PORTAL_SYMBOLIC_NAME))
             .map(Attribute::empty)
             .toList();
 
@@ -102,8 +102,12 @@ final class GatewayRequests {
         return Request.of(Request.QUERY, self, List.of(self), wanted);
     }
 
-    static Request queryZones(Wwn port) {
-        return Request.of(Request.QUERY, named(port), List.of(named(port)), List.of(Attribute.empty(Tag.ZONE_ID)));
+    static Request queryZones(Wwn port, Tag... wanted) {
+        return Request.of(
+                Request.QUERY,
+                named(port),
+                List.of(named(port)),
+                Stream.of(wanted).map(Attribute::empty).toList());
     }
 
     static Request subscribe(Wwn port) {

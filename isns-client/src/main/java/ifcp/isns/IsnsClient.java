@@ -27,7 +27,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} may be called from elsewhere. */
+/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} and {@link #server} may be called from elsewhere. */
 public final class IsnsClient {
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
     private static final String NO_IFCP = ". It may not support iFCP, as `ifcp isns-server` does";
@@ -81,6 +81,16 @@ public final class IsnsClient {
     /** Why the gateway is not registered, if it is not. */
     public Optional<String> problem() {
         return link.problem();
+    }
+
+    /** The server in use, or being tried. */
+    public InetSocketAddress server() {
+        return link.server();
+    }
+
+    /** The server in use stays so if it is still listed. */
+    public void setServers(List<InetSocketAddress> servers) {
+        link.setServers(servers);
     }
 
     /** Registers a port now or as soon as a server is there. One that left while none was there sees what it saw before. */

@@ -23,7 +23,6 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
             Attribute.of(Tag.VENDOR_PORT_ROLE, Attribute.OUR_OUI << 8 | 1);
 
     private static final int IFCP_PORT = 3420;
-    private static final int UDP = 0x10000;
 
     public PortRecord {
         attributes = Map.copyOf(attributes);
@@ -53,7 +52,7 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return ports.stream()
                 .filter(port -> port.keySet().containsAll(List.of(Tag.PORT_NAME, Tag.PORT_ID, Tag.PORTAL_ADDRESS)))
                 .map(PortRecord::new)
-                .filter(port -> (port.number(Tag.PORTAL_PORT) & UDP) == 0)
+                .filter(port -> (port.number(Tag.PORTAL_PORT) & Tag.UDP_PORT) == 0)
                 .toList();
     }
 
@@ -71,6 +70,18 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     /** Zero if it was never registered. */
     public int number(Tag tag) {
         return get(tag).map(Attribute::number).orElse(0);
+    }
+
+    /** Empty if it was never registered. */
+    public String text(Tag tag) {
+        return get(tag).map(Attribute::text).orElse("");
+    }
+
+    /** The four feature bits that the port has registered for an FC-4 type. */
+    public int features(int type) {
+        return get(Tag.FC4_FEATURES)
+                .map(all -> ByteBuffer.wrap(all.bytes()).getInt(type / 8 * 4) >>> (type % 8 * 4) & 0xF)
+                .orElse(0);
     }
 
     public Wwn portName() {

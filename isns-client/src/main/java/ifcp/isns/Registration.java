@@ -8,13 +8,16 @@ import ifcp.core.io.Loop;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
+import ifcp.isns.codec.Tag;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,7 +45,7 @@ public final class Registration {
     private PortRecord record;
     private boolean subscribed;
     private boolean reportedUnzoned;
-    private boolean refused;
+    private @Nullable String refusal;
     private boolean withdrawn;
 
     Registration(IsnsClient client, Loop loop, PortRecord record, ViewListener listener) {
@@ -82,6 +85,42 @@ public final class Registration {
         answers.get(subject, _ -> query(subject, false)).thenRunAsync(then, loop);
     }
 
+    /** Why iSNS does not have the port now. */
+    public Optional<String> problem() {
+        if (subscribed) return Optional.empty();
+        return client.problem()
+                .or(() -> Optional.of(Objects.requireNonNullElse(refusal, "its registration is under way")));
+    }
+
+    /** What the server last said of another port. */
+    public Optional<PortRecord> visible(Wwn subject) {
+        return Optional.ofNullable(visible.get(subject));
+    }
+
+    /** Like {@link #lookUp}, past the cache. Completes with whether the server answered. */
+    public CompletableFuture<Boolean> askAbout(Wwn subject) {
+        return subscribed ? query(subject, false) : CompletableFuture.completedFuture(false);
+    }
+
+    /** Empty if the server does not answer within a second. */
+    public CompletableFuture<Optional<PortZones>> askZones() {
+        CompletableFuture<Optional<PortZones>> answered = new CompletableFuture<>();
+        loop.schedule(ANSWER_LIFETIME, () -> answered.complete(Optional.empty()));
+        client.request(
+                GatewayRequests.queryZones(record.portName(), Tag.ZONE_ID, Tag.ZONE_NAME, Tag.MEMBER_PORT_NAME),
+                response -> answered.complete(Optional.of(response)
+                        .filter(Response::isSuccess)
+                        .map(found -> PortZones.of(record.portName(), found.operating()))));
+        return answered;
+    }
+
+    /** Takes another port for gone, until the server next speaks of it. */
+    public void forget(Wwn subject) {
+        answers.invalidate(subject);
+        visible.remove(subject);
+        listener.onHidden(subject);
+    }
+
     /** Has the server tell every port that sees this one that something about it has changed. */
     public void announce() {
         if (subscribed) client.request(GatewayRequests.announce(record.portName()), _ -> {});
@@ -103,7 +142,7 @@ public final class Registration {
     void register() {
         retry.cancel();
         send(client.requests().registerPort(record), _ -> {
-            refused = false;
+            refusal = null;
             if (subscribed) return;
             subscribed = true;
             // In this order no change falls between the list and the first notification.
@@ -145,7 +184,7 @@ public final class Registration {
     private void explainIfAlone() {
         if (!visible.isEmpty()) reportedUnzoned = false;
         if (!visible.isEmpty() || reportedUnzoned) return;
-        client.request(GatewayRequests.queryZones(record.portName()), response -> {
+        client.request(GatewayRequests.queryZones(record.portName(), Tag.ZONE_ID), response -> {
             if (withdrawn
                     || reportedUnzoned
                     || !response.isSuccess()
@@ -189,13 +228,9 @@ public final class Registration {
                 succeeded.accept(response);
                 return;
             }
-            if (!refused) {
-                LOG.warn(
-                        "iSNS refuses port {}: {}. Trying again",
-                        record.portName(),
-                        Status.describe(response.status()));
-            }
-            refused = true;
+            String status = Status.describe(response.status());
+            if (refusal == null) LOG.warn("iSNS refuses port {}: {}. Trying again", record.portName(), status);
+            refusal = "iSNS refuses it: " + status;
             onDisconnected();
             retry.set(RETRY, this::register);
         });

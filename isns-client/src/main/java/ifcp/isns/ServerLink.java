@@ -41,11 +41,12 @@ final class ServerLink implements IsnsConnection.Handler {
     private final Loop loop;
     private final Network network;
     private final InetAddress from;
-    private final List<InetSocketAddress> servers;
+
     private final Owner owner;
     private final Alarm reconnect;
     private final Set<String> reported = new HashSet<>();
-    private int current;
+    private List<InetSocketAddress> servers;
+    private volatile InetSocketAddress current;
     private Duration retry = FIRST_RETRY;
     private boolean closed;
     private boolean awaitingFirstAnswer;
@@ -57,12 +58,27 @@ final class ServerLink implements IsnsConnection.Handler {
         this.network = network;
         this.from = from;
         this.servers = List.copyOf(servers);
+        current = servers.getFirst();
         this.owner = owner;
         reconnect = new Alarm(loop);
     }
 
+    /** The one in use, or being tried. */
+    InetSocketAddress server() {
+        return current;
+    }
+
+    void setServers(List<InetSocketAddress> changed) {
+        servers = List.copyOf(changed);
+        leaveIfUnlisted();
+    }
+
+    private void leaveIfUnlisted() {
+        if (!servers.contains(current)) abort("it is no longer in isns.servers");
+    }
+
     void connect() {
-        network.connect(loop, from, servers.get(current), CONNECT_TIMEOUT, this::onConnected, this::onFailure);
+        network.connect(loop, from, current, CONNECT_TIMEOUT, this::onConnected, this::onFailure);
     }
 
     /** Dropped while there is no connection: the owner starts afresh on the next one. */
@@ -76,7 +92,7 @@ final class ServerLink implements IsnsConnection.Handler {
 
     /** The server has taken the gateway's registration. */
     void confirm() {
-        LOG.info("Registered with the iSNS server at {}", Text.of(servers.get(current)));
+        LOG.info("Registered with the iSNS server at {}", Text.of(current));
         problem = null;
         retry = FIRST_RETRY;
         reported.clear();
@@ -120,11 +136,12 @@ final class ServerLink implements IsnsConnection.Handler {
         connection = IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, this);
         awaitingFirstAnswer = true;
         owner.onConnected();
+        leaveIfUnlisted();
     }
 
     private void onFailure(String lost) {
         if (closed) return;
-        String server = Text.of(servers.get(current));
+        String server = Text.of(current);
         String cause = awaitingFirstAnswer
                 ? lost + ". It took the connection but never answered, so it may not support iFCP"
                 : lost;
@@ -132,7 +149,7 @@ final class ServerLink implements IsnsConnection.Handler {
         problem = "iSNS server " + server + ": " + cause;
         if (reported.size() < MAX_REPORTED && reported.add(server + cause))
             LOG.warn("The iSNS server at {} cannot be used: {}. Trying again", server, cause);
-        current = (current + 1) % servers.size();
+        current = servers.get((servers.indexOf(current) + 1) % servers.size());
         reconnect.set(retry, this::connect);
         retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));
     }

@@ -89,6 +89,10 @@ public final class LinkServiceRelay {
         relay(remote, frame, special, acceptedCommand);
     }
 
+    public boolean isLoggedIn() {
+        return loggedIn;
+    }
+
     /** Ends with the session, and returns the local port's PLOGIs that will now never be answered. */
     public List<FcFrame> close() {
         closed = true;

@@ -14,6 +14,7 @@ import ifcp.core.Wwn;
 import ifcp.isns.IsnsClient;
 import ifcp.port.FcPort;
 import ifcp.port.VirtualLink;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -61,11 +62,10 @@ public final class Fabric {
 
     /** Starts to serve a port's devices. The number, from 1, names its F_Port. Any thread may call it. */
     public void attach(FcPort port, int number) {
-        Wwn fabricPort =
-                new Wwn((0x2000L + number) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
+
         port.loop()
                 .execute(() -> port.start(
-                        (link, request) -> settings.loop().execute(() -> logIn(port, fabricPort, link, request))));
+                        (link, request) -> settings.loop().execute(() -> logIn(port, number, link, request))));
     }
 
     /**
@@ -84,7 +84,7 @@ public final class Fabric {
         });
     }
 
-    private void logIn(FcPort port, Wwn fabricPort, VirtualLink link, FcFrame request) {
+    private void logIn(FcPort port, int portNumber, VirtualLink link, FcFrame request) {
         ServiceParameters device = ServiceParameters.parse(request.payload()).orElse(null);
         if (device == null || device.portName().equals(settings.gateway().wwn())) {
             refuse(port, link, request, RejectReason.BAD_SERVICE_PARAMETERS);
@@ -102,7 +102,7 @@ public final class Fabric {
             return;
         }
         LOG.info("{} logged in on {} as {}", device.portName(), port.name(), FcAddress.format(portId.getAsInt()));
-        Login login = new Login(this, port.loop(), link, device, portId.getAsInt(), fabricPort);
+        Login login = new Login(this, port.loop(), link, device, portId.getAsInt(), portNumber);
         logins.put(device.portName(), login);
         login.accept(request);
     }
@@ -121,6 +121,10 @@ public final class Fabric {
 
     Optional<Login> login(Wwn portName) {
         return Optional.ofNullable(logins.get(portName));
+    }
+
+    Collection<Login> logins() {
+        return logins.values();
     }
 
     Broadcast broadcast() {

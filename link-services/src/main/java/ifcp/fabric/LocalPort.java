@@ -96,9 +96,13 @@ public final class LocalPort {
         controlLoop.execute(() -> resolver.findAddress(name, address -> loop.execute(() -> found.accept(address))));
     }
 
+    void refuse(FcFrame frame, DiscardReason reason) {
+        refuse(frame, reason, discards);
+    }
+
     /** Discards a frame that the device sent, and in class 2 tells it so. */
-    public void refuse(FcFrame frame, DiscardReason reason) {
-        discards.count(reason);
+    public void refuse(FcFrame frame, DiscardReason reason, Discards countedIn) {
+        countedIn.count(reason);
         if (LinkControl.needsAnswer(frame)) link.send(LinkControl.refuse(frame, reason));
     }
 

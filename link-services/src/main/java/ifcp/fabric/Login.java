@@ -14,6 +14,7 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
 import ifcp.port.LinkErrors;
 import ifcp.port.VirtualLink;
+import java.time.Duration;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 
@@ -28,14 +29,21 @@ final class Login implements LocalPort.Resolver {
     private final PortView view;
     private final Registration registration;
     private final WellKnownServices services;
+    private final int portNumber;
+    private final long loggedInAt;
+    private final Echo echo;
     private boolean ended;
 
-    Login(Fabric fabric, Loop portLoop, VirtualLink link, ServiceParameters device, int portId, Wwn fabricPort) {
+    Login(Fabric fabric, Loop portLoop, VirtualLink link, ServiceParameters device, int portId, int portNumber) {
         FabricSettings settings = fabric.settings();
         this.fabric = fabric;
         this.link = link;
         this.device = device;
-        this.fabricPort = fabricPort;
+        this.portNumber = portNumber;
+        fabricPort =
+                new Wwn((0x2000L + portNumber) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
+        loggedInAt = settings.loop().nanoTime();
+        echo = new Echo(settings.loop());
         port = new LocalPort(device.portName(), portId, portLoop, link, settings.loop(), this, settings.discards());
         controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
         view = new PortView(fabric, port, controller::onChanged);
@@ -59,6 +67,20 @@ final class Login implements LocalPort.Resolver {
 
     Registration registration() {
         return registration;
+    }
+
+    FabricInspector.LoginReport report() {
+        Duration age = Duration.ofNanos(fabric.settings().loop().nanoTime() - loggedInAt);
+        return new FabricInspector.LoginReport(
+                portNumber,
+                registration.record(),
+                age,
+                registration.problem(),
+                view.entries().size());
+    }
+
+    void echo(Consumer<Echo.Outcome> done) {
+        echo.send(port.portId(), FcAddress.FABRIC_CONTROLLER, this::send, done);
     }
 
     int receiveSize() {
@@ -101,7 +123,7 @@ final class Login implements LocalPort.Resolver {
         if (ended) fabric.settings().discards().count(DiscardReason.NOT_LOGGED_IN);
         else if (request.destination() == FcAddress.BROADCAST)
             fabric.broadcast().fromDevice(this, request);
-        else services.serve(request);
+        else if (!echo.takes(request)) services.serve(request);
     }
 
     @Override
@@ -119,6 +141,7 @@ final class Login implements LocalPort.Resolver {
         ended = true;
         registration.withdraw();
         controller.close();
+        echo.fail("it left the fabric");
         view.close();
         fabric.onLoggedOut(port.portName(), cause);
     }

@@ -121,8 +121,8 @@ final class NameQueries {
         int featuresAndType = request.getInt();
         int features = featuresAndType >> 8 & 0xF;
         int type = featuresAndType & 0xFF;
-        return inScope.and(entry ->
-                entry.record().hasFc4Type(type) && (NameRegistrations.featuresOf(entry, type) & features) == features);
+        return inScope.and(
+                entry -> entry.record().hasFc4Type(type) && (entry.record().features(type) & features) == features);
     }
 
     /** Zero stands for any domain or area. */

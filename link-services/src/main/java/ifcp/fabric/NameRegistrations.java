@@ -100,8 +100,4 @@ final class NameRegistrations {
                 all.putInt(type / 8 * 4, others | (featuresAndType >> 8 & 0xF) << shift)
                         .array());
     }
-
-    static int featuresOf(NameEntry entry, int type) {
-        return ByteBuffer.wrap(NameObject.FC4_FEATURES.orZeros(entry)).getInt(type / 8 * 4) >>> (type % 8 * 4) & 0xF;
-    }
 }

@@ -17,6 +17,7 @@ import java.util.NavigableMap;
 import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import org.slf4j.Logger;
@@ -60,6 +61,13 @@ final class PortView implements ViewListener {
     OptionalInt addressOf(Wwn portName) {
         Peer peer = peers.get(portName);
         return peer == null ? OptionalInt.empty() : OptionalInt.of(peer.entry().address());
+    }
+
+    void forEachRemote(BiConsumer<RemoteDescriptor, PortRecord> action) {
+        for (Peer peer : peers.values()) {
+            if (peer.way() instanceof Way.Remote(RemoteDescriptor remote))
+                action.accept(remote, peer.entry().record());
+        }
     }
 
     boolean hasPortAt(int address) {

@@ -11,7 +11,6 @@ import ifcp.core.FrameBuilder;
 import ifcp.core.LinkControl;
 import ifcp.core.RejectReason;
 import ifcp.port.LinkErrors;
-import java.nio.ByteBuffer;
 import java.util.Set;
 
 /** Answers what one device sends to the fabric's own addresses. */
@@ -55,10 +54,7 @@ final class WellKnownServices {
         boolean toController = request.destination() == FcAddress.FABRIC_CONTROLLER;
         int command = request.command();
         if (command == Els.LOGO || command == Els.RRQ) return Els.accept(request);
-        if (command == Els.ECHO)
-            return reply(
-                    request,
-                    ByteBuffer.wrap(request.payload()).put((byte) Els.ACC).array());
+        if (command == Els.ECHO) return Els.acceptEcho(request);
         if (command == Els.PLOGI && !toFPort)
             return reply(request, login.fabricParameters().asNPort(Els.ACC));
         if (command == Els.FDISC && toFPort)

@@ -39,6 +39,21 @@ enum BindStatus {
         return meaning;
     }
 
+    /** How our attempt ends when the peer answers with this status. */
+    Ending asRefusal() {
+        EndReason reason = switch (this) {
+            case WRONG_MODE -> EndReason.ADDRESS_MODE;
+            case NOT_SYNCHRONIZED -> EndReason.PEER_NO_TIME;
+            default -> EndReason.REFUSED;
+        };
+        return reason.because("the peer refused: " + meaning);
+    }
+
+    /** The same when we find this wrong with its answer. */
+    Ending asOwnVerdict() {
+        return (this == NOT_SYNCHRONIZED ? EndReason.NO_TIME : asRefusal().reason()).because(meaning);
+    }
+
     RejectReason rejectReason() {
         return rejectReason;
     }

@@ -7,6 +7,7 @@ import ifcp.core.Crc;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
 import ifcp.core.io.BatchEnd;
@@ -35,6 +36,11 @@ final class IfcpConnection implements Wire.Listener {
 
         void onClosed(String cause);
 
+        /** Where the connection's frames are counted while this owner has it. */
+        default @Nullable SessionRecord record() {
+            return null;
+        }
+
         /** An owner that says no has called {@link #hold}. */
         default boolean isReadyForFrame() {
             return true;
@@ -43,10 +49,12 @@ final class IfcpConnection implements Wire.Listener {
 
     private final Wire wire;
     private final @Nullable InetSocketAddress dialed;
-    private final Discards discards;
+    private final Discards unboundDiscards;
     private final EncapsulationDecoder decoder = new EncapsulationDecoder();
     private final BatchEnd batchEnd = new BatchEnd(this::flush);
     private final Crc crc = new Crc();
+    private Discards discards;
+    private @Nullable Traffic traffic;
     private @Nullable Owner owner;
     private @Nullable ByteBuf batch;
     private int holds;
@@ -62,12 +70,16 @@ final class IfcpConnection implements Wire.Listener {
         this.wire = wire;
         this.dialed = dialed;
         this.discards = discards;
+        unboundDiscards = discards;
     }
 
     /** The new owner gets the frames that the last one had not taken yet. */
     void handTo(Owner next) {
         boolean first = owner == null;
         owner = next;
+        SessionRecord record = next.record();
+        discards = record == null ? unboundDiscards : record.discards();
+        traffic = record == null ? null : record.traffic();
         if (first) wire.start(this);
         releaseAllHolds();
     }
@@ -131,7 +143,9 @@ final class IfcpConnection implements Wire.Listener {
             batch = Buffers.direct(BATCH);
             batchEnd.request(loop());
         }
+        int start = batch.writerIndex();
         EncapsulatedFrame.append(batch, frame, flags, acceptedCommand, timeStamp, crc);
+        if (traffic != null) traffic.onSent(batch, start, batch.writerIndex() - start);
         // These are rare, and analyzers list a segment by its last frame.
         if ((flags & (EncapsulatedFrame.SESSION_CONTROL | EncapsulatedFrame.SPECIAL)) != 0) flush();
     }
@@ -196,12 +210,13 @@ final class IfcpConnection implements Wire.Listener {
         String fault = decoder.fault();
         if (fault != null && !faultReported && !closed) {
             faultReported = true;
-            discards.count(DiscardReason.BAD_ENCAPSULATION);
+            discards.count(decoder.faultReason());
             requireNonNull(owner).onEncapsulationError(fault);
         }
     }
 
     private void dispatch(EncapsulatedFrame frame, Owner to) {
+        if (traffic != null) frame.countAsReceived(traffic);
         if (!frame.has(EncapsulatedFrame.SESSION_CONTROL)) {
             to.onFrame(frame);
             return;

@@ -1,5 +1,7 @@
 package ifcp.session;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
@@ -8,9 +10,12 @@ import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.RejectReason;
 import ifcp.core.Text;
+import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.Route;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -18,6 +23,7 @@ import org.slf4j.LoggerFactory;
 /** A local port and a remote one that it may see. There is at most one session between them, open or opening. */
 final class PortPair implements Route.Remote {
     private static final Logger LOG = LoggerFactory.getLogger(PortPair.class);
+
     /** Far from the exchanges that devices use, which count up from zero. */
     private static final int LOGOUT_EXCHANGE = 0xFFFE;
 
@@ -26,6 +32,7 @@ final class PortPair implements Route.Remote {
     private final RemoteDescriptor remote;
     private @Nullable SessionOpening opening;
     private @Nullable Session session;
+    private @Nullable Consumer<Echo.Outcome> waitingEcho;
     private boolean awaitingLogoutReply;
 
     PortPair(SessionManager manager, LocalPort local, RemoteDescriptor remote) {
@@ -57,7 +64,7 @@ final class PortPair implements Route.Remote {
             manager.discards().count(DiscardReason.NO_SESSION);
             local.answer(frame, Els.accept(frame));
         } else if (!frame.isElsRequest(Els.PLOGI)) {
-            local.refuse(frame, DiscardReason.NO_SESSION);
+            local.refuse(frame, DiscardReason.NO_SESSION, manager.discards());
         } else {
             opening = new SessionOpening(manager, this);
             opening.hold(frame);
@@ -72,13 +79,26 @@ final class PortPair implements Route.Remote {
         opening.start();
     }
 
+    /** Sends ECHO on the local port's behalf, and first opens the session if need be. */
+    void echo(Consumer<Echo.Outcome> done) {
+        if (session != null) {
+            session.echo(done);
+        } else if (waitingEcho != null) {
+            done.accept(new Echo.Outcome.Failed("another ping is under way"));
+        } else {
+            waitingEcho = done;
+            openSession();
+        }
+    }
+
     /** Decides on a CBIND from the peer. On success it has answered, and the connection is the new session's. */
     BindStatus onBind(IfcpConnection connection, ControlMessage.Bind request) {
         boolean oursWins = local.portName().compareTo(remote.portName()) > 0;
         // The loser's CBIND may arrive even after it has accepted ours, since the two travel apart.
         boolean crossed = opening != null ? opening.isPending() : session != null && session.wasJustOpenedHere();
         if (crossed && oursWins) return BindStatus.ALREADY_EXISTS;
-        if (session != null) session.abort("the peer opened the session anew, as after a restart");
+        if (session != null)
+            session.abort(EndReason.PEER.because("the peer opened the session anew, as after a restart"));
         return open(connection, request, manager.nextHandle(), true) ? BindStatus.SUCCESS : BindStatus.NO_RESOURCES;
     }
 
@@ -88,45 +108,82 @@ final class PortPair implements Route.Remote {
      * @param peerTerms the CBIND request or response that the peer sent
      */
     boolean open(IfcpConnection connection, ControlMessage.Bind peerTerms, int handle, boolean asResponder) {
-        Session opened = new Session(manager, this, connection, peerTerms, handle, !asResponder);
-        if (!manager.sessions().add(opened)) return false;
+        // Our terms are read once, since a reload may change them between the CBIND and its response.
+        ControlMessage.Bind ourTerms = asResponder
+                ? manager.terms(peerTerms.userInfo(), peerTerms.names())
+                : requireNonNull(opening).request();
+        Session.Terms terms =
+                new Session.Terms(peerTerms.names(), peerTerms.interval(), ourTerms.interval(), handle, !asResponder);
+        Session opened = manager.sessions()
+                .add(() -> new Session(
+                        manager,
+                        this,
+                        opening == null ? manager.ledger().begin(this, false) : opening.record(),
+                        connection,
+                        terms))
+                .orElse(null);
+        if (opened == null) return false;
         List<SessionOpening.Held> held = opening == null ? List.of() : opening.finish(connection);
         opening = null;
         session = opened;
-        LOG.info("Session {} is open", this);
-        if (asResponder) connection.send(manager.reply(peerTerms, BindStatus.SUCCESS, handle), 0);
+        manager.ledger().countOpened();
+        LOG.info("Session {} {} is open", opened.record().id(), this);
+        connection.handTo(opened);
+        if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
         held.forEach(waiting -> opened.fromLocal(waiting.frame(), waiting.timeStamp()));
+        takeWaitingEcho().ifPresent(opened::echo);
         return true;
     }
 
-    void onOpeningFailed(String cause) {
-        LOG.warn("Session {} could not be opened: {}", this, cause);
+    void onOpeningFailed(SessionRecord record, Ending ending) {
+        LOG.warn("Session {} {} could not be opened: {}", record.id(), this, ending.cause());
         opening = null;
+        record.onEnding(ending);
+        manager.ledger().retire(record);
+        takeWaitingEcho().ifPresent(done -> done.accept(new Echo.Outcome.Failed("no session: " + ending.cause())));
     }
 
-    void onSessionEnded(String cause, boolean logOutLocalPort) {
-        LOG.info("Session {} ended: {}", this, cause);
+    private Optional<Consumer<Echo.Outcome>> takeWaitingEcho() {
+        Optional<Consumer<Echo.Outcome>> waiting = Optional.ofNullable(waitingEcho);
+        waitingEcho = null;
+        return waiting;
+    }
+
+    void onSessionEnded(SessionRecord record, Ending ending, boolean logOutLocalPort) {
+        LOG.info("Session {} {} ended: {}", record.id(), this, ending.cause());
         session = null;
+        record.onEnding(ending);
         if (!logOutLocalPort || local.portId() == FcAddress.BROADCAST) return;
         awaitingLogoutReply = true;
         local.link().send(Els.logout(local.portId(), remote.alias(), remote.portName(), LOGOUT_EXCHANGE));
     }
 
+    /** False if that session is no longer the pair's. */
+    boolean endByOperator(SessionRecord record) {
+        if (record.ending().isPresent()) return false;
+        end(EndReason.OPERATOR.because("an operator ended it"), RejectReason.UNABLE);
+        return true;
+    }
+
     @Override
     public void onPeerGone() {
-        close("the remote port left, moved or is no longer visible", true);
+        manager.forget(this);
+        end(
+                EndReason.PORT_GONE.because("the remote port left, moved or is no longer visible"),
+                RejectReason.INVALID_PORT_ID);
     }
 
     @Override
     public void onLocalPortGone() {
-        close("the local port left the fabric", false);
+        manager.forget(this);
+        end(EndReason.PORT_GONE.because("the local port left the fabric"), null);
     }
 
-    private void close(String cause, boolean localPortIsThere) {
-        manager.forget(this);
-        if (opening != null) opening.fail(cause, localPortIsThere ? RejectReason.INVALID_PORT_ID : null);
-        if (session != null) session.end(cause, localPortIsThere);
+    /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
+    private void end(Ending ending, @Nullable RejectReason reason) {
+        if (opening != null) opening.fail(ending, reason);
+        if (session != null) session.end(ending, reason != null);
     }
 
     @Override

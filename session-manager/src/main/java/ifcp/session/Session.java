@@ -10,9 +10,11 @@ import ifcp.core.RejectReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
 import ifcp.els.LinkServiceRelay;
+import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.time.TransitLimit;
 import java.time.Duration;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** An open session, up to the end of its UNBIND (RFC 4172 section 5.2.3). It lives on its local port's loop. */
@@ -25,6 +27,10 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         CLOSED
     }
 
+    /** What the CBIND settled. The intervals are the seconds between the LTESTs that we send and that we expect. */
+    record Terms(ControlMessage.Names names, int sendInterval, int receiveInterval, int handle, boolean openedHere) {}
+
+    private final SessionRecord record;
     private final SessionManager manager;
     private final PortPair pair;
     private final LocalPort local;
@@ -40,42 +46,43 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private final boolean openedHere;
     private final long openedAt;
     private State state = State.OPEN;
+    private @Nullable Echo echo;
     /** The stamp for whatever the frame in hand causes to be sent. */
     private long timeStamp;
 
-    Session(
-            SessionManager manager,
-            PortPair pair,
-            IfcpConnection connection,
-            ControlMessage.Bind peerTerms,
-            int handle,
-            boolean openedHere) {
-        SessionSettings settings = manager.settings();
+    Session(SessionManager manager, PortPair pair, SessionRecord record, IfcpConnection connection, Terms terms) {
+        AddressMode mode = manager.settings().mode();
         this.manager = manager;
         this.pair = pair;
+        this.record = record;
         this.connection = connection;
-        this.openedHere = openedHere;
+        openedHere = terms.openedHere();
         local = pair.local();
         transit = manager.transit();
-        discards = manager.discards();
-        transparent = settings.mode() == AddressMode.TRANSPARENT;
-        addresses = new HeaderTranslation(settings.mode(), local.portId(), pair.remote());
-        linkServices = new LinkServiceRelay(local, pair.remote().alias(), settings.mode(), this, discards);
+        discards = record.discards();
+        transparent = mode == AddressMode.TRANSPARENT;
+        addresses = new HeaderTranslation(mode, local.portId(), pair.remote());
+        linkServices = new LinkServiceRelay(local, pair.remote().alias(), mode, this, discards);
         liveness = new Liveness(
                 local.loop(),
-                peerTerms.names(),
-                peerTerms.interval(),
-                settings.livenessSeconds(),
-                test -> connection.send(test, transit.stamp()),
-                cause -> end(cause, true));
+                terms.names(),
+                terms.sendInterval(),
+                terms.receiveInterval(),
+                this::sendTest,
+                cause -> end(EndReason.LIVENESS.because(cause), true));
         unbindTimeout = new Alarm(local.loop());
-        unbind = new ControlMessage.Unbind(manager.nextHandle(), handle);
+        unbind = new ControlMessage.Unbind(manager.nextHandle(), terms.handle());
         openedAt = local.loop().nanoTime();
+        record.onOpen(terms.sendInterval(), terms.receiveInterval());
     }
 
     void start() {
-        connection.handTo(this);
         liveness.start();
+    }
+
+    @Override
+    public SessionRecord record() {
+        return record;
     }
 
     PortPair pair() {
@@ -88,11 +95,29 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
 
     void fromLocal(FcFrame frame, long stamp) {
         timeStamp = stamp;
-        if (state != State.OPEN) local.refuse(frame, DiscardReason.NO_SESSION);
-        else if (!transit.allowsSending(stamp)) local.refuse(frame, DiscardReason.NO_TIME);
-        else if (!connection.hasRoom()) local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL);
-        else if (LinkServiceRelay.isLinkService(frame)) linkServices.fromLocal(frame);
-        else toPeer(frame, false, 0);
+        if (state != State.OPEN) {
+            local.refuse(frame, DiscardReason.NO_SESSION, discards);
+        } else if (!transit.allowsSending(stamp)) {
+            local.refuse(frame, DiscardReason.NO_TIME, discards);
+        } else if (!connection.hasRoom()) {
+            local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
+        } else if (LinkServiceRelay.isLinkService(frame)) {
+            linkServices.fromLocal(frame);
+            record.setLoggedIn(linkServices.isLoggedIn());
+        } else {
+            toPeer(frame, false, 0);
+        }
+    }
+
+    void echo(Consumer<Echo.Outcome> done) {
+        if (echo == null) echo = new Echo(local.loop());
+        timeStamp = transit.stamp();
+        echo.send(pair.remote().alias(), local.portId(), frame -> toPeer(frame, false, 0), done);
+    }
+
+    private void sendTest(ControlMessage test) {
+        record.onTestSent();
+        connection.send(test, transit.stamp());
     }
 
     @Override
@@ -126,8 +151,10 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         if (!addresses.inbound(frame)) {
             discards.count(DiscardReason.WRONG_ADDRESS);
         } else if (LinkServiceRelay.isLinkService(frame)) {
+            if (echo != null && echo.takes(frame)) return;
             timeStamp = transit.stamp();
             linkServices.fromPeer(frame, special, encapsulated.acceptedCommand());
+            record.setLoggedIn(linkServices.isLoggedIn());
         } else {
             local.link().send(frame);
         }
@@ -136,8 +163,14 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private @Nullable DiscardReason faultOf(EncapsulatedFrame frame) {
         if (state != State.OPEN) return DiscardReason.NO_SESSION;
         if (frame.has(EncapsulatedFrame.TRANSPARENT) != transparent) return DiscardReason.WRONG_ADDRESS_MODE;
-        DiscardReason late = transit.verdict(frame.timeStamp());
+        DiscardReason late = judge(frame.timeStamp());
         return late != null ? late : frame.frameFault();
+    }
+
+    private @Nullable DiscardReason judge(long stamp) {
+        long now = transit.stamp();
+        record.onStamp(stamp, now);
+        return transit.verdict(stamp, now);
     }
 
     @Override
@@ -147,7 +180,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
 
     @Override
     public void onLoginOver(String cause, boolean localPortKnows) {
-        end(cause, !localPortKnows);
+        end(EndReason.LOGOUT.because(cause), !localPortKnows);
     }
 
     @Override
@@ -158,17 +191,23 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             when state == State.UNBINDING -> {
                 if (reply.status() == ControlMessage.UnbindReply.SUCCESS
                         && reply.request().equals(unbind)) becomeUnbound();
-                else abort("UNBIND failed");
+                else reset();
             }
-            case ControlMessage.LivenessTest _, ControlMessage.BrokenLivenessTest _ -> {
-                if (state != State.OPEN) discards.count(DiscardReason.NO_SESSION);
-                else if (transit.verdict(stamp) == DiscardReason.NO_TIME_STAMP)
-                    discards.count(DiscardReason.NO_TIME_STAMP);
-                else liveness.onTest(message);
-            }
+            case ControlMessage.LivenessTest _, ControlMessage.BrokenLivenessTest _ -> onTest(message, stamp);
             case ControlMessage.Bind request
             when state == State.OPEN -> connection.send(manager.reply(request, BindStatus.ALREADY_EXISTS, 0), 0);
             default -> discards.count(DiscardReason.BAD_SESSION_CONTROL);
+        }
+    }
+
+    private void onTest(ControlMessage test, long stamp) {
+        if (state != State.OPEN) {
+            discards.count(DiscardReason.NO_SESSION);
+        } else if (judge(stamp) == DiscardReason.NO_TIME_STAMP) {
+            discards.count(DiscardReason.NO_TIME_STAMP);
+        } else {
+            record.onTestReceived();
+            liveness.onTest(test);
         }
     }
 
@@ -178,45 +217,50 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         connection.send(new ControlMessage.UnbindReply(request, status), 0);
         // If our own UNBIND crossed it, the connection is free only when that is answered too.
         if (valid && state == State.OPEN) {
-            leaveOpenState("the peer sent UNBIND", true);
+            leaveOpenState(EndReason.PEER.because("the peer sent UNBIND"), true);
             becomeUnbound();
         }
     }
 
     @Override
     public void onEncapsulationError(String cause) {
-        end("encapsulation error: " + cause, true);
+        end(EndReason.PROTOCOL.because("encapsulation error: " + cause), true);
     }
 
     @Override
     public void onClosed(String cause) {
-        leaveOpenState("the connection was lost: " + cause, true);
+        leaveOpenState(EndReason.CONNECTION_LOST.because("the connection was lost: " + cause), true);
         finish();
     }
 
     /** Ends it in good order, by UNBIND. */
-    void end(String cause, boolean logOutLocalPort) {
+    void end(Ending ending, boolean logOutLocalPort) {
         if (state != State.OPEN) return;
-        leaveOpenState(cause, logOutLocalPort);
+        leaveOpenState(ending, logOutLocalPort);
         connection.send(unbind, 0);
         connection.releaseAllHolds();
-        unbindTimeout.set(UNBIND_TIMEOUT, () -> abort("no answer to UNBIND"));
+        unbindTimeout.set(UNBIND_TIMEOUT, this::reset);
     }
 
     /** Ends it by a TCP reset. */
-    void abort(String cause) {
+    void abort(Ending ending) {
+        leaveOpenState(ending, true);
+        reset();
+    }
+
+    private void reset() {
         if (state == State.CLOSED) return;
-        leaveOpenState(cause, true);
         finish();
         connection.reset();
     }
 
-    private void leaveOpenState(String cause, boolean logOutLocalPort) {
+    private void leaveOpenState(Ending ending, boolean logOutLocalPort) {
         if (state != State.OPEN) return;
         state = State.UNBINDING;
         liveness.stop();
+        if (echo != null) echo.fail("the session ended: " + ending.cause());
         linkServices.close().forEach(login -> local.link().send(Els.reject(login, RejectReason.UNABLE)));
-        pair.onSessionEnded(cause, logOutLocalPort);
+        pair.onSessionEnded(record, ending, logOutLocalPort);
     }
 
     private void becomeUnbound() {
@@ -225,7 +269,9 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     private void finish() {
+        if (state == State.CLOSED) return;
         state = State.CLOSED;
+        manager.ledger().retire(record);
         unbindTimeout.cancel();
         manager.sessions().remove(this);
     }

@@ -7,6 +7,7 @@ import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
+import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.Route;
 import ifcp.time.TransitLimit;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
@@ -31,7 +33,7 @@ public final class SessionManager implements Route.Factory {
 
     private record PairKey(LocalPort local, Wwn remoteName) {}
 
-    private final SessionSettings settings;
+    private final SessionLedger ledger;
     private final Network network;
     private final TransitLimit transit;
     private final Discards discards;
@@ -39,13 +41,15 @@ public final class SessionManager implements Route.Factory {
     private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
     private final ConnectionPool pool = new ConnectionPool();
     private final AtomicInteger handles = new AtomicInteger();
+    private volatile SessionSettings settings;
     private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
 
-    public SessionManager(SessionSettings settings, Network network, TransitLimit transit, Discards discards) {
+    public SessionManager(SessionSettings settings, Network network, TransitLimit transit, Discards ofGateway) {
         this.settings = settings;
         this.network = network;
         this.transit = transit;
-        this.discards = discards;
+        discards = ofGateway.newPart();
+        ledger = new SessionLedger(discards);
     }
 
     /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
@@ -61,13 +65,40 @@ public final class SessionManager implements Route.Factory {
         this.admission = admission;
         loop.execute(() -> new Alarm(loop).repeat(TIME_CHECK, () -> {
             if (!transit.allowsSessions())
-                forEachSession(session -> session.end("time is no longer synchronized", true));
+                forEachSession(
+                        session -> session.end(EndReason.NO_TIME.because("time is no longer synchronized"), true));
         }));
     }
 
     /** Those that are open, or whose UNBIND is not yet answered. */
     public int sessionCount() {
         return sessions.snapshot().size();
+    }
+
+    public SessionLedger ledger() {
+        return ledger;
+    }
+
+    /** It holds for sessions that open from now on. */
+    public void setLivenessInterval(Duration interval) {
+        settings = settings.withLivenessInterval(interval);
+    }
+
+    /** Times an ECHO to a remote port, on behalf of a local one that may see it. */
+    public CompletableFuture<Echo.Outcome> echo(Wwn localName, Wwn remoteName) {
+        CompletableFuture<Echo.Outcome> outcome = new CompletableFuture<>();
+        Runnable noRoute = () -> outcome.complete(new Echo.Outcome.Failed(localName + " has no route to it"));
+        pairs.keySet().stream()
+                .filter(key -> key.local().portName().equals(localName)
+                        && key.remoteName().equals(remoteName))
+                .findAny()
+                .ifPresentOrElse(
+                        key -> key.local()
+                                .loop()
+                                .execute(() -> pair(key.local(), remoteName)
+                                        .ifPresentOrElse(pair -> pair.echo(outcome::complete), noRoute)),
+                        noRoute);
+        return outcome;
     }
 
     @Override
@@ -87,7 +118,7 @@ public final class SessionManager implements Route.Factory {
 
     /** No session with that gateway can be trusted to address its frames as we do. */
     void onWrongAddressMode(Session noticed) {
-        String cause = "the peer is in the other address mode";
+        Ending cause = EndReason.ADDRESS_MODE.because("the peer is in the other address mode");
         noticed.abort(cause);
         forEachSession(session -> {
             if (session.pair().remote().portal().equals(noticed.pair().remote().portal())) session.abort(cause);

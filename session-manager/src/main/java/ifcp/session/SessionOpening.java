@@ -36,6 +36,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     private final SessionManager manager;
     private final PortPair pair;
     private final LocalPort local;
+    private final SessionRecord record;
     private final ControlMessage.Bind request;
     private final List<Held> held = new ArrayList<>();
     private final Alarm timeout;
@@ -47,15 +48,26 @@ final class SessionOpening implements IfcpConnection.Owner {
         this.manager = manager;
         this.pair = pair;
         local = pair.local();
+        record = manager.ledger().begin(pair, true);
         request = manager.terms(
                 manager.nextHandle(),
                 new ControlMessage.Names(local.portName(), pair.remote().portName()));
         timeout = new Alarm(local.loop());
     }
 
+    @Override
+    public SessionRecord record() {
+        return record;
+    }
+
+    /** What we asked of the peer. */
+    ControlMessage.Bind request() {
+        return request;
+    }
+
     void start() {
         if (!manager.transit().allowsSessions()) {
-            fail("this gateway's time is not synchronized", RejectReason.UNABLE);
+            fail(EndReason.NO_TIME.because("this gateway's time is not synchronized"), RejectReason.UNABLE);
             return;
         }
         Optional<IfcpConnection> spare =
@@ -67,7 +79,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     void hold(FcFrame frame) {
         if (held.size() < MAX_HELD)
             held.add(new Held(frame.copy(), manager.transit().stamp()));
-        else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL);
+        else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, record.discards());
     }
 
     boolean isPending() {
@@ -82,16 +94,16 @@ final class SessionOpening implements IfcpConnection.Owner {
     }
 
     /** @param reason what the local port is told; null if it has left */
-    void fail(String cause, @Nullable RejectReason reason) {
+    void fail(Ending ending, @Nullable RejectReason reason) {
         stop();
         if (connection != null) connection.reset();
-        pair.onOpeningFailed(cause);
+        pair.onOpeningFailed(record, ending);
         for (Held waiting : held) {
             if (reason != null && waiting.frame().isElsRequest(Els.PLOGI)) {
-                manager.discards().count(DiscardReason.NO_SESSION);
+                record.discards().count(DiscardReason.NO_SESSION);
                 local.answer(waiting.frame(), Els.reject(waiting.frame(), reason));
             } else {
-                local.refuse(waiting.frame(), DiscardReason.NO_SESSION);
+                local.refuse(waiting.frame(), DiscardReason.NO_SESSION, record.discards());
             }
         }
     }
@@ -116,7 +128,10 @@ final class SessionOpening implements IfcpConnection.Owner {
                             else UnboundConnection.adopt(manager, opened);
                         },
                         cause -> {
-                            if (state == State.CONNECTING) fail("cannot connect: " + cause, RejectReason.NO_RESOURCES);
+                            if (state == State.CONNECTING)
+                                fail(
+                                        EndReason.UNREACHABLE.because("cannot connect: " + cause),
+                                        RejectReason.NO_RESOURCES);
                         });
     }
 
@@ -125,7 +140,7 @@ final class SessionOpening implements IfcpConnection.Owner {
         connection = unbound;
         unbound.handTo(this);
         unbound.send(request, 0);
-        timeout.set(BIND_TIMEOUT, () -> fail("no answer to CBIND", RejectReason.UNABLE));
+        timeout.set(BIND_TIMEOUT, () -> fail(EndReason.PROTOCOL.because("no answer to CBIND"), RejectReason.UNABLE));
     }
 
     @Override
@@ -141,21 +156,21 @@ final class SessionOpening implements IfcpConnection.Owner {
             }
             case ControlMessage.Unbind unbind ->
                 bound.send(new ControlMessage.UnbindReply(unbind, ControlMessage.UnbindReply.INVALID_CONNECTION), 0);
-            default -> manager.discards().count(DiscardReason.BAD_SESSION_CONTROL);
+            default -> record.discards().count(DiscardReason.BAD_SESSION_CONTROL);
         }
     }
 
     private void onReply(IfcpConnection bound, ControlMessage.BindReply reply) {
         if (reply.terms().userInfo() != request.userInfo()
                 || !reply.terms().names().equals(request.names())) {
-            fail("the CBIND response is for another request", RejectReason.UNABLE);
+            fail(EndReason.PROTOCOL.because("the CBIND response is for another request"), RejectReason.UNABLE);
             return;
         }
         if (reply.status() == BindStatus.SUCCESS) {
             BindStatus ours = manager.judgeTerms(reply.terms());
             if (ours == BindStatus.SUCCESS && !pair.open(bound, reply.terms(), reply.handle(), false))
                 ours = BindStatus.NO_RESOURCES;
-            if (ours != BindStatus.SUCCESS) fail(ours.meaning(), ours.rejectReason());
+            if (ours != BindStatus.SUCCESS) fail(ours.asOwnVerdict(), ours.rejectReason());
             return;
         }
         connection = null;
@@ -164,20 +179,22 @@ final class SessionOpening implements IfcpConnection.Owner {
             state = State.AWAITING_PEER;
             timeout.set(
                     BIND_TIMEOUT,
-                    () -> fail("the peer says that it exists, but does not open it", RejectReason.UNABLE));
+                    () -> fail(
+                            EndReason.PROTOCOL.because("the peer says that it exists, but does not open it"),
+                            RejectReason.UNABLE));
         } else {
-            fail("the peer refused: " + reply.status().meaning(), reply.status().rejectReason());
+            fail(reply.status().asRefusal(), reply.status().rejectReason());
         }
     }
 
     @Override
     public void onFrame(EncapsulatedFrame frame) {
-        manager.discards().count(DiscardReason.NO_SESSION);
+        record.discards().count(DiscardReason.NO_SESSION);
     }
 
     @Override
     public void onEncapsulationError(String cause) {
-        fail("the peer's answer is not iFCP: " + cause, RejectReason.UNABLE);
+        fail(EndReason.PROTOCOL.because("the peer's answer is not iFCP: " + cause), RejectReason.UNABLE);
     }
 
     @Override
@@ -190,7 +207,7 @@ final class SessionOpening implements IfcpConnection.Owner {
             timeout.cancel();
             connect();
         } else {
-            fail("the connection was lost: " + cause, RejectReason.UNABLE);
+            fail(EndReason.CONNECTION_LOST.because("the connection was lost: " + cause), RejectReason.UNABLE);
         }
     }
 }

@@ -11,6 +11,10 @@ import java.time.Duration;
  * @param livenessInterval how often it asks peers for LTEST, in whole seconds; zero for never
  */
 public record SessionSettings(InetSocketAddress portal, AddressMode mode, Duration livenessInterval) {
+    SessionSettings withLivenessInterval(Duration interval) {
+        return new SessionSettings(portal, mode, interval);
+    }
+
     int livenessSeconds() {
         return (int) livenessInterval.toSeconds();
     }

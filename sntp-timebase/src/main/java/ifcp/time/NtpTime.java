@@ -1,5 +1,7 @@
 package ifcp.time;
 
+import java.time.Instant;
+
 /** Arithmetic on 64-bit NTP time. It wraps with the seconds field, so differences stay right across 2036. */
 final class NtpTime {
     private static final long NANOS_PER_SECOND = 1_000_000_000L;
@@ -7,8 +9,8 @@ final class NtpTime {
 
     private NtpTime() {}
 
-    static long ofUnixMillis(long millis) {
-        return plus(SECONDS_TO_UNIX_EPOCH << 32, millis * 1_000_000);
+    static long of(Instant instant) {
+        return plus((SECONDS_TO_UNIX_EPOCH + instant.getEpochSecond()) << 32, instant.getNano());
     }
 
     /** Never zero, which would mean no time. */

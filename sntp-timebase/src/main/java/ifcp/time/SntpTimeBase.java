@@ -1,5 +1,7 @@
 package ifcp.time;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
@@ -9,6 +11,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -44,6 +47,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private int questions;
 
     private volatile SntpAnswer.@Nullable Time last;
+    private volatile @Nullable InetSocketAddress lastServer;
     private volatile String problem = "no time server has answered yet";
 
     SntpTimeBase(
@@ -98,6 +102,13 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     }
 
     @Override
+    public Optional<Source> source() {
+        return Optional.ofNullable(last)
+                .map(anchor ->
+                        new Source(requireNonNull(lastServer), Duration.ofNanos(loop.nanoTime() - anchor.atNanos())));
+    }
+
+    @Override
     public String problem() {
         return problem;
     }
@@ -141,6 +152,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         switch (answer) {
             case SntpAnswer.Time time -> {
                 if (now() == UNSYNCHRONIZED) LOG.info("Time is synchronized with {}", Text.of(server));
+                lastServer = server;
                 last = time;
                 retry = FIRST_RETRY;
                 nextPoll.set(POLL, this::poll);

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 
 /** The fabric's time. Any thread may read it. */
 @FunctionalInterface
@@ -12,6 +13,14 @@ public interface TimeBase {
 
     /** Seconds since 1900 in the upper half and their fraction in the lower, or {@link #UNSYNCHRONIZED}. */
     long now();
+
+    /** The server that answered last, and how long ago. */
+    record Source(InetSocketAddress server, Duration age) {}
+
+    /** Empty for a base that has no servers, or has heard from none. */
+    default Optional<Source> source() {
+        return Optional.empty();
+    }
 
     /** Why there is no time, in words for an operator. */
     default String problem() {
@@ -23,6 +32,10 @@ public interface TimeBase {
 
     /** Trusts a clock that something else keeps right. */
     static TimeBase trusting(InstantSource clock) {
-        return () -> NtpTime.ofUnixMillis(clock.millis());
+        return () -> NtpTime.of(clock.instant());
+    }
+
+    static long nanosBetween(long from, long to) {
+        return NtpTime.nanosBetween(from, to);
     }
 }

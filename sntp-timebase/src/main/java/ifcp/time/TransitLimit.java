@@ -8,16 +8,16 @@ import org.jspecify.annotations.Nullable;
 public final class TransitLimit {
     private final TimeBase time;
     private volatile long limit;
-    private final boolean needsTime;
+    private volatile boolean needsTime;
 
     public TransitLimit(TimeBase time, Duration ipTov, WhenUnsynchronized rule) {
         this.time = time;
-        limit = NtpTime.span(ipTov.toNanos());
-        needsTime = rule == WhenUnsynchronized.REFUSE;
+        configure(ipTov, rule);
     }
 
-    public void setIpTov(Duration ipTov) {
+    public void configure(Duration ipTov, WhenUnsynchronized rule) {
         limit = NtpTime.span(ipTov.toNanos());
+        needsTime = rule == WhenUnsynchronized.REFUSE;
     }
 
     public long stamp() {
@@ -32,9 +32,8 @@ public final class TransitLimit {
         return allowsSending(stamp());
     }
 
-    /** Why a frame with this stamp must be discarded now, or null. */
-    public @Nullable DiscardReason verdict(long stamp) {
-        long now = time.now();
+    /** Why a frame with this stamp must be discarded at this time, or null. */
+    public @Nullable DiscardReason verdict(long stamp, long now) {
         if (now == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME : null;
         if (stamp == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME_STAMP : null;
         long inFlight = now - stamp;

@@ -28,7 +28,8 @@ class TransitLimitTest {
     void judgesTheAbsoluteTimeInFlight(WhenUnsynchronized rule, String now, String stamp, DiscardReason verdict) {
         TransitLimit limit = new TransitLimit(() -> Long.parseUnsignedLong(now, 16), Duration.ofSeconds(5), rule);
 
-        assertThat(limit.verdict(Long.parseUnsignedLong(stamp, 16))).isEqualTo(verdict);
+        assertThat(limit.verdict(Long.parseUnsignedLong(stamp, 16), limit.stamp()))
+                .isEqualTo(verdict);
     }
 
     @ParameterizedTest

@@ -1,6 +1,7 @@
 package ifcp.port.fcoe;
 
 import io.netty.buffer.ByteBuf;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A network interface, reduced to FIP and FCoE frames. MAC addresses are the low 48 bits of a long. */
@@ -24,6 +25,9 @@ interface Ethernet {
     }
 
     long mac();
+
+    /** Why the link is down, with the remedy. Any thread may ask. */
+    Optional<String> problem();
 
     void start(Receiver receiver);
 

@@ -5,6 +5,7 @@ import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.RejectReason;
+import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
@@ -13,6 +14,7 @@ import ifcp.port.Attachment;
 import ifcp.port.FcPort;
 import ifcp.port.LoginLink;
 import ifcp.port.PortLogins;
+import ifcp.port.PortStatus;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
@@ -34,6 +36,7 @@ public final class FcoePort implements FcPort {
     private final KeepAlives keepAlives;
     private final Alarm advertising;
     private final Alarm aging;
+    private final Traffic traffic = new Traffic();
     private final FcFrame received = new FcFrame();
 
     FcoePort(String name, Loop loop, Ethernet ethernet, int vlan, Wwn gateway, Discards discards) {
@@ -43,7 +46,7 @@ public final class FcoePort implements FcPort {
         this.vlan = vlan;
 
         logins = new PortLogins(discards);
-        transmit = new FcoeTransmitter(ethernet, vlan, gateway);
+        transmit = new FcoeTransmitter(ethernet, vlan, gateway, traffic);
         keepAlives = new KeepAlives(loop::nanoTime);
         advertising = new Alarm(loop);
         aging = new Alarm(loop);
@@ -55,8 +58,9 @@ public final class FcoePort implements FcPort {
      * @param vlan the VLAN to serve, or 0 for untagged frames
      * @throws IOException with a message that says what to do about it
      */
-    public static FcoePort open(String interfaceName, int vlan, NettyLoop loop, Wwn gateway, Discards discards)
+    public static FcoePort open(String interfaceName, int vlan, NettyLoop loop, Wwn gateway, Discards ofGateway)
             throws IOException {
+        Discards discards = ofGateway.newPart();
         String name = vlan == Ethernet.UNTAGGED ? interfaceName : interfaceName + " vlan " + vlan;
         return new FcoePort(name, loop, PacketSocket.open(interfaceName, loop, discards), vlan, gateway, discards);
     }
@@ -85,11 +89,29 @@ public final class FcoePort implements FcPort {
                 logins.onLinkDown();
             }
         });
-        transmit.advertise();
-        advertising.repeat(Fip.ADVERTISEMENT_PERIOD, transmit::advertise);
+        setEnabled(logins.isEnabled());
         aging.repeat(
                 Duration.ofSeconds(1),
                 () -> keepAlives.silentAmong(logins.all()).forEach(link -> link.clear("its keep-alives stopped")));
+    }
+
+    @Override
+    public void setEnabled(boolean enabled) {
+        logins.setEnabled(enabled);
+        advertising.cancel();
+        if (!enabled) return;
+        transmit.advertise();
+        advertising.repeat(Fip.ADVERTISEMENT_PERIOD, transmit::advertise);
+    }
+
+    @Override
+    public PortStatus status() {
+        return logins.status(true, ethernet.problem());
+    }
+
+    @Override
+    public Traffic traffic() {
+        return traffic;
     }
 
     @Override
@@ -103,8 +125,11 @@ public final class FcoePort implements FcPort {
     private void receive(ByteBuf buffer, int start, int length, int onVlan) {
         long to = Ethernet.readMac(buffer, start);
         long from = Ethernet.readMac(buffer, start + 6);
+        traffic.onReceived(buffer, start, length);
         DiscardReason fault;
-        if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
+        if (!logins.isEnabled()) {
+            fault = DiscardReason.PORT_DISABLED;
+        } else if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
             boolean ours = to == ethernet.mac() && onVlan == vlan;
             fault = ours ? receiveFcoe(from, buffer, start, length) : DiscardReason.NOT_FOR_THIS_PORT;
         } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {

@@ -3,6 +3,7 @@ package ifcp.port.fcoe;
 import ifcp.core.Crc;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import io.netty.buffer.ByteBuf;
 import java.util.function.Consumer;
@@ -20,7 +21,11 @@ final class FcoeTransmitter {
     private final int vlan;
     private final Wwn name;
 
-    FcoeTransmitter(Ethernet ethernet, int vlan, Wwn name) {
+    private final Traffic traffic;
+    private int frameStart;
+
+    FcoeTransmitter(Ethernet ethernet, int vlan, Wwn name, Traffic traffic) {
+        this.traffic = traffic;
         this.ethernet = ethernet;
         this.vlan = vlan;
         this.name = name;
@@ -30,8 +35,7 @@ final class FcoeTransmitter {
         ByteBuf out = begin(Fip.grantedMac(portId), vlan, Ethernet.TYPE_FCOE);
         if (out == null) return;
         frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
-        out.writeInt(frame.eof() << 24);
-        ethernet.commit();
+        commit(out.writeInt(frame.eof() << 24));
     }
 
     void advertise() {
@@ -104,12 +108,18 @@ final class FcoeTransmitter {
         int length = out.writerIndex() - start;
         out.setShort(start + 6, (length - Fip.HEADER_LENGTH) / 4)
                 .writeZero(Math.max(0, Math.max(paddedTo, MIN_PAYLOAD) - length));
+        commit(out);
+    }
+
+    private void commit(ByteBuf out) {
+        traffic.onSent(out, frameStart, out.writerIndex() - frameStart);
         ethernet.commit();
     }
 
     private @Nullable ByteBuf begin(long to, int onVlan, int type) {
         ByteBuf out = ethernet.claim();
         if (out == null) return null;
+        frameStart = out.writerIndex();
         Ethernet.writeMac(Ethernet.writeMac(out, to), ethernet.mac());
         if (onVlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(STORAGE_PRIORITY | onVlan);
         return out.writeShort(type);

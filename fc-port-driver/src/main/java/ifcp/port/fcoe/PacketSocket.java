@@ -65,7 +65,7 @@ final class PacketSocket implements Ethernet {
     private final Alarm retry;
     private final Alarm watch;
     private InterfaceState state;
-    private boolean usable = true;
+    private volatile Optional<String> problem = Optional.empty();
     private long lastProgress;
     private @Nullable IoRegistration registration;
     private boolean closed;
@@ -150,6 +150,11 @@ final class PacketSocket implements Ethernet {
     }
 
     @Override
+    public Optional<String> problem() {
+        return problem;
+    }
+
+    @Override
     public long mac() {
         return state.mac();
     }
@@ -162,6 +167,7 @@ final class PacketSocket implements Ethernet {
                 .syncUninterruptibly()
                 .getNow();
         registration.submit(EpollIoOps.EPOLLIN);
+        inspect(receiver);
         watch.repeat(Duration.ofSeconds(1), () -> inspect(receiver));
     }
 
@@ -173,15 +179,15 @@ final class PacketSocket implements Ethernet {
         InterfaceState before = state;
         Optional<InterfaceState> found = InterfaceState.read(libc, fd, name);
         state = found.orElse(before);
-        Optional<String> problem = found.isEmpty() ? Optional.of(name + " is gone") : state.unfitness(name);
-        if (problem.isEmpty() && !state.isUp()) {
-            problem = Optional.of("%s is down. Check its cable, and run: ip link set %s up".formatted(name, name));
+        Optional<String> trouble = found.isEmpty() ? Optional.of(name + " is gone") : state.unfitness(name);
+        if (trouble.isEmpty() && !state.isUp()) {
+            trouble = Optional.of("%s is down. Check its cable, and run: ip link set %s up".formatted(name, name));
         }
-        if (problem.isPresent() || state.index() != before.index() || state.mac() != before.mac())
+        if (trouble.isPresent() || state.index() != before.index() || state.mac() != before.mac())
             receiver.onLinkDown();
-        if (usable && problem.isPresent()) LOG.warn("Port {}", problem.get());
-        if (!usable && problem.isEmpty()) LOG.info("Port {} is up", name);
-        usable = problem.isEmpty();
+        if (problem.isEmpty() && trouble.isPresent()) LOG.warn("Port {}", trouble.get());
+        if (problem.isPresent() && trouble.isEmpty()) LOG.info("Port {} is up", name);
+        problem = trouble;
         try {
             if (state.index() != before.index()) bind();
         } catch (IOException failure) {

@@ -11,12 +11,15 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** An interface with the address 02:00:00:00:00:fc, whose frames are text. */
 public final class FakeEthernet implements Ethernet {
     private final ByteBuf slot = Unpooled.wrappedBuffer(new byte[2176]);
     private final List<String> sent = new ArrayList<>();
     private Receiver receiver;
+
+    public String problem;
 
     public FcPort port(Loop loop, int vlan, Discards discards) {
         return new FcoePort("eth1", loop, this, vlan, Wwn.parse("1000525400fe0001"), discards);
@@ -35,6 +38,11 @@ public final class FakeEthernet implements Ethernet {
         List<String> taken = List.copyOf(sent);
         sent.clear();
         return taken;
+    }
+
+    @Override
+    public Optional<String> problem() {
+        return Optional.ofNullable(problem);
     }
 
     @Override

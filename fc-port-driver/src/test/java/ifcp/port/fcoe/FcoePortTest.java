@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.port.FcPort;
 import ifcp.port.VirtualLink;
 import ifcp.testing.Hex;
 import ifcp.testing.VirtualTime;
+import io.netty.buffer.ByteBufUtil;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -279,6 +281,34 @@ class FcoePortTest {
                 .asString()
                 .startsWith("020000010400")
                 .contains(hex("01000000 00092900"));
+    }
+
+    @Test
+    void aDisabledPortClearsItsLinksAndIsSilentUntilEnabled() {
+        logIn();
+        port.setEnabled(false);
+        ethernet.receive(SOLICITATION, 0);
+        time.advanceSeconds(60);
+
+        assertThat(ethernet.take()).containsExactly(CLEAR);
+        assertThat(port.status().discards()).isEqualTo(Map.of(DiscardReason.PORT_DISABLED, 1L));
+
+        port.setEnabled(true);
+        assertThat(ethernet.take()).singleElement().asString().endsWith(hex(ADVERTISED));
+    }
+
+    @Test
+    void aTapSeesTheFramesAsTheyAreOnTheWire() {
+        List<String> seen = new ArrayList<>();
+        port.traffic()
+                .setTap((sent, buffer, start, length) ->
+                        seen.add(sent + " " + ByteBufUtil.hexDump(buffer, start, length)));
+        ethernet.receive(SOLICITATION, 0);
+
+        assertThat(seen)
+                .containsExactly(
+                        "false " + hex(SOLICITATION), "true " + ethernet.take().getFirst());
+        assertThat(port.traffic().totals()).isEqualTo(new Traffic.Totals(2, 72 + 2172, 1, 48));
     }
 
     @Test

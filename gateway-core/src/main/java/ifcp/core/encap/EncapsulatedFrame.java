@@ -3,6 +3,7 @@ package ifcp.core.encap;
 import ifcp.core.Crc;
 import ifcp.core.DiscardReason;
 import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.Objects;
@@ -22,6 +23,8 @@ public final class EncapsulatedFrame {
 
     /** The most supplemental data that a link service appends to a full frame. */
     private static final int MAX_SUPPLEMENT = 16;
+
+    static final String WRONG_HEADER_CRC = "wrong header CRC";
 
     private static final int PROTOCOL_AND_VERSION = 0x0201;
     private static final int CRC_VALID = 0x0400;
@@ -54,12 +57,16 @@ public final class EncapsulatedFrame {
             return "flags and length do not match their complement";
         }
         if ((flagsAndLength & CRC_VALID) == 0) return "the header has no CRC";
-        if (!crc.follows(buffer, start, CRC)) return "wrong header CRC";
+        if (!crc.follows(buffer, start, CRC)) return WRONG_HEADER_CRC;
         return length() < OVERHEAD + FcFrame.MIN_LENGTH ? "too short for an FC frame" : null;
     }
 
     int length() {
         return (buffer.getUnsignedShort(start + FLAGS_AND_LENGTH) & LENGTH_MASK) * 4;
+    }
+
+    public void countAsReceived(Traffic traffic) {
+        traffic.onReceived(buffer, start, length());
     }
 
     public boolean has(int flag) {

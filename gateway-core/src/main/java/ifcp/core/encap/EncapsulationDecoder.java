@@ -1,6 +1,7 @@
 package ifcp.core.encap;
 
 import ifcp.core.Buffers;
+import ifcp.core.DiscardReason;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -47,6 +48,13 @@ public final class EncapsulationDecoder implements AutoCloseable {
     /** Why the stream cannot be followed any further, or null. Nothing after a bad header is parsed. */
     public @Nullable String fault() {
         return fault;
+    }
+
+    /** What the frame that caused the {@link #fault} counts as. */
+    public DiscardReason faultReason() {
+        return EncapsulatedFrame.WRONG_HEADER_CRC.equals(fault)
+                ? DiscardReason.BAD_HEADER_CRC
+                : DiscardReason.BAD_ENCAPSULATION;
     }
 
     private boolean hasSoundHeader(ByteBuf bytes) {

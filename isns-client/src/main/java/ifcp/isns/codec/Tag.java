@@ -101,6 +101,9 @@ public enum Tag {
     ZONE_FEATURES(2078, ZONE, 4),
     NEXT_ZONE_ID(2079, NONE, 4);
 
+    /** The bit of a port attribute that means UDP. */
+    public static final int UDP_PORT = 0x10000;
+
     static final int MAX_TEXT = 256;
     private static final int MAX_OPAQUE = 8192;
     private static final int TEXT = -1;

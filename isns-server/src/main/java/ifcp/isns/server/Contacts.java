@@ -35,7 +35,6 @@ final class Contacts implements Database.Observer {
     private static final Logger LOG = LoggerFactory.getLogger(Contacts.class);
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
     private static final Duration EXPIRY_RETRY = Duration.ofSeconds(10);
-    private static final int UDP = 0x10000;
 
     private final Loop loop;
     private final Network network;
@@ -230,7 +229,7 @@ final class Contacts implements Database.Observer {
             InetSocketAddress to =
                     new InetSocketAddress(portal.key().address().getAddress(), portal.number(portTag) & 0xFFFF);
             Consumer<Wire> connected = wire -> opened.accept(adopt.apply(wire), true);
-            if ((portal.number(portTag) & UDP) != 0)
+            if ((portal.number(portTag) & Tag.UDP_PORT) != 0)
                 network.connectDatagrams(loop, localAddress, to, connected, failed);
             else if (contact.openConnection().isPresent())
                 opened.accept(contact.openConnection().get(), false);

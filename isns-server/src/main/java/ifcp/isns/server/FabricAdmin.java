@@ -25,7 +25,6 @@ import org.slf4j.LoggerFactory;
 /** What an operator can see and change, on the server's loop. A change is stored, or throws and has no effect. */
 public final class FabricAdmin {
     private static final Logger LOG = LoggerFactory.getLogger(FabricAdmin.class);
-    private static final int UDP = 0x10000;
 
     public record ZoneSummary(String name, boolean enabled, List<Wwn> members) {}
 
@@ -205,7 +204,7 @@ public final class FabricAdmin {
                 .toList();
     }
 
-    private static boolean isDevice(IsnsObject port) {
+    static boolean isDevice(IsnsObject port) {
         return port.number(Tag.PORT_TYPE) != PortRecord.TYPE_GATEWAY;
     }
 
@@ -226,7 +225,7 @@ public final class FabricAdmin {
                         .toList(),
                 members.apply(ObjectKind.PORTAL)
                         .map(portal -> new Zoning.Portal(
-                                portal.address(), (portal.parts().getLast().number() & UDP) != 0))
+                                portal.address(), (portal.parts().getLast().number() & Tag.UDP_PORT) != 0))
                         .toList());
     }
 
@@ -237,7 +236,8 @@ public final class FabricAdmin {
         zone.portals()
                 .forEach(portal -> members.add(Key.of(
                         Attribute.of(Tag.PORTAL_ADDRESS, portal.address().getAddress()),
-                        Attribute.of(Tag.PORTAL_PORT, portal.address().getPort() | (portal.udp() ? UDP : 0)))));
+                        Attribute.of(
+                                Tag.PORTAL_PORT, portal.address().getPort() | (portal.udp() ? Tag.UDP_PORT : 0)))));
         return members;
     }
 

@@ -7,6 +7,7 @@ import ifcp.core.io.Wire;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
@@ -27,6 +28,11 @@ public final class IsnsServer {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsServer.class);
     private static final int MAX_CONNECTIONS = 4096;
 
+    /** The server at one moment. The requests are those since its start. */
+    public record Statistics(long entities, long ports, int zones, int connections, long requests, long refusals) {}
+
+    private long requests;
+    private long refusals;
     private final Loop loop;
     private final boolean openZoning;
     private final Set<Key> controlNodes;
@@ -78,6 +84,17 @@ public final class IsnsServer {
     /** Use it on the server's loop. */
     public FabricAdmin admin() {
         return admin;
+    }
+
+    /** Call it on the server's loop. */
+    public Statistics statistics() {
+        return new Statistics(
+                database.all(ObjectKind.ENTITY).count(),
+                database.all(ObjectKind.PORT).filter(FabricAdmin::isDevice).count(),
+                database.zones().all().size(),
+                connections.size(),
+                requests,
+                refusals);
     }
 
     /** Any thread may call it. */
@@ -153,7 +170,14 @@ public final class IsnsServer {
     private final class Dispatcher implements IsnsConnection.Handler {
         @Override
         public Response onRequest(IsnsConnection connection, Request request) throws IsnsException {
-            Response response = database.transact(() -> serve(connection, request));
+            requests++;
+            Response response;
+            try {
+                response = database.transact(() -> serve(connection, request));
+            } catch (IsnsException refused) {
+                refusals++;
+                throw refused;
+            }
             // A refused request renews nothing: it may come from a second claimant of the source's name.
             entityOf(request.source()).ifPresent(entity -> contacts.heardFrom(entity, connection));
             return response;

@@ -1,0 +1,42 @@
+# Example alert rules for Prometheus. They expect the gateways and the iSNS server in a job named ifcp.
+groups:
+  - name: ifcp
+    rules:
+      - alert: IfcpDown
+        expr: up{job="ifcp"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} does not answer"}
+
+      - alert: IfcpNotHealthy
+        expr: ifcp_healthy == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} lacks iSNS or time. Run: ifcp status"}
+
+      - alert: IfcpPortDown
+        expr: ifcp_port_up == 0 and ifcp_port_enabled == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "Port {{ $labels.port }} of {{ $labels.instance }} is down. Run: ifcp ports"}
+
+      - alert: IfcpSessionsFailing
+        expr: increase(ifcp_sessions_ended_total{reason!~"logout|port_gone|operator|peer"}[5m]) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Sessions of {{ $labels.instance }} fail ({{ $labels.reason }}). Run: ifcp sessions --ended"}
+
+      - alert: IfcpFramesLost
+        expr: increase(ifcp_discarded_frames_total{reason=~"bad_crc|bad_header_crc|stale|.*_full|transmit_failed"}[5m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} discards frames ({{ $labels.reason }})"}
+
+      - alert: IfcpTransitNearLimit
+        expr: rate(ifcp_transit_seconds_sum[5m]) / rate(ifcp_transit_seconds_count[5m]) > ifcp_ip_tov_seconds / 2
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "Frames reach {{ $labels.instance }} after half of IP_TOV. Check the link and the clocks"}
+
+      - alert: IfcpTimeServersSilent
+        expr: ifcp_time_answer_age_seconds > 200
+        labels: {severity: warning}
+        annotations: {summary: "No time server answers {{ $labels.instance }}. Its sessions end when its time runs out"}

@@ -1,0 +1,18 @@
+package ifcp.core;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+/** Clears away temporary directories. */
+public final class FileTrees {
+    private FileTrees() {}
+
+    /** Follows no link, and leaves what it cannot delete. */
+    public static void delete(Path tree) {
+        File[] children = Files.isSymbolicLink(tree) ? null : tree.toFile().listFiles();
+        if (children != null) Stream.of(children).map(File::toPath).forEach(FileTrees::delete);
+        tree.toFile().delete();
+    }
+}

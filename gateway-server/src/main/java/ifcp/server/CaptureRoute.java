@@ -1,0 +1,79 @@
+package ifcp.server;
+
+import ifcp.port.FcPort;
+import ifcp.session.SessionRecord;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Semaphore;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** The route that captures frames. They hold disk data, so it takes the admin token and is audited. */
+final class CaptureRoute implements ApiRoute.Handler {
+    static final String PATH = ApiRoute.API + "/capture";
+
+    private static final long MIN_SIZE = 8 << 10;
+    private static final long MAX_SIZE = 64 << 20;
+    private static final int MAX_FRAMES = 1_000_000;
+    private static final int WHOLE_FRAME = 4096;
+
+    private final Gateway gateway;
+    private final Semaphore idle = new Semaphore(1);
+
+    private CaptureRoute(Gateway gateway) {
+        this.gateway = gateway;
+    }
+
+    static ApiRoute of(Gateway gateway) {
+        return new ApiRoute(
+                "POST",
+                PATH,
+                List.of("port", "session", "duration", "frames", "size", "snap"),
+                new CaptureRoute(gateway));
+    }
+
+    @Override
+    public Reply handle(ApiRequest request) throws ApiError {
+        Capture.Bounds bounds = new Capture.Bounds(
+                request.optional("duration", text -> Values.duration(text, Duration.ofMillis(100), Duration.ofHours(1)))
+                        .orElse(Duration.ofSeconds(10)),
+                request.optional("frames", text -> Values.number(text, 1, MAX_FRAMES))
+                        .orElse(MAX_FRAMES),
+                request.optional("size", CaptureRoute::size).orElse(16L << 20),
+                request.optional("snap", text -> Values.number(text, 64, WHOLE_FRAME))
+                        .orElse(WHOLE_FRAME));
+        Capture.Subject subject =
+                subject(request.query().get("port"), request.query().get("session"));
+        if (!idle.tryAcquire()) throw new ApiError(409, "another capture is running");
+        return new Reply.Streamed(
+                200,
+                Map.of("Content-Type", "application/x-pcapng"),
+                new Capture(subject, bounds, InstantSource.system(), System::nanoTime, idle::release));
+    }
+
+    private Capture.Subject subject(@Nullable String portId, @Nullable String sessionId) throws ApiError {
+        if (portId != null && sessionId == null) {
+            FcPort port = gateway.ports().get(PortRoutes.numberOf(gateway, portId) - 1);
+            Envelope envelope = port.status().ethernet() ? new Envelope.Ethernet() : new Envelope.FibreChannel();
+            return new Capture.Subject(port.name(), port.traffic(), envelope, () -> false);
+        }
+        if (portId != null || sessionId == null) throw ApiError.badRequest("expected either port or session");
+        SessionRecord session = SessionRoutes.find(gateway.sessions(), sessionId);
+        BooleanSupplier isOver = () -> session.state() == SessionRecord.State.ENDED;
+        if (isOver.getAsBoolean()) throw SessionRoutes.hasEnded(session);
+        return new Capture.Subject(
+                "session " + session.id(),
+                session.traffic(),
+                new Envelope.Tcp(gateway.portal(), session.ends().remote().portal()),
+                isOver);
+    }
+
+    private static long size(String text) {
+        long size = Values.size(text);
+        if (size < MIN_SIZE || size > MAX_SIZE)
+            throw new IllegalArgumentException("expected a size from 8KiB to 64MiB");
+        return size;
+    }
+}

@@ -1,0 +1,168 @@
+package ifcp.server;
+
+import static ifcp.server.Finding.Link.LOGGED_IN;
+import static ifcp.server.Finding.Link.PORTAL_REACHABLE;
+import static ifcp.server.Finding.Link.REGISTERED;
+import static ifcp.server.Finding.Link.SESSION_OPEN;
+import static ifcp.server.Finding.Link.ZONED;
+
+import ifcp.address.AddressMode;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.fabric.FabricInspector.LoginReport;
+import ifcp.fabric.FabricInspector.Sight;
+import ifcp.isns.PortRecord;
+import ifcp.isns.codec.Tag;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Walks the chain between two ports up to its first broken link. It opens no session and sends no device anything. */
+final class Diagnosis {
+    private static final String MEND_ISNS = "Start the iSNS server, or correct isns.servers and run: ifcp reload";
+
+    private final Gateway gateway;
+    private final List<PortReport> ports;
+    private final List<Finding> findings = new ArrayList<>();
+
+    private Diagnosis(Gateway gateway, List<PortReport> ports) {
+        this.gateway = gateway;
+        this.ports = ports;
+    }
+
+    /** One of the two ports must be this gateway's. */
+    static CompletableFuture<List<Finding>> of(Gateway gateway, Wwn one, Wwn other) {
+        return gateway.portReports().thenCompose(ports -> new Diagnosis(gateway, ports).walk(one, other));
+    }
+
+    private CompletableFuture<List<Finding>> walk(Wwn one, Wwn other) {
+        List<LoginReport> locals =
+                Stream.of(one, other).flatMap(name -> login(name).stream()).toList();
+        if (locals.isEmpty()) return end(notLoggedIn());
+        findings.add(LOGGED_IN.holds(locals.stream().map(this::place).collect(Collectors.joining("; "))));
+        Wwn local = locals.getFirst().record().portName();
+        Wwn remote = local.equals(one) ? other : one;
+        return gateway.fabric().sight(local, remote).thenCompose(sight -> follow(locals, remote, sight));
+    }
+
+    private CompletableFuture<List<Finding>> follow(List<LoginReport> locals, Wwn other, Sight sight) {
+        Wwn local = locals.getFirst().record().portName();
+        Optional<Finding> unregistered =
+                locals.stream().flatMap(login -> unregistered(login).stream()).findFirst();
+        // Ports that saw each other go on doing so without iSNS.
+        if (unregistered.isPresent()
+                && !(sight instanceof Sight.Visible && gateway.isnsProblem().isPresent()))
+            return end(unregistered.get());
+        return switch (sight) {
+            case Sight.NoAnswer _ -> end(REGISTERED.broken("iSNS did not answer within a second", MEND_ISNS));
+            case Sight.Unregistered _ ->
+                end(REGISTERED.broken(
+                        "iSNS does not have " + other + ", which " + local + " would be allowed to see",
+                        "It is not logged in anywhere, or its gateway cannot reach iSNS. At its gateway, run: ifcp why %s %s"
+                                .formatted(other, local)));
+            case Sight.Unzoned(List<String> zones) -> {
+                findings.add(
+                        locals.size() == 2
+                                ? REGISTERED.holds("both are in iSNS")
+                                : REGISTERED.unknown(
+                                        local + " is in iSNS, which tells it nothing of ports outside its zones"));
+                yield end(ZONED.broken(
+                        "they share no enabled zone. %s is in %s"
+                                .formatted(local, zones.isEmpty() ? "none" : String.join(", ", zones)),
+                        "At the iSNS server, run: ifcp zone add ZONE %s %s".formatted(local, other)));
+            }
+            case Sight.Unaddressable(PortRecord record) -> {
+                visible(record);
+                yield end(SESSION_OPEN.broken(
+                        "%s has no address here: its N_Port ID %s is taken, or no alias is free"
+                                .formatted(other, FcAddress.format(record.portId())),
+                        "Give both gateways the same addressMode and isns.fabricId"));
+            }
+            case Sight.Visible(PortRecord record) -> {
+                visible(record);
+                yield locals.size() == 2
+                        ? end(SESSION_OPEN.holds(
+                                "none is needed: both are at this gateway, which switches their frames"))
+                        : crossTheNetwork(locals.getFirst().record(), record);
+            }
+        };
+    }
+
+    private void visible(PortRecord other) {
+        String place = "%s is at gateway %s"
+                .formatted(other.portName(), other.text(Tag.PORTAL_SYMBOLIC_NAME))
+                .strip();
+        findings.add(gateway.isnsProblem()
+                .map(problem -> REGISTERED.unknown(place + ", as iSNS last said. Now: " + problem))
+                .orElse(REGISTERED.holds("both are in iSNS; " + place)));
+        findings.add(ZONED.holds("iSNS lets them see each other"));
+    }
+
+    private CompletableFuture<List<Finding>> crossTheNetwork(PortRecord local, PortRecord remote) {
+        String portal = Text.of(remote.portal());
+        return gateway.probe(remote.portal()).thenCompose(failure -> {
+            if (failure.isPresent()) {
+                return end(PORTAL_REACHABLE.broken(
+                        "no TCP connection to " + portal + ": " + failure.get(),
+                        "Check that the far gateway runs, that routes and firewalls let TCP through to " + portal
+                                + ", and behind NAT its setting advertise"));
+            }
+            findings.add(PORTAL_REACHABLE.holds(portal + " takes connections"));
+            SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);
+            Finding clocks = session.clocks();
+            if (clocks.verdict() == Finding.Verdict.BROKEN) return end(clocks);
+            findings.add(clocks);
+            return end(session.session());
+        });
+    }
+
+    private Optional<Finding> unregistered(LoginReport login) {
+        return login.unregistered()
+                .map(
+                        cause -> REGISTERED.broken(
+                                login.record().portName() + " is not in iSNS: " + cause,
+                                gateway.isnsProblem().isPresent()
+                                        ? MEND_ISNS
+                                        : "Another gateway may hold the same WWPN. At the iSNS server, run: ifcp fabric ports"));
+    }
+
+    private Finding notLoggedIn() {
+        List<String> remedies = new ArrayList<>();
+        for (PortReport port : ports) {
+            if (!port.status().enabled())
+                remedies.add("Port %s is disabled. Run: ifcp ports enable %d".formatted(port.name(), port.number()));
+            else port.status().problem().ifPresent(problem -> remedies.add("Port " + problem));
+        }
+        if (gateway.config().addressMode() == AddressMode.TRANSPARENT
+                && gateway.domain().isEmpty())
+            remedies.add("Without a domain ID from iSNS, no device can log in. " + MEND_ISNS);
+        if (remedies.isEmpty())
+            remedies.add(
+                    "Check the names against ifcp logins, and the device's cable, MTU and VLAN. If both ports are at other sites, ask a gateway there");
+        return LOGGED_IN.broken("neither port is logged in at this gateway", String.join(". ", remedies));
+    }
+
+    private Optional<LoginReport> login(Wwn name) {
+        return ports.stream()
+                .flatMap(port -> port.logins().stream())
+                .filter(login -> login.record().portName().equals(name))
+                .findFirst();
+    }
+
+    private String place(LoginReport login) {
+        return "%s is on %s as %s"
+                .formatted(
+                        login.record().portName(),
+                        ports.get(login.port() - 1).name(),
+                        FcAddress.format(login.record().portId()));
+    }
+
+    private CompletableFuture<List<Finding>> end(Finding last) {
+        findings.add(last);
+        return CompletableFuture.completedFuture(List.copyOf(findings));
+    }
+}

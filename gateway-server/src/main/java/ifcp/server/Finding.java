@@ -1,0 +1,36 @@
+package ifcp.server;
+
+/** The verdict on one link of the chain between two ports. Only a broken link has a remedy. */
+record Finding(Link link, Verdict verdict, String detail, String remedy) {
+    enum Link {
+        LOGGED_IN,
+        REGISTERED,
+        ZONED,
+        PORTAL_REACHABLE,
+        CLOCKS_AGREE,
+        SESSION_OPEN;
+
+        String label() {
+            return Values.format(this).replace('_', ' ');
+        }
+
+        Finding holds(String detail) {
+            return new Finding(this, Verdict.OK, detail, "");
+        }
+
+        Finding unknown(String detail) {
+            return new Finding(this, Verdict.UNKNOWN, detail, "");
+        }
+
+        Finding broken(String detail, String remedy) {
+            return new Finding(this, Verdict.BROKEN, detail, remedy);
+        }
+    }
+
+    enum Verdict {
+        OK,
+        /** This gateway cannot tell, and a later link may be the cause. */
+        UNKNOWN,
+        BROKEN
+    }
+}

@@ -1,0 +1,146 @@
+package ifcp.server;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Traffic;
+import ifcp.port.PortStatus;
+import ifcp.session.EndReason;
+import ifcp.session.SessionLedger;
+import ifcp.session.SessionRecord;
+import ifcp.session.TransitTimes;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+
+/** A gateway's metrics. Labels name ports and reasons, never sessions or devices, so the series stay few. */
+final class GatewayMetrics implements Metrics.Source {
+    private final Gateway gateway;
+
+    GatewayMetrics(Gateway gateway) {
+        this.gateway = gateway;
+    }
+
+    @Override
+    public void write(MetricsPage page) throws ApiError {
+        GatewayConfig config = gateway.config();
+        page.gauge(
+                "gateway_info",
+                "The gateway's identity.",
+                1,
+                "name",
+                config.name(),
+                "wwn",
+                config.wwn().toString(),
+                "address_mode",
+                Values.format(config.addressMode()),
+                "broadcast",
+                Values.format(config.broadcast()));
+        page.gauge("ip_tov_seconds", "The longest that a frame may be in flight.", Json.seconds(gateway.ipTov()));
+        page.gauge(
+                "liveness_interval_seconds",
+                "How often peers must send LTEST.",
+                Json.seconds(config.livenessInterval()));
+        page.flag("time_synchronized", "Whether the time base has time.", gateway.hasTime());
+        gateway.time()
+                .source()
+                .ifPresent(source -> page.gauge(
+                        "time_answer_age_seconds",
+                        "Time since a time server last answered.",
+                        Json.seconds(source.age())));
+        page.flag(
+                "isns_registered",
+                "Whether the gateway is registered in iSNS.",
+                gateway.isnsProblem().isEmpty());
+        page.gauge(
+                "descriptors",
+                "Remote ports that a local one may see.",
+                ApiError.await(gateway.fabric().descriptorCount()));
+        discards(page, "discarded_frames", "Frames discarded anywhere in the gateway.", gateway.discards());
+        sessions(page, gateway.sessions());
+        for (PortReport port : ApiError.await(gateway.portReports())) port(page, port);
+    }
+
+    private static void sessions(MetricsPage page, SessionLedger ledger) {
+        List<SessionRecord.State> states =
+                ledger.live().stream().map(SessionRecord::state).toList();
+        for (SessionRecord.State state : EnumSet.complementOf(EnumSet.of(SessionRecord.State.ENDED))) {
+            page.gauge(
+                    "sessions",
+                    "Sessions by state.",
+                    Collections.frequency(states, state),
+                    "state",
+                    Values.format(state));
+        }
+        page.counter("sessions_opened", "Sessions that have opened.", (double) ledger.opened());
+        Map<EndReason, Long> endings = ledger.endings();
+        for (EndReason reason : EndReason.values()) {
+            page.counter(
+                    "sessions_ended",
+                    "Sessions that ended or failed to open.",
+                    endings.getOrDefault(reason, 0L).doubleValue(),
+                    "reason",
+                    Values.format(reason));
+        }
+        traffic(page, "session", "all sessions", ledger.traffic());
+        discards(
+                page,
+                "session_discarded_frames",
+                "The discarded frames that belonged to sessions and the portal.",
+                ledger.discards());
+        TransitTimes.Totals transit = ledger.transit();
+        page.histogram(
+                "transit_seconds",
+                "Arrival time minus time stamp of received frames.",
+                TransitTimes.Totals.boundsInSeconds(),
+                transit.counts(),
+                transit.sumSeconds());
+    }
+
+    private static void port(MetricsPage page, PortReport port) {
+        String[] label = {"port", port.name()};
+        PortStatus status = port.status();
+        page.flag("port_enabled", "Whether the port takes logins.", status.enabled(), label);
+        page.flag("port_up", "Whether the port's link is up.", status.problem().isEmpty(), label);
+        page.gauge(
+                "port_logins", "Devices logged in on the port.", port.logins().size(), label);
+        page.counter(
+                "port_link_failures",
+                "Times that the link failed under logins.",
+                (double) Integer.toUnsignedLong(status.errors().linkFailures()),
+                label);
+        page.counter(
+                "port_crc_errors",
+                "Frames received with a wrong CRC.",
+                (double) Integer.toUnsignedLong(status.errors().invalidCrcs()),
+                label);
+        page.counter(
+                "port_discarded_frames",
+                "Frames that the port's driver discarded.",
+                status.discards().values().stream()
+                        .mapToDouble(Long::doubleValue)
+                        .sum(),
+                label);
+        traffic(page, "port", "the port", port.traffic(), label);
+    }
+
+    private static void traffic(MetricsPage page, String prefix, String of, Traffic.Totals totals, String... labels) {
+        page.counter(prefix + "_sent_frames", "Frames sent by " + of + ".", (double) totals.framesSent(), labels);
+        page.counter(prefix + "_sent_bytes", "Bytes sent by " + of + ".", (double) totals.bytesSent(), labels);
+        page.counter(
+                prefix + "_received_frames",
+                "Frames received by " + of + ".",
+                (double) totals.framesReceived(),
+                labels);
+        page.counter(
+                prefix + "_received_bytes", "Bytes received by " + of + ".", (double) totals.bytesReceived(), labels);
+    }
+
+    /** Zeros too, since Prometheus sees no increase in a series that begins with its first discard. */
+    private static void discards(MetricsPage page, String name, String help, Discards discards) {
+        Map<DiscardReason, Long> counts = discards.snapshot();
+        for (DiscardReason reason : DiscardReason.values()) {
+            page.counter(name, help, counts.getOrDefault(reason, 0L).doubleValue(), "reason", reason.label());
+        }
+    }
+}

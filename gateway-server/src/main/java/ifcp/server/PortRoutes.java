@@ -1,0 +1,67 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.port.FcPort;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The routes for a gateway's ports and the devices that are logged in on them. */
+final class PortRoutes {
+    static final String PORTS = ApiRoute.API + "/ports";
+    static final String LOGINS = ApiRoute.API + "/logins";
+
+    private final Gateway gateway;
+
+    PortRoutes(Gateway gateway) {
+        this.gateway = gateway;
+    }
+
+    List<ApiRoute> all() {
+        return List.of(
+                new Listing<>(_ -> ApiError.await(gateway.portReports()), Descriptions::port)
+                        .filter(
+                                "state",
+                                text -> Values.choice(text, PortReport.State.class),
+                                (port, state) -> port.state() == state)
+                        .at(PORTS),
+                new ApiRoute("GET", PORTS + "/{id}", request -> describe(numberOf(gateway, request.name()))),
+                new ApiRoute("PATCH", PORTS + "/{id}", this::patch),
+                new Listing<>(_ -> ApiError.await(gateway.fabric().logins()), Descriptions::login)
+                        .filter(
+                                "port",
+                                text -> Values.number(text, 1, GatewayConfig.MAX_PORTS),
+                                (login, port) -> login.port() == port)
+                        .filter(
+                                "wwpn",
+                                Wwn::parse,
+                                (login, name) -> login.record().portName().equals(name))
+                        .at(LOGINS));
+    }
+
+    /** A port goes by its number or its name. */
+    static int numberOf(Gateway gateway, String given) throws ApiError {
+        List<FcPort> ports = gateway.ports();
+        IntPredicate numbered = number -> Integer.toString(number).equals(given);
+        IntPredicate named = number -> ports.get(number - 1).name().equals(given);
+        return Stream.of(numbered, named)
+                .flatMapToInt(matches -> IntStream.rangeClosed(1, ports.size()).filter(matches))
+                .findFirst()
+                .orElseThrow(() -> new ApiError(404, "there is no port " + Text.printable(given)));
+    }
+
+    private Reply patch(ApiRequest request) throws ApiError {
+        int number = numberOf(gateway, request.name());
+        JsonNode enabled = Json.fields(request.body(), "enabled").path("enabled");
+        if (!enabled.isBoolean()) throw ApiError.badRequest("enabled: expected true or false");
+        ApiError.await(gateway.setEnabled(gateway.ports().get(number - 1), enabled.booleanValue()));
+        return describe(number);
+    }
+
+    private Reply describe(int number) throws ApiError {
+        return Reply.ok(Descriptions.port(ApiError.await(gateway.portReports()).get(number - 1)));
+    }
+}

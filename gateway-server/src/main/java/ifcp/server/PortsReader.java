@@ -1,0 +1,99 @@
+package ifcp.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ifcp.core.Wwn;
+import ifcp.device.RemoteDisk;
+import ifcp.server.GatewayConfig.Port;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** Reads the {@code ports} of a configuration file. */
+final class PortsReader {
+    private final Wwn gateway;
+    private final Path dataDir;
+    private final List<Port> ports = new ArrayList<>();
+    private final Set<Port> disabled = new HashSet<>();
+    private final Set<Object> taken = new HashSet<>();
+
+    PortsReader(ConfigSection root, Wwn gateway, Path dataDir) {
+        this.gateway = gateway;
+        this.dataDir = dataDir;
+        taken.add(gateway);
+        if (root.count("ports") == 0 || root.count("ports") > GatewayConfig.MAX_PORTS) {
+            root.problem("ports", "expected from 1 to " + GatewayConfig.MAX_PORTS + " ports, like [{fcoe: eth1}]");
+        }
+        root.sections("ports").forEach(this::read);
+    }
+
+    List<Port> all() {
+        return List.copyOf(ports);
+    }
+
+    Set<Port> disabled() {
+        return Set.copyOf(disabled);
+    }
+
+    private void read(ConfigSection entry) {
+        boolean enabled = entry.optional("enabled", Values::flag).orElse(true);
+        if (entry.has("fcoe") == entry.has("disk")) {
+            entry.problem("fcoe", "each port is either fcoe: INTERFACE or disk: FILE");
+            // They are not unknown, whichever kind was meant.
+            Stream.of("vlan", "size", "wwpn").forEach(entry::has);
+            return;
+        }
+        (entry.has("fcoe") ? fcoe(entry) : disk(entry)).ifPresent(port -> {
+            ports.add(port);
+            if (!enabled) disabled.add(port);
+        });
+    }
+
+    private Optional<Port> fcoe(ConfigSection entry) {
+        int vlan = entry.optional("vlan", text -> Values.number(text, 1, 4094)).orElse(0);
+        return entry.optional("fcoe", PortsReader::interfaceName).map(name -> {
+            Port port = new Port.Fcoe(name, vlan);
+            if (!taken.add(port)) entry.problem("fcoe", name + " is listed twice");
+            return port;
+        });
+    }
+
+    private Optional<Port> disk(ConfigSection entry) {
+        long size = entry.optional("size", PortsReader::diskSize).orElse(0L);
+        Optional<Wwn> wwpn = entry.optional("wwpn", Wwn::parse);
+        return entry.optional(
+                        "disk",
+                        text -> new Port.Disk(
+                                dataDir.resolve(text).normalize(), size, wwpn.orElseGet(() -> diskName(text))))
+                .map(disk -> {
+                    if (!taken.add(disk.file())) entry.problem("disk", disk.file() + " is listed twice");
+                    else if (!taken.add(disk.wwpn())) entry.problem("wwpn", disk.wwpn() + " is in use");
+                    return disk;
+                });
+    }
+
+    /** A locally assigned name that follows the file, so that reordering the ports never gives a host another disk. */
+    private Wwn diskName(String file) {
+        long hash =
+                UUID.nameUUIDFromBytes((gateway + " " + file).getBytes(UTF_8)).getLeastSignificantBits();
+        return new Wwn(0x3L << 60 | (hash & 0x0FFF_FFFF_FFFF_FFFFL));
+    }
+
+    private static String interfaceName(String text) {
+        if (!text.matches("[\\p{Graph}&&[^/:]]{1,15}"))
+            throw new IllegalArgumentException("expected the name of a network interface");
+        return text;
+    }
+
+    private static long diskSize(String text) {
+        long size = Values.size(text);
+        if (size == 0 || size % RemoteDisk.BLOCK != 0)
+            throw new IllegalArgumentException("expected a multiple of 512 bytes");
+        return size;
+    }
+}

@@ -1,0 +1,23 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "reload",
+        description = "Has a gateway read its file again. Exits with 3 if a change needs a restart.",
+        footer = "  ifcp reload")
+final class ReloadCommand implements Callable<Integer> {
+    @Mixin
+    private final ApiClient api = ApiClient.ofGateway();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException, ConfigException {
+        JsonNode outcome = api.send("POST", Reloader.PATH);
+        api.show(outcome, Table.of("applied", "needRestart")::print);
+        return outcome.path("needRestart").isEmpty() ? 0 : Main.UNWELL;
+    }
+}

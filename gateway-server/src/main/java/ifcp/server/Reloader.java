@@ -1,0 +1,58 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads a running gateway's file and tokens again, on SIGHUP or through the API. */
+final class Reloader {
+    static final String PATH = ApiRoute.API + "/reload";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Reloader.class);
+
+    private final Path file;
+    private final RunningGateway running;
+
+    Reloader(Path file, RunningGateway running) {
+        this.file = file;
+        this.running = running;
+        running.api().router().add(List.of(new ApiRoute("POST", PATH, _ -> Reply.ok(reload()))));
+    }
+
+    void onSignal() {
+        AuditLog audit = running.api().audit();
+        try {
+            audit.record("SIGHUP", "signal", "reload", reload().toString(), 200);
+        } catch (ApiError refused) {
+            audit.record("SIGHUP", "signal", "reload", Text.cause(refused), refused.status());
+        }
+    }
+
+    private synchronized JsonNode reload() throws ApiError {
+        try {
+            Reload reload = Reload.of(running.gateway().config(), ConfigReader.read(file));
+            running.reconfigure(reload.effective());
+            List<String> applied = new ArrayList<>(reload.applied());
+            if (running.api().tokens().reload()) applied.add("tokens");
+            LOG.info(
+                    "The configuration was read again. Changed: {}",
+                    applied.isEmpty() ? "nothing" : String.join(", ", applied));
+            if (!reload.needRestart().isEmpty())
+                LOG.warn("These changes wait for a restart: {}", String.join(", ", reload.needRestart()));
+            ObjectNode out = Json.object();
+            out.set("applied", Json.texts(applied));
+            return out.set("needRestart", Json.texts(reload.needRestart()));
+        } catch (ConfigException | IOException refused) {
+            String problems = Objects.requireNonNullElse(refused.getMessage(), refused.toString());
+            problems.lines().forEach(problem -> LOG.error("Not reloaded: {}", problem));
+            throw new ApiError(refused instanceof ConfigException ? 400 : 409, problems);
+        }
+    }
+}

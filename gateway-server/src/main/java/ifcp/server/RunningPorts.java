@@ -1,0 +1,109 @@
+package ifcp.server;
+
+import ifcp.core.Discards;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.core.io.NettyLoop;
+import ifcp.device.SoftwareDisk;
+import ifcp.port.FcPort;
+import ifcp.port.InProcessPort;
+import ifcp.port.fcoe.FcoePort;
+import ifcp.server.GatewayConfig.Port;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The ports that a gateway's configuration names, spread over its data loops. */
+final class RunningPorts {
+    private record Opened(FcPort port, Runnable start, Runnable abandon) {}
+
+    private final Wwn gatewayName;
+    private final Discards discards;
+    private final Resources devices = new Resources();
+    private final List<NettyLoop> dataLoops = new ArrayList<>();
+    private final Map<Port, FcPort> attached = new HashMap<>();
+    private final Map<Port, Opened> waiting = new LinkedHashMap<>();
+    private Set<Port> disabled = Set.of();
+    private int count;
+
+    RunningPorts(Wwn gatewayName, Discards discards, Resources resources) {
+        this.gatewayName = gatewayName;
+        this.discards = discards;
+
+        // All are made now, so that they outlive the gateway's stop; a loop that no port uses starts no thread.
+        for (int i = 0; i < Runtime.getRuntime().availableProcessors(); i++) dataLoops.add(resources.newLoop("data"));
+        resources.onClose(devices::close);
+    }
+
+    /** Opens those that are new: all of them, or none. */
+    void open(List<Port> ports) throws IOException {
+        try {
+            for (Port port : ports) {
+                if (!attached.containsKey(port)) waiting.put(port, open(port));
+            }
+        } catch (IOException failure) {
+            waiting.values().forEach(opened -> opened.abandon().run());
+            waiting.clear();
+            throw failure;
+        }
+    }
+
+    /** Starts the opened ports. What an operator has enabled or disabled stays so, unless its setting has changed. */
+    void attach(Gateway gateway, Set<Port> nowDisabled) {
+        waiting.forEach((setting, opened) -> attached.put(setting, opened.port()));
+        attached.forEach((setting, port) -> {
+            if (nowDisabled.contains(setting) != disabled.contains(setting))
+                gateway.setEnabled(port, !nowDisabled.contains(setting));
+        });
+        disabled = nowDisabled;
+        for (Opened opened : waiting.values()) {
+            gateway.attach(opened.port());
+            opened.start().run();
+        }
+        waiting.clear();
+    }
+
+    /** For a software device. It outlives the gateway, whose last frames it must take. */
+    NettyLoop newDeviceLoop(String name) {
+        return devices.newLoop(name);
+    }
+
+    InProcessPort newSoftwarePort(String name) {
+        return new InProcessPort(name, nextLoop(), discards);
+    }
+
+    private Opened open(Port setting) throws IOException {
+        return switch (setting) {
+            case Port.Fcoe(String interfaceName, int vlan) -> {
+                FcPort port = FcoePort.open(interfaceName, vlan, nextLoop(), gatewayName, discards);
+                yield new Opened(port, () -> {}, () -> port.loop().execute(port::stop));
+            }
+            case Port.Disk(Path file, long size, Wwn wwpn) -> {
+                InProcessPort port = newSoftwarePort("disk " + Text.printable(file.toString()));
+                NettyLoop loop = new NettyLoop("disk");
+                SoftwareDisk disk;
+                try {
+                    disk = new SoftwareDisk(wwpn, file, size, port, loop);
+                } catch (IOException failure) {
+                    loop.close();
+                    throw failure;
+                }
+                Runnable close = () -> {
+                    disk.stop();
+                    loop.close();
+                };
+                devices.onClose(close);
+                yield new Opened(port, disk::start, close);
+            }
+        };
+    }
+
+    private NettyLoop nextLoop() {
+        return dataLoops.get(count++ % dataLoops.size());
+    }
+}

@@ -1,0 +1,68 @@
+package ifcp.server;
+
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.session.SessionLedger;
+import ifcp.session.SessionRecord;
+import java.util.List;
+import java.util.Optional;
+
+/** The routes for a gateway's sessions. */
+final class SessionRoutes {
+    static final String SESSIONS = ApiRoute.API + "/sessions";
+
+    private final SessionLedger ledger;
+
+    SessionRoutes(SessionLedger ledger) {
+        this.ledger = ledger;
+    }
+
+    List<ApiRoute> all() {
+        return List.of(
+                new Listing<>(this::sessions, Descriptions::session)
+                        .filter("state", SessionRoutes::state, (session, state) -> session.state() == state)
+                        .filter(
+                                "wwpn",
+                                Wwn::parse,
+                                (session, name) -> session.ends().localName().equals(name)
+                                        || session.ends().remote().portName().equals(name))
+                        .filter(
+                                "peer",
+                                Values::portal,
+                                (session, peer) ->
+                                        session.ends().remote().portal().equals(peer))
+                        .at(SESSIONS),
+                new ApiRoute(
+                        "GET",
+                        SESSIONS + "/{id}",
+                        request -> Reply.ok(Descriptions.session(find(ledger, request.name())))),
+                new ApiRoute("DELETE", SESSIONS + "/{id}", this::end));
+    }
+
+    static SessionRecord find(SessionLedger ledger, String id) throws ApiError {
+        Optional<SessionRecord> found = id.matches("\\d{1,18}") ? ledger.find(Long.parseLong(id)) : Optional.empty();
+        return found.orElseThrow(() -> new ApiError(404, "there is no session " + Text.printable(id)));
+    }
+
+    static ApiError hasEnded(SessionRecord session) {
+        return new ApiError(
+                404,
+                "session " + session.id() + " has ended: "
+                        + session.ending().orElseThrow().cause());
+    }
+
+    private List<SessionRecord> sessions(ApiRequest request) throws ApiError {
+        boolean ended = request.optional("state", SessionRoutes::state).equals(Optional.of(SessionRecord.State.ENDED));
+        return ended ? ledger.ended() : ledger.live();
+    }
+
+    private Reply end(ApiRequest request) throws ApiError {
+        SessionRecord session = find(ledger, request.name());
+        if (!ApiError.await(ledger.end(session.id()))) throw hasEnded(session);
+        return Reply.NO_CONTENT;
+    }
+
+    private static SessionRecord.State state(String text) {
+        return Values.choice(text, SessionRecord.State.class);
+    }
+}

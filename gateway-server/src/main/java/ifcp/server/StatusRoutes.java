@@ -1,0 +1,113 @@
+package ifcp.server;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
+import ifcp.session.TransitTimes;
+import ifcp.time.TimeBase;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+
+/** The routes that describe a gateway as a whole. */
+final class StatusRoutes {
+    static final String STATUS = ApiRoute.API + "/status";
+    static final String TIME = ApiRoute.API + "/time";
+    static final String ISNS = ApiRoute.API + "/isns";
+    static final String EVENTS = ApiRoute.API + "/events";
+
+    private final Gateway gateway;
+    private final RecentEvents events;
+
+    StatusRoutes(Gateway gateway, RecentEvents events) {
+        this.gateway = gateway;
+        this.events = events;
+    }
+
+    List<ApiRoute> all() {
+        return List.of(
+                new ApiRoute("GET", STATUS, _ -> Reply.ok(status())),
+                new ApiRoute("GET", TIME, _ -> Reply.ok(time())),
+                new ApiRoute("GET", ISNS, _ -> Reply.ok(isns())),
+                new Listing<>(_ -> events.latestFirst(), StatusRoutes::describe)
+                        .filter(
+                                "level",
+                                text -> Values.choice(text, Logging.Level.class),
+                                (event, least) -> event.level().compareTo(least) >= 0)
+                        .at(EVENTS));
+    }
+
+    private JsonNode status() throws ApiError {
+        GatewayConfig config = gateway.config();
+        List<String> problems = gateway.problems();
+        List<PortReport> ports = ApiError.await(gateway.portReports());
+        ObjectNode out = Json.object()
+                .put("name", config.name())
+                .put("wwn", config.wwn().toString())
+                .put("version", Bundled.version())
+                .put("addressMode", Values.format(config.addressMode()))
+                .put("portal", Text.of(gateway.portal()))
+                .put("uptimeSeconds", Json.seconds(gateway.uptime()))
+                .put("healthy", problems.isEmpty());
+        out.set("reasons", Json.texts(problems));
+        out.put("ports", ports.size())
+                .put(
+                        "portsUp",
+                        ports.stream()
+                                .filter(port -> port.state() == PortReport.State.UP)
+                                .count())
+                .put(
+                        "logins",
+                        ports.stream().mapToInt(port -> port.logins().size()).sum())
+                .put("descriptors", ApiError.await(gateway.fabric().descriptorCount()))
+                .put("sessions", gateway.sessionCount());
+        Descriptions.counts(
+                out, gateway.sessions().traffic(), gateway.discards().snapshot());
+        TransitTimes.Totals transit = gateway.sessions().transit();
+        out.putObject("transit").put("frames", transit.count()).put("sumSeconds", transit.sumSeconds());
+        out.set("time", time());
+        return out.set("isns", isns());
+    }
+
+    private JsonNode time() {
+        GatewayConfig.Time settings = gateway.config().time();
+        long now = gateway.time().now();
+        boolean hasTime = now != TimeBase.UNSYNCHRONIZED;
+        long hostNow = TimeBase.trusting(InstantSource.system()).now();
+        Optional<TimeBase.Source> source = gateway.time().source();
+        return Json.object()
+                .put("synchronized", hasTime)
+                .put("problem", hasTime ? null : gateway.time().problem())
+                .put("trustHostClock", settings.trustHostClock())
+                .put("server", source.map(last -> Text.of(last.server())).orElse(null))
+                .put(
+                        "lastAnswerSecondsAgo",
+                        source.map(last -> Json.seconds(last.age())).orElse(null))
+                .put(
+                        "aheadOfHostSeconds",
+                        hasTime
+                                ? Double.valueOf(Json.seconds(Duration.ofNanos(TimeBase.nanosBetween(hostNow, now))))
+                                : null)
+                .put("ipTovSeconds", Json.seconds(gateway.ipTov()))
+                .put("unsynchronized", Values.format(settings.unsynchronized()))
+                .set("servers", Json.addresses(gateway.timeServers()));
+    }
+
+    private JsonNode isns() {
+        Optional<String> problem = gateway.isnsProblem();
+        return Json.object()
+                .put("registered", problem.isEmpty())
+                .put("problem", problem.orElse(null))
+                .put("server", Text.of(gateway.isnsServer()))
+                .put("hosted", gateway.config().isns().serve().isPresent())
+                .put("domain", gateway.domain().orElse(null));
+    }
+
+    private static JsonNode describe(RecentEvents.Event event) {
+        return Json.object()
+                .put("time", event.time().toString())
+                .put("level", Values.format(event.level()))
+                .put("message", event.message());
+    }
+}

@@ -1,0 +1,679 @@
+openapi: 3.1.0
+info:
+  title: iFCP gateway
+  version: "1"
+  description: >-
+    Operations tagged gateway are a gateway's. Those tagged isns are the iSNS server's, also where a gateway hosts it.
+    GET takes admin.token or readonly.token, and every other method takes admin.token and is audited.
+    Later versions may add fields and values.
+servers: [{url: /}]
+security: [{token: []}]
+tags:
+  - {name: both, description: Either kind of server}
+  - {name: gateway, description: A gateway}
+  - {name: isns, description: The iSNS server}
+
+paths:
+  /health:
+    get:
+      tags: [both]
+      operationId: getHealth
+      summary: Whether it can serve
+      security: []
+      responses:
+        "200": {description: It can, content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}}
+        "503": {description: It cannot, content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}}
+  /metrics:
+    get:
+      tags: [both]
+      operationId: getMetrics
+      summary: Metrics for Prometheus
+      responses:
+        "200": {description: The text format, content: {text/plain: {}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/openapi.json:
+    get:
+      tags: [both]
+      operationId: getOpenApi
+      summary: This document
+      responses:
+        "200": {description: This document, content: {application/json: {}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/status:
+    get:
+      tags: [gateway]
+      operationId: getStatus
+      summary: The gateway as a whole
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/time:
+    get:
+      tags: [gateway]
+      operationId: getTime
+      summary: The time base
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Time"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/isns:
+    get:
+      tags: [gateway]
+      operationId: getIsns
+      summary: The gateway's registration in iSNS
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Isns"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/events:
+    get:
+      tags: [gateway]
+      operationId: listEvents
+      summary: The last 500 lines of the log, latest first
+      parameters:
+        - {name: level, in: query, description: "The least grave to list", schema: {type: string, enum: [info, warn, error]}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Event"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/reload:
+    post:
+      tags: [gateway]
+      operationId: reload
+      summary: Reads the file and the tokens again. 400 for a wrong file, 409 if a new port cannot be opened
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Reload"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/ports:
+    get:
+      tags: [gateway]
+      operationId: listPorts
+      summary: Ports, with their logins
+      parameters:
+        - {name: state, in: query, description: "Only those in this state", schema: {$ref: "#/components/schemas/PortState"}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Port"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/ports/{id}:
+    parameters: [{name: id, in: path, required: true, description: "Its number or name", schema: {type: string}}]
+    get:
+      tags: [gateway]
+      operationId: getPort
+      summary: One port
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Port"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    patch:
+      tags: [gateway]
+      operationId: changePort
+      summary: Enables or disables a port, until the next restart
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/PortChange"}}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Port"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/logins:
+    get:
+      tags: [gateway]
+      operationId: listLogins
+      summary: The devices that are logged in
+      parameters:
+        - {name: port, in: query, description: "Only those on the port of this number", schema: {type: integer}}
+        - {name: wwpn, in: query, description: "Only this one", schema: {$ref: "#/components/schemas/Wwn"}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Login"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/descriptors:
+    get:
+      tags: [gateway]
+      operationId: listDescriptors
+      summary: The remote ports that some local port may see
+      parameters:
+        - {name: portal, in: query, description: "Only those at this portal", schema: {type: string}}
+        - {name: seenBy, in: query, description: "Only those that this local port sees", schema: {$ref: "#/components/schemas/Wwn"}}
+        - {name: inUse, in: query, description: "Only those with a session, or without", schema: {type: boolean}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Descriptor"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/descriptors/{wwpn}:
+    parameters: [{name: wwpn, in: path, required: true, description: "The remote port", schema: {$ref: "#/components/schemas/Wwn"}}]
+    get:
+      tags: [gateway]
+      operationId: getDescriptor
+      summary: One descriptor
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Descriptor"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [gateway]
+      operationId: deleteDescriptor
+      summary: Forgets it until iSNS next speaks of it. 409 while a session uses it
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/descriptors/{wwpn}/refresh:
+    parameters: [{name: wwpn, in: path, required: true, description: "The remote port", schema: {$ref: "#/components/schemas/Wwn"}}]
+    post:
+      tags: [gateway]
+      operationId: refreshDescriptor
+      summary: Asks iSNS again. 404 if no local port may see it, 503 without an answer
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Descriptor"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sessions:
+    get:
+      tags: [gateway]
+      operationId: listSessions
+      summary: Sessions, oldest first
+      parameters:
+        - {name: state, in: query, description: "Only those in this state. ended gives the last 1,024 that ended or failed to open, latest first", schema: {$ref: "#/components/schemas/SessionState"}}
+        - {name: wwpn, in: query, description: "Only those of this local or remote port", schema: {$ref: "#/components/schemas/Wwn"}}
+        - {name: peer, in: query, description: "Only those with this portal", schema: {type: string}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Session"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/sessions/{id}:
+    parameters: [{name: id, in: path, required: true, description: "The session's ID", schema: {type: integer}}]
+    get:
+      tags: [gateway]
+      operationId: getSession
+      summary: One session, live or lately ended
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Session"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [gateway]
+      operationId: endSession
+      summary: Ends it by UNBIND. 404 if it has ended
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/why:
+    get:
+      tags: [gateway]
+      operationId: explain
+      summary: Walks the chain between two ports, of which one is local
+      parameters:
+        - {name: from, in: query, required: true, description: "One port", schema: {$ref: "#/components/schemas/Wwn"}}
+        - {name: to, in: query, required: true, description: "The other", schema: {$ref: "#/components/schemas/Wwn"}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Diagnosis"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/ping:
+    post:
+      tags: [gateway]
+      operationId: ping
+      summary: Times one ELS ECHO, and opens a session for it if need be
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/PingRequest"}}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Ping"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/capture:
+    post:
+      tags: [gateway]
+      operationId: capture
+      summary: Streams the frames of a port or a session, until its first bound. 409 while another capture runs
+      parameters:
+        - {name: port, in: query, description: "A port's number or name", schema: {type: string}}
+        - {name: session, in: query, description: "A session's ID", schema: {type: integer}}
+        - {name: duration, in: query, description: "From 100ms to 1h", schema: {type: string, default: 10s}}
+        - {name: frames, in: query, description: "At most this many", schema: {type: integer, minimum: 1, maximum: 1000000}}
+        - {name: size, in: query, description: "Of the file, from 8KiB to 64MiB", schema: {type: string, default: 16MiB}}
+        - {name: snap, in: query, description: "Bytes to keep of each frame", schema: {type: integer, minimum: 64, maximum: 4096}}
+      responses:
+        "200": {description: A pcapng file, content: {application/x-pcapng: {}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/zones:
+    get:
+      tags: [isns]
+      operationId: listZones
+      summary: Zones
+      parameters:
+        - {name: member, in: query, description: "Only those that hold this port", schema: {$ref: "#/components/schemas/Wwn"}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Zone"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/zones/{name}:
+    parameters: [{name: name, in: path, required: true, description: "The zone's name", schema: {type: string}}]
+    get:
+      tags: [isns]
+      operationId: getZone
+      summary: One zone
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      tags: [isns]
+      operationId: putZone
+      summary: Sets its ports, and creates and enables it. Its iSCSI and portal members stay
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/ZoneMembers"}}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}}}}
+        "201": {description: Created, content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    patch:
+      tags: [isns]
+      operationId: changeZone
+      summary: Adds and removes ports. 409 if a port to remove is no member, or the zone is disabled
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/ZoneChange"}}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}}}}
+        "201": {description: Created, content: {application/json: {schema: {$ref: "#/components/schemas/Zone"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [isns]
+      operationId: deleteZone
+      summary: Deletes it
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/zoning:
+    get:
+      tags: [isns]
+      operationId: exportZoning
+      summary: All zones and sets
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Zoning"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      tags: [isns]
+      operationId: importZoning
+      summary: Replaces all zoning, at once or not at all
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Zoning"}}}
+      responses:
+        "204": {description: Done}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/fabric/settings:
+    get:
+      tags: [isns]
+      operationId: getFabricSettings
+      summary: The settings that all gateways share
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FabricSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    patch:
+      tags: [isns]
+      operationId: changeFabricSettings
+      summary: Changes those that are given
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/FabricSettingsChange"}}}
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FabricSettings"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/fabric/gateways:
+    get:
+      tags: [isns]
+      operationId: listGateways
+      summary: The registered gateways
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/FabricGateway"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/fabric/ports:
+    get:
+      tags: [isns]
+      operationId: listFabricPorts
+      summary: The registered ports
+      parameters:
+        - {name: entity, in: query, description: "Only those of this entity", schema: {type: string}}
+        - {name: zone, in: query, description: "Only those in this zone", schema: {type: string}}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: The matching items
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/FabricPort"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  parameters:
+    limit: {name: limit, in: query, description: At most this many. Without it all are listed, schema: {type: integer, minimum: 1}}
+    offset: {name: offset, in: query, description: Skip this many, schema: {type: integer, minimum: 0}}
+  headers:
+    Total: {description: How many items match the filters, schema: {type: integer}}
+    Next: {description: The next page if there is one, schema: {type: string}}
+  responses:
+    Problem:
+      description: An error by RFC 9457
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+  schemas:
+    Wwn: {type: string, description: In lower case with colons. Requests may also have dashes or no separators, examples: ["20:00:52:54:00:fc:00:01"]}
+    PortId: {type: string, description: An N_Port ID in six hexadecimal digits}
+    PortState: {type: string, enum: [up, down, disabled]}
+    SessionState: {type: string, enum: [opening, open, closing, ended]}
+    Role: {type: string, enum: [unknown, target, initiator, both], description: What it has registered for FCP}
+    Discards: {type: object, additionalProperties: {type: integer}, description: Discarded frames by reason. Zeros are left out}
+    Link: {type: [string, "null"], enum: [logged in, registered, zoned, portal reachable, clocks agree, session open, null]}
+    Problem:
+      type: object
+      required: [title, status, detail]
+      properties:
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+    Health:
+      type: object
+      required: [healthy, reasons]
+      properties:
+        healthy: {type: boolean}
+        reasons: {type: array, items: {type: string}}
+    Status:
+      type: object
+      description: Frames and bytes are those of all sessions, and discards those of the whole gateway, since its start
+      required: [name, wwn, version, addressMode, portal, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
+        descriptors, sessions, framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, time, isns]
+      properties:
+        name: {type: string}
+        wwn: {$ref: "#/components/schemas/Wwn"}
+        version: {type: string}
+        addressMode: {type: string, enum: [translation, transparent]}
+        portal: {type: string}
+        uptimeSeconds: {type: number}
+        healthy: {type: boolean}
+        reasons: {type: array, items: {type: string}}
+        ports: {type: integer}
+        portsUp: {type: integer}
+        logins: {type: integer}
+        descriptors: {type: integer}
+        sessions: {type: integer}
+        framesSent: {type: integer}
+        bytesSent: {type: integer}
+        framesReceived: {type: integer}
+        bytesReceived: {type: integer}
+        discards: {$ref: "#/components/schemas/Discards"}
+        transit: {$ref: "#/components/schemas/TransitSum"}
+        time: {$ref: "#/components/schemas/Time"}
+        isns: {$ref: "#/components/schemas/Isns"}
+    TransitSum:
+      type: object
+      description: Two readings give the mean transit time between them
+      required: [frames, sumSeconds]
+      properties:
+        frames: {type: integer}
+        sumSeconds: {type: number}
+    Time:
+      type: object
+      required: [synchronized, problem, trustHostClock, servers, server, lastAnswerSecondsAgo, aheadOfHostSeconds,
+        ipTovSeconds, unsynchronized]
+      properties:
+        synchronized: {type: boolean}
+        problem: {type: [string, "null"]}
+        trustHostClock: {type: boolean}
+        servers: {type: array, items: {type: string}}
+        server: {type: [string, "null"], description: "The one that answered last"}
+        lastAnswerSecondsAgo: {type: [number, "null"]}
+        aheadOfHostSeconds: {type: [number, "null"], description: "The time base minus the host's clock"}
+        ipTovSeconds: {type: number}
+        unsynchronized: {type: string, enum: [refuse, forward]}
+    Isns:
+      type: object
+      required: [registered, problem, server, hosted, domain]
+      properties:
+        registered: {type: boolean}
+        problem: {type: [string, "null"]}
+        server: {type: string, description: "In use, or being tried"}
+        hosted: {type: boolean, description: "Whether this gateway hosts a server"}
+        domain: {type: [integer, "null"], description: "Only transparent mode has one"}
+    Event:
+      type: object
+      required: [time, level, message]
+      properties:
+        time: {type: string}
+        level: {type: string, enum: [info, warn, error]}
+        message: {type: string}
+    Reload:
+      type: object
+      description: The names of the settings that differ
+      required: [applied, needRestart]
+      properties:
+        applied: {type: array, items: {type: string}}
+        needRestart: {type: array, items: {type: string}}
+    Port:
+      type: object
+      required: [id, name, kind, state, enabled, problem, linkFailures, framesSent, bytesSent, framesReceived,
+        bytesReceived, discards, logins]
+      properties:
+        id: {type: integer}
+        name: {type: string}
+        kind: {type: string, enum: [fcoe, software]}
+        state: {$ref: "#/components/schemas/PortState"}
+        enabled: {type: boolean}
+        problem: {type: [string, "null"], description: "Why its link is down"}
+        linkFailures: {type: integer}
+        framesSent: {type: integer}
+        bytesSent: {type: integer}
+        framesReceived: {type: integer}
+        bytesReceived: {type: integer}
+        discards: {$ref: "#/components/schemas/Discards"}
+        logins: {type: array, items: {$ref: "#/components/schemas/Login"}}
+    PortChange:
+      type: object
+      required: [enabled]
+      properties:
+        enabled: {type: boolean}
+    Login:
+      type: object
+      required: [wwpn, wwnn, portId, role, symbolicName, port, ageSeconds, registered, problem, visiblePorts]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn"}
+        wwnn: {type: [string, "null"]}
+        portId: {$ref: "#/components/schemas/PortId", description: "Its address at its own gateway"}
+        role: {$ref: "#/components/schemas/Role"}
+        symbolicName: {type: string}
+        port: {type: integer}
+        ageSeconds: {type: number}
+        registered: {type: boolean}
+        problem: {type: [string, "null"], description: "Why it is not in iSNS"}
+        visiblePorts: {type: integer}
+    Descriptor:
+      type: object
+      required: [wwpn, wwnn, portId, role, symbolicName, alias, portal, gateway, sessions, seenBy]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn"}
+        wwnn: {type: [string, "null"]}
+        portId: {$ref: "#/components/schemas/PortId", description: "Its address at its own gateway"}
+        role: {$ref: "#/components/schemas/Role"}
+        symbolicName: {type: string}
+        alias: {$ref: "#/components/schemas/PortId", description: "Its address here"}
+        portal: {type: string}
+        gateway: {type: string, description: "The name of its gateway"}
+        sessions: {type: integer}
+        seenBy: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+    Session:
+      type: object
+      required: [id, state, loggedIn, localPort, localId, remotePort, remoteId, alias, peer, openedHere, ageSeconds,
+        framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, liveness, end]
+      properties:
+        id: {type: integer, description: "Counts from 1 in each run"}
+        state: {$ref: "#/components/schemas/SessionState"}
+        loggedIn: {type: boolean, description: "Whether the ports are logged in to each other"}
+        localPort: {$ref: "#/components/schemas/Wwn"}
+        localId: {$ref: "#/components/schemas/PortId"}
+        remotePort: {$ref: "#/components/schemas/Wwn"}
+        remoteId: {$ref: "#/components/schemas/PortId"}
+        alias: {$ref: "#/components/schemas/PortId"}
+        peer: {type: string, description: "The far portal"}
+        openedHere: {type: boolean}
+        ageSeconds: {type: number}
+        framesSent: {type: integer}
+        bytesSent: {type: integer}
+        framesReceived: {type: integer}
+        bytesReceived: {type: integer}
+        discards: {$ref: "#/components/schemas/Discards"}
+        transit: {$ref: "#/components/schemas/Transit"}
+        liveness: {$ref: "#/components/schemas/Liveness"}
+        end: {$ref: "#/components/schemas/End"}
+    Transit:
+      type: [object, "null"]
+      description: Arrival time minus time stamp, which includes the difference of the two clocks. Null until a stamp has come
+      required: [lastSeconds, longestSeconds]
+      properties:
+        lastSeconds: {type: number}
+        longestSeconds: {type: number}
+    Liveness:
+      type: object
+      description: LTEST messages. An interval of zero means none
+      required: [sendIntervalSeconds, receiveIntervalSeconds, sent, received, lastSecondsAgo]
+      properties:
+        sendIntervalSeconds: {type: integer}
+        receiveIntervalSeconds: {type: integer}
+        sent: {type: integer}
+        received: {type: integer}
+        lastSecondsAgo: {type: [number, "null"], description: "Since the last that was received"}
+    End:
+      type: [object, "null"]
+      description: Null while it is opening or open
+      required: [reason, cause, secondsAgo]
+      properties:
+        reason: {type: string, enum: [logout, port_gone, operator, peer, unreachable, connection_lost, liveness, protocol, refused, address_mode, no_time, peer_no_time]}
+        cause: {type: string}
+        secondsAgo: {type: number}
+    Diagnosis:
+      type: object
+      required: [reachable, broken, remedy, chain]
+      properties:
+        reachable: {type: boolean}
+        broken: {$ref: "#/components/schemas/Link"}
+        remedy: {type: [string, "null"]}
+        chain: {type: array, items: {$ref: "#/components/schemas/Finding"}, description: "Up to the first broken link"}
+    Finding:
+      type: object
+      required: [link, verdict, detail]
+      properties:
+        link: {$ref: "#/components/schemas/Link"}
+        verdict: {type: string, enum: [ok, unknown, broken]}
+        detail: {type: string}
+    PingRequest:
+      type: object
+      required: [wwpn]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn"}
+        from: {$ref: "#/components/schemas/Wwn", description: "For a remote port, the local one on whose behalf it is asked"}
+    Ping:
+      type: object
+      required: [wwpn, from, answer, seconds, cause]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn"}
+        from: {type: [string, "null"], description: "Null for a local port, which the fabric controller asks"}
+        answer: {type: string, enum: [accept, reject, none]}
+        seconds: {type: [number, "null"]}
+        cause: {type: [string, "null"]}
+    Zone:
+      type: object
+      required: [name, enabled, members]
+      properties:
+        name: {type: string}
+        enabled: {type: boolean}
+        members: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+    ZoneMembers:
+      type: object
+      required: [members]
+      properties:
+        members: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+    ZoneChange:
+      type: object
+      properties:
+        add: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+        remove: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+    Zoning:
+      type: object
+      required: [version, zones]
+      properties:
+        version: {type: integer, description: "Always 1"}
+        zones: {type: array, items: {$ref: "#/components/schemas/StoredZone"}}
+        sets: {type: array, items: {$ref: "#/components/schemas/ZoneSet"}, description: "Without it, every zone is enabled"}
+    StoredZone:
+      type: object
+      required: [name]
+      properties:
+        name: {type: string}
+        id: {type: integer}
+        members: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
+        iscsiMembers: {type: array, items: {type: string}}
+        portalMembers: {type: array, items: {type: string}}
+        features: {type: integer}
+    ZoneSet:
+      type: object
+      required: [name, enabled]
+      properties:
+        name: {type: string}
+        id: {type: integer}
+        enabled: {type: boolean}
+        zones: {type: array, items: {type: string}}
+    FabricSettings:
+      type: object
+      required: [openZoning, ipTov, timeServers]
+      properties:
+        openZoning: {type: boolean}
+        ipTov: {type: [string, "null"]}
+        timeServers: {type: array, items: {type: string}}
+    FabricSettingsChange:
+      type: object
+      properties:
+        ipTov: {type: [string, "null"], description: "Like 4s"}
+        timeServers: {type: array, items: {type: string}}
+    FabricGateway:
+      type: object
+      required: [name, entity, portals, domains, ports, connected]
+      properties:
+        name: {type: string}
+        entity: {type: string}
+        portals: {type: array, items: {type: string}}
+        domains: {type: array, items: {type: integer}}
+        ports: {type: integer}
+        connected: {type: boolean}
+    FabricPort:
+      type: object
+      required: [wwpn, portId, symbolicName, entity, alsoClaimedBy, zones]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn"}
+        portId: {$ref: "#/components/schemas/PortId"}
+        symbolicName: {type: string}
+        entity: {type: string}
+        alsoClaimedBy: {type: [string, "null"], description: "Another entity that has lately tried to register it"}
+        zones: {type: array, items: {type: string}}

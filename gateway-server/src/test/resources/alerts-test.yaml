@@ -1,0 +1,29 @@
+# For promtool: each rule fires for the instance "bad", and none for "good".
+rule_files: [../../../../conf/alerts.yaml]
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="ifcp",instance="bad"}', values: 0x10}
+      - {series: 'up{job="ifcp",instance="good"}', values: 1x10}
+      - {series: 'ifcp_healthy{instance="bad"}', values: 0x10}
+      - {series: 'ifcp_healthy{instance="good"}', values: 1x10}
+      - {series: 'ifcp_port_up{instance="bad",port="eth1"}', values: 0x10}
+      - {series: 'ifcp_port_enabled{instance="bad",port="eth1"}', values: 1x10}
+      - {series: 'ifcp_port_up{instance="good",port="eth1"}', values: 0x10}
+      - {series: 'ifcp_port_enabled{instance="good",port="eth1"}', values: 0x10}
+      - {series: 'ifcp_sessions_ended_total{instance="bad",reason="peer_no_time"}', values: 0+1x10}
+      - {series: 'ifcp_sessions_ended_total{instance="good",reason="peer"}', values: 0+1x10}
+      - {series: 'ifcp_discarded_frames_total{instance="bad",reason="port_queue_full"}', values: 0+1x10}
+      - {series: 'ifcp_discarded_frames_total{instance="good",reason="not_for_this_port"}', values: 0+1x10}
+      - {series: 'ifcp_transit_seconds_sum{instance="bad"}', values: 0+30x10}
+      - {series: 'ifcp_transit_seconds_count{instance="bad"}', values: 0+10x10}
+      - {series: 'ifcp_ip_tov_seconds{instance="bad"}', values: 5x10}
+      - {series: 'ifcp_transit_seconds_sum{instance="good"}', values: 0+20x10}
+      - {series: 'ifcp_transit_seconds_count{instance="good"}', values: 0+10x10}
+      - {series: 'ifcp_ip_tov_seconds{instance="good"}', values: 5x10}
+      - {series: 'ifcp_time_answer_age_seconds{instance="bad"}', values: 0+60x10}
+      - {series: 'ifcp_time_answer_age_seconds{instance="good"}', values: 60x10}
+    promql_expr_test:
+      - expr: count by (instance) (ALERTS{alertstate="firing"})
+        eval_time: 10m
+        exp_samples: [{labels: '{instance="bad"}', value: 7}]

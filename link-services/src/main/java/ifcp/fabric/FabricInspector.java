@@ -1,0 +1,141 @@
+package ifcp.fabric;
+
+import ifcp.address.RemoteDescriptor;
+import ifcp.core.Wwn;
+import ifcp.isns.PortRecord;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** What an operator can see and do in a gateway's fabric. Any thread may ask; the control loop answers. */
+public final class FabricInspector {
+    /**
+     * A logged-in device.
+     *
+     * @param port the number of the port that it is cabled to
+     * @param unregistered why iSNS does not have it
+     * @param visible how many other ports it may see
+     */
+    public record LoginReport(int port, PortRecord record, Duration age, Optional<String> unregistered, int visible) {}
+
+    /** A remote port, with the local ones that may see it. */
+    public record DescriptorReport(RemoteDescriptor descriptor, PortRecord record, List<Wwn> seenBy) {}
+
+    /** Whether a local port may see another, or why not. */
+    public sealed interface Sight {
+        record Visible(PortRecord record) implements Sight {}
+
+        /** iSNS shows it, but it has no address here. */
+        record Unaddressable(PortRecord record) implements Sight {}
+
+        /** The two share a zone, or zoning is open. */
+        record Unregistered() implements Sight {}
+
+        /** iSNS does not tell whether a port outside the zones is registered. */
+        record Unzoned(List<String> viewersZones) implements Sight {}
+
+        record NoAnswer() implements Sight {}
+    }
+
+    private final Fabric fabric;
+
+    public FabricInspector(Fabric fabric) {
+        this.fabric = fabric;
+    }
+
+    public CompletableFuture<List<LoginReport>> logins() {
+        return onLoop(() -> fabric.logins().stream().map(Login::report).toList());
+    }
+
+    public CompletableFuture<Integer> descriptorCount() {
+        return onLoop(fabric.descriptors()::size);
+    }
+
+    /** In the order of their names. */
+    public CompletableFuture<List<DescriptorReport>> descriptors() {
+        return onLoop(() -> {
+            Map<Wwn, DescriptorReport> reports = new TreeMap<>();
+            for (Login login : fabric.logins()) {
+                login.view()
+                        .forEachRemote((descriptor, record) -> reports.computeIfAbsent(
+                                        descriptor.portName(),
+                                        _ -> new DescriptorReport(descriptor, record, new ArrayList<>()))
+                                .seenBy()
+                                .add(login.port().portName()));
+            }
+            return List.copyOf(reports.values());
+        });
+    }
+
+    /** Asks iSNS about a port on behalf of every local one. False if an answer is missing. */
+    public CompletableFuture<Boolean> refresh(Wwn remote) {
+        return onLoop(() -> fabric.logins().stream()
+                        .filter(login -> !login.port().portName().equals(remote))
+                        .map(login -> login.registration().askAbout(remote))
+                        .reduce(
+                                CompletableFuture.completedFuture(true),
+                                (a, b) -> a.thenCombine(b, Boolean::logicalAnd)))
+                .thenCompose(Function.identity());
+    }
+
+    /** Hides a remote port until iSNS next speaks of it. Completes with how many local ports had seen it. */
+    public CompletableFuture<Long> forget(Wwn remote) {
+        return onLoop(() -> {
+            List<Login> viewers = fabric.logins().stream()
+                    .filter(login -> login.view().addressOf(remote).isPresent())
+                    .toList();
+            viewers.forEach(login -> login.registration().forget(remote));
+            return (long) viewers.size();
+        });
+    }
+
+    /** Asks iSNS afresh, and falls back on what the viewer knows. */
+    public CompletableFuture<Sight> sight(Wwn viewer, Wwn subject) {
+        return onLoop(() -> fabric.login(viewer)
+                        .map(login -> login.registration()
+                                .askAbout(subject)
+                                .thenCompose(answered -> sight(login, subject, answered)))
+                        .orElse(CompletableFuture.completedFuture(new Sight.NoAnswer())))
+                .thenCompose(Function.identity());
+    }
+
+    private static CompletableFuture<Sight> sight(Login viewer, Wwn subject, boolean answered) {
+        PortRecord record = viewer.registration()
+                .visible(subject)
+                .filter(PortRecord::isDevice)
+                .orElse(null);
+        if (record != null) {
+            boolean addressed = viewer.view().addressOf(subject).isPresent();
+            return CompletableFuture.completedFuture(
+                    addressed ? new Sight.Visible(record) : new Sight.Unaddressable(record));
+        }
+        if (!answered) return CompletableFuture.completedFuture(new Sight.NoAnswer());
+        return viewer.registration()
+                .askZones()
+                .thenApply(answer -> answer.<Sight>map(zones ->
+                                zones.admit(subject) ? new Sight.Unregistered() : new Sight.Unzoned(zones.names()))
+                        .orElse(new Sight.NoAnswer()));
+    }
+
+    /** Sends ECHO from the fabric controller to a local device. Empty if there is none of that name. */
+    public CompletableFuture<Optional<Echo.Outcome>> echo(Wwn local) {
+        CompletableFuture<Optional<Echo.Outcome>> result = new CompletableFuture<>();
+        fabric.settings()
+                .loop()
+                .execute(() -> fabric.login(local)
+                        .ifPresentOrElse(
+                                login -> login.echo(outcome -> result.complete(Optional.of(outcome))),
+                                () -> result.complete(Optional.empty())));
+        return result;
+    }
+
+    private <T> CompletableFuture<T> onLoop(Supplier<T> question) {
+        return CompletableFuture.supplyAsync(question, fabric.settings().loop());
+    }
+}
