@@ -56,7 +56,7 @@ public final class SoftwareHost {
 
     private void search() {
         changedMeanwhile = searching;
-        if (searching || disk.isDone()) return;
+        if (searching || disk.isDone() || port.portId() == 0) return;
         searching = true;
         port.nameServer(GPN_FT, ByteBuffer.allocate(4).putInt(FcHeader.TYPE_FCP))
                 .thenCompose(this::tryEach)

@@ -69,6 +69,7 @@ final class SoftwarePort implements InProcessPort.Device {
         link = port.plug(loop, this);
     }
 
+    /** Zero while it is not in the fabric. */
     int portId() {
         return portId;
     }
@@ -151,6 +152,7 @@ final class SoftwarePort implements InProcessPort.Device {
 
     @Override
     public void onCleared(int clearedId) {
+        portId = 0;
         List.copyOf(peers.keySet()).forEach(this::logOut);
         exchanges.failAll("the fabric has dropped the login");
         startLater();
