@@ -82,7 +82,7 @@ final class ConfigReader {
 
     private static String name(String text) {
         if (text.length() > 63 || !Text.printable(text).equals(text)) {
-            throw new IllegalArgumentException("expected one line of at most 63 characters");
+            throw new IllegalArgumentException("expected one line of at most 63 characters, none of them invisible");
         }
         return text;
     }

@@ -33,6 +33,17 @@ class CommandLineIT {
     }
 
     @Test
+    void whatItPrintsIsUtf8InAnyLocale() throws Exception {
+        Path config = Files.writeString(
+                directory.resolve("gw.yaml"),
+                Files.readString(Outside.PROJECT.resolve("conf/site-a.yaml")).replace("site-a", "Zürich"));
+
+        assertThat(Outside.run("env", "LC_ALL=C", IFCP, "check", "--print", config.toString())
+                        .output())
+                .startsWith("name: \"Zürich\"");
+    }
+
+    @Test
     void theDemoCopiesGeneratedData() throws Exception {
         Outside.Run run = Outside.run(IFCP, "demo");
 

@@ -3,6 +3,7 @@ package ifcp.time;
 import ifcp.core.Text;
 import ifcp.core.io.NettyNetwork;
 import java.io.IOException;
+import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
 import java.net.SocketException;
@@ -27,13 +28,13 @@ final class SntpQuery {
             InetSocketAddress address = NettyNetwork.resolve(server);
             client.setVersion(NtpV3Packet.VERSION_4);
             client.setDefaultTimeout(TIMEOUT);
-            client.setDatagramSocketFactory(new OnlyFrom(address));
+            TimedSockets sockets = new TimedSockets(address, nanoClock);
+            client.setDatagramSocketFactory(sockets);
             client.open();
-            long sent = nanoClock.getAsLong();
             // commons-net refuses a reply whose originate time is not this request's.
             NtpV3Packet reply =
                     client.getTime(address.getAddress(), address.getPort()).getMessage();
-            return judge(reply, sent, nanoClock.getAsLong());
+            return judge(reply, sockets.sentNanos, sockets.receivedNanos);
         } catch (java.net.PortUnreachableException _) {
             return new SntpAnswer.Failure("nothing listens there");
         } catch (SocketTimeoutException _) {
@@ -59,17 +60,36 @@ final class SntpQuery {
         return new SntpAnswer.Time(NtpTime.plus(transmit, oneWay), receivedNanos);
     }
 
-    /** A connected socket takes datagrams from the server alone. */
-    private static final class OnlyFrom extends DefaultDatagramSocketFactory {
+    /**
+     * A connected socket takes datagrams from the server alone. It notes the times itself, since the library's work around
+     * the first exchange takes milliseconds, which would pass for delay on one way.
+     */
+    private static final class TimedSockets extends DefaultDatagramSocketFactory {
         private final InetSocketAddress server;
+        private final LongSupplier nanoClock;
+        private long sentNanos;
+        private long receivedNanos;
 
-        OnlyFrom(InetSocketAddress server) {
+        TimedSockets(InetSocketAddress server, LongSupplier nanoClock) {
             this.server = server;
+            this.nanoClock = nanoClock;
         }
 
         @Override
         public DatagramSocket createDatagramSocket() throws SocketException {
-            DatagramSocket socket = new DatagramSocket();
+            DatagramSocket socket = new DatagramSocket() {
+                @Override
+                public void send(DatagramPacket request) throws IOException {
+                    sentNanos = nanoClock.getAsLong();
+                    super.send(request);
+                }
+
+                @Override
+                public void receive(DatagramPacket reply) throws IOException {
+                    super.receive(reply);
+                    receivedNanos = nanoClock.getAsLong();
+                }
+            };
             try {
                 socket.connect(server);
             } catch (SocketException unreachable) {

@@ -60,7 +60,7 @@ public final class SntpServer implements AutoCloseable {
         reply.setOriginateTimeStamp(request.getTransmitTimeStamp());
         reply.setReferenceTime(now);
         reply.setReceiveTimeStamp(now);
-        reply.setTransmitTime(now);
+        reply.setTransmitTime(new TimeStamp(clock.now()));
         return reply;
     }
 
