@@ -57,7 +57,14 @@ final class ApiRouter {
             LOG.error("An HTTP request failed", failure);
             reply = new ApiError(500, "the server's log has the cause").toReply();
         }
-        if (!isRead(request) && request.role() != AdminTokens.Role.NONE) {
+        // Whoever may only read must not be able to push the changes of others out of the audit log.
+        if (!isRead(request) && request.role() == AdminTokens.Role.READONLY)
+            LOG.warn(
+                    "Refused {} {} from {}, whose token may only read",
+                    request.method(),
+                    request.uri(),
+                    request.client());
+        if (!isRead(request) && request.role() == AdminTokens.Role.ADMIN) {
             String body = request.body() == null ? "" : request.body().toString(UTF_8);
             audit.record(
                     request.client(),

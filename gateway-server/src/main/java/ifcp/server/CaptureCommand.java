@@ -88,12 +88,13 @@ final class CaptureCommand implements Callable<Integer> {
     private OutputStream openPrivately() throws IOException {
         try {
             // A pipe or a device is written as it is. A file is made anew, since an old one may be open to others.
-            if (!Files.exists(output) || Files.isRegularFile(output, java.nio.file.LinkOption.NOFOLLOW_LINKS))
-                Files.move(
-                        Files.createTempFile(output.toAbsolutePath().resolveSibling(""), "capture", null),
-                        output,
-                        StandardCopyOption.ATOMIC_MOVE);
-            return Files.newOutputStream(output);
+            if (Files.exists(output) && !Files.isRegularFile(output)) return Files.newOutputStream(output);
+            Path file = Files.exists(output) ? output.toRealPath() : output.toAbsolutePath();
+            Files.move(
+                    Files.createTempFile(file.resolveSibling(""), "capture", null),
+                    file,
+                    StandardCopyOption.ATOMIC_MOVE);
+            return Files.newOutputStream(file);
         } catch (IOException failure) {
             throw new IOException("cannot write " + output + ": " + Text.cause(failure), failure);
         }

@@ -37,8 +37,8 @@ final class ConfigReader {
     private Optional<GatewayConfig> gateway(ConfigSection root) {
         Optional<String> name = root.required("name", ConfigReader::name);
         Optional<Wwn> wwn = root.required("wwn", Wwn::parse);
-        Path dataDir = root.optional("dataDir", text -> directory.resolve(text).normalize())
-                .orElse(Path.of("/var/lib/ifcp"));
+        Path dataDir =
+                root.optional("dataDir", text -> Values.path(text, directory)).orElse(Path.of("/var/lib/ifcp"));
         AddressMode mode = root.optional("addressMode", text -> Values.choice(text, AddressMode.class))
                 .orElse(AddressMode.TRANSLATION);
         Optional<InetSocketAddress> portal = root.required("portal", Values::portal);

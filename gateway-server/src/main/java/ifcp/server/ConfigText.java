@@ -16,9 +16,13 @@ import java.util.regex.Pattern;
 final class ConfigText {
     static final int MAX_SIZE = 1 << 20;
 
-    /** A bare {@code [2001:db8::1]:3420}, which YAML would take for a list. What is quoted or a comment is skipped. */
-    private static final Pattern BARE_IPV6 = Pattern.compile(
-            "\"[^\"\\n]*\"|(?<!\\w)'[^'\\n]*'|(?<!\\S)#.*|(?<=[\\s\\[,])\\[(?<address>[\\p{XDigit}:.]+)](?::\\d+)?(?=[\\s\\],}]|$)");
+    /** {@code [2001:db8::1]} or {@code ::1}, whose brackets or colons YAML would take for its own. */
+    private static final Pattern IPV6 = Pattern.compile("\\[[\\p{XDigit}:.]+]|(?<![\\w:])::[\\p{XDigit}:.]*");
+
+    /** These stand in for them while the text is parsed. Unicode keeps them for such use. */
+    private static final char FIRST_STAND_IN = 0xFDD0;
+
+    private static final String HIDDEN = "[]:";
 
     /** Its message begins with the line. */
     static final class Unreadable extends Exception {
@@ -43,15 +47,27 @@ final class ConfigText {
                 .replaceFirst("^\\x{FEFF}", "")
                 .replaceAll("\\r\\n?", "\n")
                 .replace((char) 0xA0, ' ');
-        Matcher control = Pattern.compile("[\\p{Cc}&&[^\\n\\t]]").matcher(text);
+        Matcher control =
+                Pattern.compile("[\\p{Cc}\\x{FDD0}-\\x{FDEF}&&[^\\n\\t]]").matcher(text);
         if (control.find())
             throw new Unreadable(
                     text.substring(0, control.start()),
                     "holds the control character " + Text.printable(control.group()));
-        return BARE_IPV6.matcher(text).replaceAll(found -> {
-            String address = found.group("address");
-            return address != null && NetUtil.isValidIpV6Address(address) ? "\"$0\"" : "$0";
-        });
+        return IPV6.matcher(text)
+                .replaceAll(found -> NetUtil.isValidIpV6Address(found.group()) ? hide(found.group()) : "$0");
+    }
+
+    /** A key or value as it was written. */
+    static String restore(String parsed) {
+        String text = parsed;
+        for (int i = 0; i < HIDDEN.length(); i++) text = text.replace((char) (FIRST_STAND_IN + i), HIDDEN.charAt(i));
+        return text;
+    }
+
+    private static String hide(String address) {
+        String text = address;
+        for (int i = 0; i < HIDDEN.length(); i++) text = text.replace(HIDDEN.charAt(i), (char) (FIRST_STAND_IN + i));
+        return text;
     }
 
     /** As YAML has it: by the byte-order mark, or by the zeros around a first character in ASCII. */

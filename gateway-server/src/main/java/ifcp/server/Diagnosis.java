@@ -21,7 +21,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Walks the chain between two ports up to its first broken link. It opens no session and sends no device anything. */
+/** Walks the chain between two ports up to its first broken link. It changes nothing. */
 final class Diagnosis {
     private static final String MEND_ISNS = "Start the iSNS server, or correct isns.servers and run: ifcp reload";
 
@@ -62,8 +62,15 @@ final class Diagnosis {
             case Sight.Unregistered _ ->
                 end(REGISTERED.broken(
                         "iSNS does not have " + other + ", which " + local + " would be allowed to see",
-                        "It is not logged in anywhere, or its gateway cannot reach iSNS. At its gateway, run: ifcp why %s %s"
-                                .formatted(other, local)));
+                        String.join(
+                                ". ",
+                                withPortRemedies(
+                                        "It is not logged in anywhere, or its gateway cannot reach iSNS. At its gateway, run: ifcp why %s %s"
+                                                .formatted(other, local)))));
+            case Sight.Forgotten _ ->
+                end(REGISTERED.broken(
+                        "iSNS shows " + other + ", but this gateway has no descriptor for it",
+                        "Run: ifcp descriptors refresh " + other));
             case Sight.Unzoned(List<String> zones) -> {
                 findings.add(
                         locals.size() == 2
@@ -105,14 +112,17 @@ final class Diagnosis {
     private CompletableFuture<List<Finding>> crossTheNetwork(PortRecord local, PortRecord remote) {
         String portal = Text.of(remote.portal());
         return gateway.probe(remote.portal()).thenCompose(failure -> {
-            if (failure.isPresent()) {
+            SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);
+            if (failure.isPresent() && !session.wasOpenedByThePeerAndStands()) {
                 return end(PORTAL_REACHABLE.broken(
                         "no TCP connection to " + portal + ": " + failure.get(),
                         "Check that the far gateway runs, that routes and firewalls let TCP through to " + portal
                                 + ", and behind NAT its setting advertise"));
             }
-            findings.add(PORTAL_REACHABLE.holds(portal + " takes connections"));
-            SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);
+            findings.add(failure.map(cause -> PORTAL_REACHABLE.unknown(
+                            "the far gateway has connected to this one, but %s cannot be reached from here: %s"
+                                    .formatted(portal, cause)))
+                    .orElse(PORTAL_REACHABLE.holds(portal + " takes connections")));
             Finding clocks = session.clocks();
             if (clocks.verdict() == Finding.Verdict.BROKEN) return end(clocks);
             findings.add(clocks);
@@ -130,13 +140,26 @@ final class Diagnosis {
                                         : "Another gateway may hold the same WWPN. At the iSNS server, run: ifcp fabric ports"));
     }
 
-    private Finding notLoggedIn() {
+    /** The missing port may be one of this gateway's own. */
+    private List<String> withPortRemedies(String remedy) {
+        List<String> remedies = portRemedies();
+        if (!remedies.isEmpty()) remedies.addFirst("If it belongs here: " + remedies.removeFirst());
+        remedies.addFirst(remedy);
+        return remedies;
+    }
+
+    private List<String> portRemedies() {
         List<String> remedies = new ArrayList<>();
         for (PortReport port : ports) {
             if (!port.status().enabled())
                 remedies.add("Port %s is disabled. Run: ifcp ports enable %d".formatted(port.name(), port.number()));
             else port.status().problem().ifPresent(problem -> remedies.add("Port " + problem));
         }
+        return remedies;
+    }
+
+    private Finding notLoggedIn() {
+        List<String> remedies = portRemedies();
         if (gateway.config().addressMode() == AddressMode.TRANSPARENT
                 && gateway.domain().isEmpty())
             remedies.add("Without a domain ID from iSNS, no device can log in. " + MEND_ISNS);

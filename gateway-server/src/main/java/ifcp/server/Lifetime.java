@@ -34,8 +34,11 @@ final class Lifetime {
                     .bindTo(task);
             Object proxy = java.lang.invoke.MethodHandleProxies.asInterfaceInstance(
                     handler, java.lang.invoke.MethodHandles.dropArguments(run, 0, signal));
-            signal.getMethod("handle", signal, handler)
+            Object before = signal.getMethod("handle", signal, handler)
                     .invoke(null, signal.getConstructor(String.class).newInstance("HUP"), proxy);
+            if (handler.getField("SIG_IGN").get(null).equals(before))
+                LoggerFactory.getLogger(Lifetime.class)
+                        .warn("SIGHUP is ignored, as under nohup, and so will not reload anything");
         } catch (ReflectiveOperationException failure) {
             LoggerFactory.getLogger(Lifetime.class).warn("SIGHUP cannot be caught here: {}", Text.cause(failure));
         }

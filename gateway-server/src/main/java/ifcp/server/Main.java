@@ -25,7 +25,7 @@ import picocli.CommandLine.ScopeType;
         },
         exitCodeListHeading = "%nExit status:%n",
         exitCodeList = {
-            "0:Success, also after SIGTERM or Ctrl-C.",
+            "0:Success, or a server was ended by SIGTERM or Ctrl-C.",
             "1:It failed, or the server could not be asked.",
             "2:The command line or the configuration is wrong.",
             "3:The gateway answered, and what was asked about is not well."

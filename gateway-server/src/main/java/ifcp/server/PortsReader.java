@@ -68,8 +68,7 @@ final class PortsReader {
         Optional<Wwn> wwpn = entry.optional("wwpn", Wwn::parse);
         return entry.optional(
                         "disk",
-                        text -> new Port.Disk(
-                                dataDir.resolve(text).normalize(), size, wwpn.orElseGet(() -> diskName(text))))
+                        text -> new Port.Disk(Values.path(text, dataDir), size, wwpn.orElseGet(() -> diskName(text))))
                 .map(disk -> {
                     if (!taken.add(disk.file())) entry.problem("disk", disk.file() + " is listed twice");
                     else if (!taken.add(disk.wwpn())) entry.problem("wwpn", disk.wwpn() + " is in use");

@@ -38,9 +38,10 @@ final class Reloader {
     private synchronized JsonNode reload() throws ApiError {
         try {
             Reload reload = Reload.of(running.gateway().config(), ConfigReader.read(file));
-            running.reconfigure(reload.effective());
+
             List<String> applied = new ArrayList<>(reload.applied());
             if (running.api().tokens().reload()) applied.add("tokens");
+            running.reconfigure(reload.effective());
             LOG.info(
                     "The configuration was read again. Changed: {}",
                     applied.isEmpty() ? "nothing" : String.join(", ", applied));

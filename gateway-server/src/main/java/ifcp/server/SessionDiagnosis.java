@@ -34,6 +34,10 @@ final class SessionDiagnosis {
         session = gateway.sessions().latest(local.portName(), remote.portName()).orElse(null);
     }
 
+    boolean wasOpenedByThePeerAndStands() {
+        return session != null && !session.openedHere() && session.isLoggedIn();
+    }
+
     Finding clocks() {
         boolean needsTime = gateway.config().time().unsynchronized() == WhenUnsynchronized.REFUSE;
         if (!gateway.hasTime()) {
@@ -82,7 +86,8 @@ final class SessionDiagnosis {
                 : "Try the path with ifcp ping " + remote.portName() + ", then " + LOG_IN_AGAIN;
         if (session == null)
             return SESSION_OPEN.broken(
-                    "there is none, because no port login (PLOGI) has asked for one lately", noLogin);
+                    "there is none, and no port login (PLOGI) from here has asked for one lately",
+                    noLogin + ". If the far port logs in first, its gateway knows why that failed: ask there too");
         String name = "session " + session.id();
         Ending ending = session.ending().orElse(null);
         if (ending != null) {

@@ -8,6 +8,7 @@ import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -108,6 +109,11 @@ final class Values {
         } catch (IllegalArgumentException wrong) {
             throw new ConfigException(name + ": " + wrong.getMessage());
         }
+    }
+
+    static Path path(String text, Path relativeTo) {
+        if (text.startsWith("~")) throw new IllegalArgumentException("only a shell knows ~. Write the whole path");
+        return relativeTo.resolve(text).normalize();
     }
 
     static long size(String text) {

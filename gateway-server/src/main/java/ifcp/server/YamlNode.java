@@ -69,7 +69,7 @@ sealed interface YamlNode {
             Map<String, YamlNode> entries = new LinkedHashMap<>();
             List<Scalar> repeatedKeys = new ArrayList<>();
             while (parser.nextToken() != JsonToken.END_OBJECT) {
-                String key = parser.getText();
+                String key = ConfigText.restore(parser.getText());
                 int keyLine = lineOf(parser);
                 parser.nextToken();
                 if (entries.putIfAbsent(key, read(parser, keyLine)) != null) repeatedKeys.add(new Scalar(keyLine, key));
@@ -78,7 +78,7 @@ sealed interface YamlNode {
         }
         return parser.hasToken(JsonToken.VALUE_NULL) || parser.getText().isBlank()
                 ? new Absent(line)
-                : new Scalar(line, parser.getText().strip());
+                : new Scalar(line, ConfigText.restore(parser.getText()).strip());
     }
 
     private static int lineOf(YAMLParser parser) {

@@ -147,13 +147,15 @@ class ConfigTest {
     @Test
     void anIpv6AddressNeedsNoQuotes() throws Exception {
         GatewayConfig config = read(MINIMAL.replace("127.0.0.1", "[::1]:3421 # it's [::2]")
-                .replace("[localhost]", "[[2001:db8::1]:5, [::3], '[::4]']")
+                .replace("[localhost]", "[[2001:db8::1]:5, [::3], '[::4]', ::5]")
                 .replace("name: a", "name: 'a [::1] b'"));
 
         assertThat(Text.of(config.portal())).isEqualTo("[::1]:3421");
         assertThat(config.isns().servers())
                 .map(Text::of)
-                .containsExactly("[2001:db8::1]:5", "[::3]:3205", "[::4]:3205");
+                .containsExactly("[2001:db8::1]:5", "[::3]:3205", "[::4]:3205", "[::5]:3205");
+        assertThat(Text.of(read(MINIMAL + "admin: {listen: ::1}").admin())).isEqualTo("[::1]:8420");
+        assertThat(read(MINIMAL.replace("name: a", "name: gw [::1] x")).name()).isEqualTo("gw [::1] x");
         assertThat(config.name()).isEqualTo("a [::1] b");
     }
 
@@ -215,6 +217,7 @@ class ConfigTest {
             name: a | name: a\\nadmin: 8420 | admin: expected settings
             [{fcoe: eth1}] | [] | expected from 1 to 255 ports
             {fcoe: eth1} | {fcoe: eth1, disk: a} | either fcoe
+            {fcoe: eth1} | {disk: ~/a} | only a shell knows ~
             {fcoe: eth1} | {disk: a, size: 1000} | multiple of 512
             {fcoe: eth1} | {disk: a}, {disk: ./a} | listed twice
             """)

@@ -185,6 +185,48 @@ class DiagnosisTest {
     }
 
     @Test
+    void theOtherPortMayBelongToADisabledPortHere() {
+        near.device("05");
+        fabric.await(near.gateway.setEnabled(near.otherPort, false));
+
+        assertBroken(Link.REGISTERED, "iSNS does not have", "If it belongs here: Port two is disabled");
+    }
+
+    @Test
+    void aDeletedDescriptorIsNamedAndStaysDeleted() {
+        attachBoth("");
+        fabric.await(near.gateway.fabric().forget(DISK));
+
+        assertBroken(Link.REGISTERED, "has no descriptor", "ifcp descriptors refresh " + DISK);
+        assertThat(fabric.await(near.gateway.fabric().descriptors())).isEmpty();
+    }
+
+    @Test
+    void askingEndsNoSessionWhileIsnsStillLacksTheFarGateway() {
+        attachBoth("");
+        logIn();
+        far.gateway.reconfigure(far.gateway.config(), List.of(VirtualNetwork.address("127.0.0.98", 3205)));
+        fabric.stopIsns();
+        fabric.startIsns(true);
+        fabric.time.advanceSeconds(5);
+
+        assertThat(fabric.await(near.gateway.fabric().refresh(DISK))).isTrue();
+        assertThat(why().getLast().detail()).startsWith("session 1 has been open");
+    }
+
+    @Test
+    void aFirewallThatLetsOnlyThePeerConnectBreaksNoSessionOfItsMaking() {
+        attachBoth("");
+        logIn();
+        fabric.network.silence(near.gateway.portal());
+
+        assertThat(fabric.await(Diagnosis.of(far.gateway, HOST, DISK)))
+                .hasSize(6)
+                .map(Finding::verdict)
+                .doesNotContain(Finding.Verdict.BROKEN);
+    }
+
+    @Test
     void notZoned() throws IsnsException {
         attachBoth("");
         fabric.zone("db", "05", "0a");

@@ -35,16 +35,17 @@ class GatewayApiTest extends LiveSites {
     }
 
     @Test
-    void changesAndRefusedChangesAreAuditedAndReadsAreNot() throws Exception {
+    void whatTheAdminTokenTriesToChangeIsAudited() throws Exception {
         api.get(SESSIONS);
         new Http(api.port(), "wrong").send("DELETE", SESSIONS + "/1", "");
         new Http(api.port(), readonlyToken()).send("DELETE", SESSIONS + "/1", "");
+        api.send("DELETE", SESSIONS + "/9", "");
         api.send("PATCH", "/api/v1/ports/1", "{'enabled':true}");
 
         assertThat(Files.readAllLines(directory.resolve("audit.log")))
                 .map(line -> line.replace('"', '\'').replaceFirst(".*'client':'127.0.0.1:\\d+',", ""))
                 .containsExactly(
-                        "'role':'readonly','action':'DELETE /api/v1/sessions/1','status':403}",
+                        "'role':'admin','action':'DELETE /api/v1/sessions/9','status':404}",
                         "'role':'admin','action':'PATCH /api/v1/ports/1','status':200,'detail':'{\\'enabled\\':true}'}");
     }
 

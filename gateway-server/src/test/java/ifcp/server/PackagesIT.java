@@ -22,7 +22,7 @@ class PackagesIT {
         Outside.Run built = Outside.run("bin/package", directory.toString());
         assertThat(built.status()).as(built.output()).isZero();
         shell("mkdir 'un packed' bare && tar xf *.tar.gz --strip-components=1 -C 'un packed' && dpkg-deb -x *.deb deb");
-        shell("ln -s $(command -v readlink) $(command -v dirname) bare");
+        shell("cp $(command -v readlink) $(command -v dirname) bare");
     }
 
     private static String shell(String script) throws Exception {
@@ -77,7 +77,7 @@ class PackagesIT {
                 .doesNotContain("warning", "${");
         assertThat(
                         shell(
-                                "source deb/usr/share/bash-completion/completions/ifcp; COMP_WORDS=(ifcp sessions --e) COMP_CWORD=2 COMP_LINE='ifcp sessions --e'; _complete_ifcp; echo ${COMPREPLY[@]}"))
+                                "source deb/usr/share/bash-completion/completions/ifcp; COMP_WORDS=(ifcp sessions --e) COMP_CWORD=2 COMP_LINE='ifcp sessions --e'; _complete_ifcp 2>/dev/null; echo ${COMPREPLY[@]}"))
                 .isEqualTo("--ended\n");
     }
 

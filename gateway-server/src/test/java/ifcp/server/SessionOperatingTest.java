@@ -133,6 +133,7 @@ class SessionOperatingTest extends PeerFixture {
         assertThat(second).isNotDone();
         connection.send(Frames.reply(LOCAL, REMOTE, 0xFFFF, Frames.rejection("0b00")));
 
+        connection.send(Frames.reply(LOCAL, REMOTE, 0xFFFF, Frames.rejection("0b00")));
         assertThat(second).isCompletedWithValue(new Echo.Outcome.Answered(Duration.ZERO, false));
         assertThat(device.take()).containsExactly(Frames.reply(LOCAL, ALIAS, 0xFFFF, "02000000 11111111 00000002"));
     }

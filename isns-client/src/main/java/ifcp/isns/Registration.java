@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -102,16 +103,34 @@ public final class Registration {
         return subscribed ? query(subject, false) : CompletableFuture.completedFuture(false);
     }
 
-    /** Empty if the server does not answer within a second. */
+    /** Whether the server shows the port now. Nothing is done about the answer, which is empty if there is none. */
+    public CompletableFuture<Optional<Boolean>> peek(Wwn subject) {
+        return ask(
+                GatewayRequests.queryOne(record.portName(), subject),
+                response -> !others(response).isEmpty());
+    }
+
+    /** Empty if the server does not answer. */
     public CompletableFuture<Optional<PortZones>> askZones() {
-        CompletableFuture<Optional<PortZones>> answered = new CompletableFuture<>();
+        return ask(
+                GatewayRequests.queryZones(record.portName(), Tag.ZONE_ID, Tag.ZONE_NAME, Tag.MEMBER_PORT_NAME),
+                response -> PortZones.of(record.portName(), response.operating()));
+    }
+
+    private <T> CompletableFuture<Optional<T>> ask(Request query, Function<Response, T> read) {
+        if (!subscribed) return CompletableFuture.completedFuture(Optional.empty());
+        CompletableFuture<Optional<T>> answered = new CompletableFuture<>();
         loop.schedule(ANSWER_LIFETIME, () -> answered.complete(Optional.empty()));
         client.request(
-                GatewayRequests.queryZones(record.portName(), Tag.ZONE_ID, Tag.ZONE_NAME, Tag.MEMBER_PORT_NAME),
+                query,
                 response -> answered.complete(Optional.of(response)
-                        .filter(Response::isSuccess)
-                        .map(found -> PortZones.of(record.portName(), found.operating()))));
+                        .filter(Registration::isAnswerToQuery)
+                        .map(read)));
         return answered;
+    }
+
+    private static boolean isAnswerToQuery(Response response) {
+        return response.isSuccess() || response.status() == Status.NO_SUCH_ENTRY;
     }
 
     /** Takes another port for gone, until the server next speaks of it. */
@@ -175,6 +194,7 @@ public final class Registration {
     }
 
     private void onAnswer(Wwn subject, Optional<PortRecord> found, boolean notified) {
+        if (found.isEmpty() && !notified && settling.isSet()) return;
         boolean wasVisible = visible.remove(subject) != null;
         found.ifPresent(port -> visible.put(subject, port));
         found.ifPresentOrElse(port -> listener.onVisible(port, notified), () -> listener.onHidden(subject));
@@ -223,8 +243,7 @@ public final class Registration {
     private void send(Request request, Consumer<Response> succeeded) {
         client.request(request, response -> {
             if (withdrawn) return;
-            if (response.isSuccess()
-                    || (request.function() == Request.QUERY && response.status() == Status.NO_SUCH_ENTRY)) {
+            if (request.function() == Request.QUERY ? isAnswerToQuery(response) : response.isSuccess()) {
                 succeeded.accept(response);
                 return;
             }

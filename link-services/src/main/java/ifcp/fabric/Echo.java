@@ -61,7 +61,11 @@ public final class Echo {
         boolean accepted = frame.command() == Els.ACC && payload.remaining() >= LENGTH && payload.getInt(4) == MARK;
         boolean awaited = waiting != null && (accepted ? payload.getInt(8) == count : frame.command() == Els.LS_RJT);
         if (awaited) finish(new Outcome.Answered(Duration.ofNanos(loop.nanoTime() - sentAt), accepted));
-        return accepted || awaited;
+        // A reject has no mark, so it is ours for as long as our exchange could last.
+        boolean lateReject = frame.command() == Els.LS_RJT
+                && count > 0
+                && loop.nanoTime() - sentAt < FcTimeouts.EXCHANGE_LIFETIME.toNanos();
+        return accepted || lateReject;
     }
 
     public void fail(String cause) {

@@ -34,6 +34,9 @@ public final class FabricInspector {
         /** iSNS shows it, but it has no address here. */
         record Unaddressable(PortRecord record) implements Sight {}
 
+        /** iSNS shows it, but its descriptor was deleted. */
+        record Forgotten() implements Sight {}
+
         /** The two share a zone, or zoning is open. */
         record Unregistered() implements Sight {}
 
@@ -95,17 +98,15 @@ public final class FabricInspector {
         });
     }
 
-    /** Asks iSNS afresh, and falls back on what the viewer knows. */
+    /** What the viewer knows counts first, and iSNS is asked about the rest. Nothing changes by it. */
     public CompletableFuture<Sight> sight(Wwn viewer, Wwn subject) {
         return onLoop(() -> fabric.login(viewer)
-                        .map(login -> login.registration()
-                                .askAbout(subject)
-                                .thenCompose(answered -> sight(login, subject, answered)))
+                        .map(login -> sight(login, subject))
                         .orElse(CompletableFuture.completedFuture(new Sight.NoAnswer())))
                 .thenCompose(Function.identity());
     }
 
-    private static CompletableFuture<Sight> sight(Login viewer, Wwn subject, boolean answered) {
+    private static CompletableFuture<Sight> sight(Login viewer, Wwn subject) {
         PortRecord record = viewer.registration()
                 .visible(subject)
                 .filter(PortRecord::isDevice)
@@ -115,7 +116,13 @@ public final class FabricInspector {
             return CompletableFuture.completedFuture(
                     addressed ? new Sight.Visible(record) : new Sight.Unaddressable(record));
         }
-        if (!answered) return CompletableFuture.completedFuture(new Sight.NoAnswer());
+        return viewer.registration().peek(subject).thenCompose(shown -> {
+            if (shown.isEmpty()) return CompletableFuture.completedFuture(new Sight.NoAnswer());
+            return shown.get() ? CompletableFuture.completedFuture(new Sight.Forgotten()) : whyHidden(viewer, subject);
+        });
+    }
+
+    private static CompletableFuture<Sight> whyHidden(Login viewer, Wwn subject) {
         return viewer.registration()
                 .askZones()
                 .thenApply(answer -> answer.<Sight>map(zones ->
