@@ -26,7 +26,7 @@ groups:
         annotations: {summary: "Sessions of {{ $labels.instance }} fail ({{ $labels.reason }}). Run: ifcp sessions --ended"}
 
       - alert: IfcpFramesLost
-        expr: increase(ifcp_discarded_frames_total{reason=~"bad_crc|bad_header_crc|stale|.*_full|transmit_failed"}[5m]) > 0
+        expr: increase(ifcp_discarded_frames_total{reason=~"bad_crc|bad_header_crc|stale|expired|.*_full|transmit_failed"}[5m]) > 0
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.instance }} discards frames ({{ $labels.reason }})"}
 

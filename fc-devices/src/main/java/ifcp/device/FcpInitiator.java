@@ -1,5 +1,6 @@
 package ifcp.device;
 
+import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FrameBuilder;
@@ -11,8 +12,10 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +29,8 @@ final class FcpInitiator {
 
     private final Loop loop;
     private final Map<Integer, Command> commands = new HashMap<>();
+    private final Queue<Runnable> bursts = new ArrayDeque<>();
+    private boolean waitingForCredit;
     private int lastExchange;
 
     FcpInitiator(Loop loop) {
@@ -59,7 +64,7 @@ final class FcpInitiator {
         return command.result().thenApply(_ -> data);
     }
 
-    void onFrame(FcFrame frame, int receiveSize, FrameSink link) {
+    void onFrame(FcFrame frame, int receiveSize, BoundedSink link) {
         int exchange = frame.originatorExchange();
         Command command = commands.get(exchange);
         if (command == null || command.target() != frame.source() || frame.type() != FcHeader.TYPE_FCP) return;
@@ -70,7 +75,7 @@ final class FcpInitiator {
         } else if (frame.routing() == Fcp.R_CTL_TRANSFER_READY && command.writes() && frame.payloadLength() >= 8) {
             ByteBuffer burst = ByteBuffer.wrap(frame.payload());
             if (isNext(data, burst.getInt(0), burst.getInt(4)))
-                sendBurst(frame, data, burst.getInt(4), receiveSize, link);
+                queueBurst(frame.copy(), command, burst.getInt(4), receiveSize, link);
             else finish(exchange, "the disk asks for data out of order");
         } else if (frame.routing() == Fcp.R_CTL_STATUS && frame.payloadLength() > Fcp.STATUS) {
             int status = frame.payload()[Fcp.STATUS] & 0xFF;
@@ -89,9 +94,24 @@ final class FcpInitiator {
         return offset == data.writerIndex() && length > 0 && length <= data.writableBytes();
     }
 
-    private static void sendBurst(FcFrame ready, ByteBuf data, int length, int receiveSize, FrameSink link) {
+    private void queueBurst(FcFrame ready, Command command, int length, int receiveSize, BoundedSink link) {
+        ByteBuf data = command.data();
         int offset = data.writerIndex();
         data.writerIndex(offset + length);
+        bursts.add(() -> {
+            if (!command.result().isDone()) sendBurst(ready, data, offset, length, receiveSize, link);
+        });
+        if (!waitingForCredit) sendBursts(link);
+    }
+
+    private void sendBursts(BoundedSink link) {
+        while (!bursts.isEmpty() && link.hasRoom()) bursts.remove().run();
+        waitingForCredit = !bursts.isEmpty();
+        if (waitingForCredit) link.whenRoom(() -> sendBursts(link));
+    }
+
+    private static void sendBurst(
+            FcFrame ready, ByteBuf data, int offset, int length, int receiveSize, FrameSink link) {
         FrameBuilder.replyTo(ready)
                 .routing(FcHeader.R_CTL_DATA)
                 .control(FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE | FcHeader.RELATIVE_OFFSET)

@@ -1,13 +1,17 @@
 package ifcp.device;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import ifcp.core.Wwn;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 
-/** A disk that a {@link SoftwareHost} is logged in to. Any thread may use it; keep at most 4 MiB of writes in flight. */
+/** A disk that a {@link SoftwareHost} is logged in to. Any thread may use it, for up to 256 commands at once. */
 public final class RemoteDisk {
     public static final int BLOCK = Fcp.BLOCK;
+
+    public static final int MAX_TRANSFER = Fcp.MAX_TRANSFER;
 
     /** Runs one SCSI command. */
     interface Transport {
@@ -19,7 +23,10 @@ public final class RemoteDisk {
     private final long blocks;
     private final Transport transport;
 
-    private RemoteDisk(Wwn portName, int address, long blocks, Transport transport) {
+    private final boolean software;
+
+    private RemoteDisk(Wwn portName, int address, long blocks, byte[] inquiry, Transport transport) {
+        software = new String(inquiry, US_ASCII).startsWith(ScsiUnit.VENDOR_AND_PRODUCT, 8);
         this.portName = portName;
         this.address = address;
         this.blocks = blocks;
@@ -32,13 +39,14 @@ public final class RemoteDisk {
                 .put((byte) ScsiUnit.READ_CAPACITY_16)
                 .putInt(10, 12)
                 .array();
+        byte[] inquiry = new byte[36];
         return transport
-                .execute(new byte[] {ScsiUnit.INQUIRY, 0, 0, 0, 36, 0}, new byte[36], false)
+                .execute(new byte[] {ScsiUnit.INQUIRY, 0, 0, 0, 36, 0}, inquiry, false)
                 .thenCompose(_ -> transport.execute(readCapacity, new byte[12], false))
                 .thenApply(ByteBuffer::wrap)
                 .thenCompose(capacity -> capacity.getInt(8) == BLOCK
                         ? CompletableFuture.completedFuture(
-                                new RemoteDisk(portName, address, capacity.getLong(0) + 1, transport))
+                                new RemoteDisk(portName, address, capacity.getLong(0) + 1, inquiry, transport))
                         : CompletableFuture.failedFuture(new IOException("its blocks are not of " + BLOCK + " bytes")));
     }
 
@@ -49,6 +57,11 @@ public final class RemoteDisk {
     /** As the host knows it. */
     public int address() {
         return address;
+    }
+
+    /** Whether it is one of ours, by its own word. */
+    public boolean isSoftware() {
+        return software;
     }
 
     public long blocks() {

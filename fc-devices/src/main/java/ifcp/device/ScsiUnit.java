@@ -11,6 +11,7 @@ import java.util.HexFormat;
 
 /** The SCSI commands of a disk with one logical unit and a write cache. */
 final class ScsiUnit {
+    static final String VENDOR_AND_PRODUCT = "iFCP    Software disk   ";
     static final int INQUIRY = 0x12;
 
     static final int READ_16 = 0x88;
@@ -130,7 +131,7 @@ final class ScsiUnit {
             // A disk of SPC-4 that queues commands.
             return ByteBuffer.allocate(36)
                     .put(new byte[] {(byte) (unit == 0 ? 0 : NO_UNIT_HERE), 0, 6, 2, 31, 0, 0, 2})
-                    .put("iFCP    Software disk   1   ".getBytes(US_ASCII))
+                    .put((VENDOR_AND_PRODUCT + "1   ").getBytes(US_ASCII))
                     .array();
         }
         if (unit != 0) throw new CheckCondition(CheckCondition.NO_SUCH_UNIT);

@@ -13,8 +13,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 
-/** A SCSI initiator that joins the fabric, asks the name server for disks, and logs in to the first that answers. */
+/** A SCSI initiator that joins the fabric, asks the name server for disks, and logs in to the first wanted one that answers. */
 public final class SoftwareHost {
     private static final int GPN_FT = 0x0172;
     private static final int ENTRY_LENGTH = 16;
@@ -28,7 +29,10 @@ public final class SoftwareHost {
     private boolean searching;
     private boolean changedMeanwhile;
 
-    public SoftwareHost(Wwn portName, InProcessPort attachedTo, Loop loop) {
+    private final Predicate<Wwn> wanted;
+
+    public SoftwareHost(Wwn portName, Predicate<Wwn> wanted, InProcessPort attachedTo, Loop loop) {
+        this.wanted = wanted;
         this.loop = loop;
         initiator = new FcpInitiator(loop);
         retry = new Alarm(loop);
@@ -71,8 +75,8 @@ public final class SoftwareHost {
         if (entries.remaining() < ENTRY_LENGTH)
             return CompletableFuture.failedFuture(new IOException("no disk is there"));
         int candidate = entries.getInt() & FcAddress.MASK;
-        entries.position(entries.position() + ENTRY_LENGTH - 4);
-        if (candidate == port.portId()) return tryEach(entries);
+        Wwn name = new Wwn(entries.position(entries.position() + 4).getLong());
+        if (candidate == port.portId() || !wanted.test(name)) return tryEach(entries);
         return logIn(candidate).exceptionallyCompose(_ -> tryEach(entries));
     }
 

@@ -14,6 +14,9 @@ public interface Attachment {
 
     void whenRoom(Runnable task);
 
+    /** As for a {@link VirtualLink}. */
+    Runnable pause();
+
     /** Answers FLOGI, FDISC or a fabric logout. */
     void sendLoginReply(FcFrame request, FcFrame reply);
 

@@ -7,6 +7,7 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
+import ifcp.core.RoomWaiters;
 import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.FramePipe;
@@ -37,8 +38,11 @@ public final class InProcessPort implements FcPort {
 
     /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */
     public BoundedSink plug(Loop deviceLoop, Device device) {
-        Cable cable = new Cable(new FramePipe(loop, deviceLoop, device, discards), device, traffic);
-        return new FramePipe(deviceLoop, loop, frame -> receive(cable, frame), discards);
+        return new FramePipe(
+                deviceLoop,
+                loop,
+                new Cable(new FramePipe(loop, deviceLoop, device, discards), device).new Inlet(),
+                discards);
     }
 
     @Override
@@ -92,7 +96,43 @@ public final class InProcessPort implements FcPort {
         }
     }
 
-    private record Cable(FramePipe pipe, Device device, Traffic traffic) implements Attachment {
+    private final class Cable implements Attachment {
+        private final FramePipe pipe;
+        private final Device device;
+        private final RoomWaiters paused = new RoomWaiters();
+        private int pauses;
+
+        Cable(FramePipe pipe, Device device) {
+            this.pipe = pipe;
+            this.device = device;
+        }
+
+        /** Takes nothing during a pause, so that the device runs out of credit. */
+        private final class Inlet implements BoundedSink {
+            @Override
+            public void send(FcFrame frame) {
+                receive(Cable.this, frame);
+            }
+
+            @Override
+            public boolean hasRoom() {
+                return pauses == 0;
+            }
+
+            @Override
+            public void whenRoom(Runnable task) {
+                paused.add(task);
+            }
+        }
+
+        @Override
+        public Runnable pause() {
+            pauses++;
+            return () -> {
+                if (--pauses == 0) loop.execute(() -> paused.wake(() -> pauses == 0));
+            };
+        }
+
         @Override
         public void send(int portId, FcFrame frame) {
             traffic.onSent(frame);

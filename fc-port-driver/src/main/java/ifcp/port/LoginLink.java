@@ -99,6 +99,11 @@ public final class LoginLink implements VirtualLink {
     }
 
     @Override
+    public Runnable pause() {
+        return device.pause();
+    }
+
+    @Override
     public LinkErrors errors() {
         return logins.errors();
     }

@@ -27,6 +27,9 @@ public interface VirtualLink extends BoundedSink {
     /** Ends the link, and tells the device so that it logs in again. */
     void clear(String cause);
 
+    /** Asks the device to stop sending, until the returned task is run once. Frames may come all the same. */
+    Runnable pause();
+
     /** Of the whole port. Any thread may ask. */
     LinkErrors errors();
 }

@@ -14,6 +14,13 @@ public final class Buffers {
         return PooledByteBufAllocator.DEFAULT.metric().usedDirectMemory();
     }
 
+    /** Moves the bytes to a buffer of just their size, and releases the old one. */
+    public static ByteBuf shrink(ByteBuf buffer) {
+        ByteBuf exact = direct(buffer.readableBytes()).writeBytes(buffer);
+        buffer.release();
+        return exact;
+    }
+
     /** A buffer that never grows. */
     public static ByteBuf direct(int capacity) {
         return POOL.directBuffer(capacity, capacity);

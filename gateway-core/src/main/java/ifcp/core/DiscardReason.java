@@ -16,6 +16,8 @@ public enum DiscardReason {
     WRONG_ADDRESS,
     /** In flight for longer than IP_TOV. */
     STALE,
+    /** It waited in this gateway for longer than it may. */
+    EXPIRED,
     NO_TIME_STAMP,
     /** This gateway's time base is not synchronized. */
     NO_TIME,

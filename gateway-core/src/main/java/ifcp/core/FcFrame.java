@@ -6,6 +6,7 @@ import io.netty.buffer.Unpooled;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +37,8 @@ public final class FcFrame {
     private int length;
     private int sof;
     private int eof;
+    private boolean hasArrival;
+    private long arrival;
 
     /** A class 3 sequence of one frame, from a header and payload that came without a CRC. */
     public static FcFrame of(byte[] content) {
@@ -57,7 +60,27 @@ public final class FcFrame {
         this.length = length;
         this.sof = sof;
         this.eof = eof;
+        hasArrival = false;
         return this;
+    }
+
+    /** Notes when the frame reached the gateway, on the loops' clock. Its age counts from then. */
+    public void setArrival(long nanos) {
+        arrival = nanos;
+        hasArrival = true;
+    }
+
+    /** False for a frame that the gateway has made itself. */
+    public boolean hasArrival() {
+        return hasArrival;
+    }
+
+    public long arrival() {
+        return arrival;
+    }
+
+    public long arrivalOr(LongSupplier nanoClock) {
+        return hasArrival ? arrival : nanoClock.getAsLong();
     }
 
     /** Why a received frame must be discarded, or null if it is sound. Nothing else may be read from a faulty one. */
@@ -71,6 +94,16 @@ public final class FcFrame {
     public void readdress(int destination, int source) {
         buffer.setMedium(start + D_ID, destination).setMedium(start + S_ID, source);
         renewCrc();
+    }
+
+    void readdress(int destination, int source, int newCrc) {
+        buffer.setMedium(start + D_ID, destination)
+                .setMedium(start + S_ID, source)
+                .setInt(start + length - Crc.LENGTH, newCrc);
+    }
+
+    int storedCrc() {
+        return buffer.getInt(start + length - Crc.LENGTH);
     }
 
     void renewCrc() {
@@ -203,7 +236,9 @@ public final class FcFrame {
     }
 
     public FcFrame copy() {
-        return new FcFrame().wrap(Unpooled.wrappedBuffer(toBytes()), 0, length, sof, eof);
+        FcFrame copy = new FcFrame().wrap(Unpooled.wrappedBuffer(toBytes()), 0, length, sof, eof);
+        if (hasArrival) copy.setArrival(arrival);
+        return copy;
     }
 
     public byte[] toBytes() {

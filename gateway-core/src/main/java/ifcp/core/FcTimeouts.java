@@ -9,5 +9,12 @@ public final class FcTimeouts {
     /** After this long no frame or reply of an exchange can still turn up. */
     public static final Duration EXCHANGE_LIFETIME = R_A_TOV.multipliedBy(2);
 
+    /** The longest that a frame waits in a gateway for its device. With the usual IP_TOV it stays within R_A_TOV. */
+    private static final long LONGEST_STAY = Duration.ofSeconds(4).toNanos();
+
     private FcTimeouts() {}
+
+    public static boolean hasOverstayed(long arrival, long now) {
+        return now - arrival > LONGEST_STAY;
+    }
 }

@@ -22,6 +22,8 @@ import java.util.function.Consumer;
 
 /** TCP on a virtual clock, with a delay and faults that the test chooses. Bytes in flight lie on the heap. */
 public final class VirtualNetwork implements Network {
+    private static final int SOCKET_BUFFER = 64 << 10;
+
     private record Server(Loop loop, Consumer<Wire> accepted) {}
 
     private final Map<InetSocketAddress, Server> servers = new HashMap<>();
@@ -128,6 +130,7 @@ public final class VirtualNetwork implements Network {
         private String closeCause;
         private boolean closeReported;
         private long unsent;
+        private Runnable whenSent;
         private long lastArrival;
 
         End(Loop loop, InetSocketAddress local, InetSocketAddress server) {
@@ -149,6 +152,7 @@ public final class VirtualNetwork implements Network {
             while (listener != null && !moving && reading && closeCause == null && !unread.isEmpty()) {
                 byte[] bytes = unread.remove();
                 peer.unsent -= bytes.length;
+                peer.reportIfSent();
                 listener.onBytes(Buffers.direct(bytes.length).writeBytes(bytes));
             }
             if (peerClosed && unread.isEmpty()) finish("closed by the peer");
@@ -171,8 +175,23 @@ public final class VirtualNetwork implements Network {
             setReading(true);
         }
 
+        private void reportIfSent() {
+            if (unsentBytes() > 0 || whenSent == null || closeCause != null) return;
+            loop.execute(whenSent);
+            whenSent = null;
+        }
+
         @Override
-        public void write(ByteBuf buffer) {
+        public void whenSent(Runnable task) {
+            whenSent = task;
+            reportIfSent();
+        }
+
+        @Override
+        public void flush() {}
+
+        @Override
+        public void append(ByteBuf buffer) {
             byte[] bytes = ByteBufUtil.getBytes(buffer);
             buffer.release();
             unsent += bytes.length;
@@ -184,7 +203,7 @@ public final class VirtualNetwork implements Network {
 
         @Override
         public long unsentBytes() {
-            return unsent;
+            return Math.max(0, unsent - SOCKET_BUFFER);
         }
 
         @Override

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.isns.FabricTime;
+import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.GatewayConfig.Port;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -63,8 +64,8 @@ final class ConfigWriter {
 
     private static void describe(Port port, ObjectNode out) {
         switch (port) {
-            case Port.Fcoe(String interfaceName, int vlan) -> {
-                out.put("fcoe", interfaceName);
+            case Port.Fcoe(FcoeSettings(String interfaceName, int vlan, int priority, boolean pinned)) -> {
+                out.put("fcoe", interfaceName).put("priority", priority).put("pin", pinned);
                 if (vlan != 0) out.put("vlan", vlan);
             }
             case Port.Disk(Path file, long size, Wwn wwpn) -> {

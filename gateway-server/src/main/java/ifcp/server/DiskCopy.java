@@ -4,6 +4,7 @@ import ifcp.core.Text;
 import ifcp.device.RemoteDisk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.Queue;
@@ -66,12 +67,17 @@ final class DiskCopy {
     }
 
     static <T> T await(CompletableFuture<T> result, String what) throws IOException, InterruptedException {
+        return await(result, what, Duration.ofMinutes(1));
+    }
+
+    static <T> T await(CompletableFuture<T> result, String what, Duration patience)
+            throws IOException, InterruptedException {
         try {
-            return result.get(1, TimeUnit.MINUTES);
+            return result.get(patience.toMillis(), TimeUnit.MILLISECONDS);
         } catch (ExecutionException failure) {
             throw new IOException(Text.cause(Objects.requireNonNullElse(failure.getCause(), failure)), failure);
         } catch (TimeoutException late) {
-            throw new IOException("waited a minute for " + what, late);
+            throw new IOException("waited " + Units.time(patience) + " for " + what, late);
         }
     }
 }

@@ -180,6 +180,10 @@ final class Gateway {
         return sessions.ledger();
     }
 
+    long queuedBytes() {
+        return sessions.queuedBytes();
+    }
+
     Discards discards() {
         return discards;
     }

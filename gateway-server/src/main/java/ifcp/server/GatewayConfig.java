@@ -6,6 +6,7 @@ import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.port.fcoe.FcoeSettings;
 import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -58,8 +59,7 @@ record GatewayConfig(
     static final Duration DEFAULT_LIVENESS_INTERVAL = Duration.ofSeconds(10);
 
     sealed interface Port {
-        /** VLAN 0 means untagged. */
-        record Fcoe(String interfaceName, int vlan) implements Port {}
+        record Fcoe(FcoeSettings settings) implements Port {}
 
         /** The size is what the file is created with, or 0 if it must exist. */
         record Disk(Path file, long size, Wwn wwpn) implements Port {}

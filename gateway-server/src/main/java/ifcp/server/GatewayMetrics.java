@@ -57,6 +57,7 @@ final class GatewayMetrics implements Metrics.Source {
                 "Remote ports that a local one may see.",
                 ApiError.await(gateway.fabric().descriptorCount()));
         discards(page, "discarded_frames", "Frames discarded anywhere in the gateway.", gateway.discards());
+        page.gauge("session_queued_bytes", "Memory of frames that wait for TCP.", (double) gateway.queuedBytes());
         sessions(page, gateway.sessions());
         for (PortReport port : ApiError.await(gateway.portReports())) port(page, port);
     }

@@ -48,6 +48,7 @@ final class Main {
             WhyCommand.class,
             PingCommand.class,
             CaptureCommand.class,
+            BenchCommand.class,
             ReloadCommand.class,
             IsnsServerCommand.class,
             ZoneCommand.class,

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ifcp.core.Wwn;
 import ifcp.device.RemoteDisk;
+import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.GatewayConfig.Port;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -45,7 +46,7 @@ final class PortsReader {
         if (entry.has("fcoe") == entry.has("disk")) {
             entry.problem("fcoe", "each port is either fcoe: INTERFACE or disk: FILE");
             // They are not unknown, whichever kind was meant.
-            Stream.of("vlan", "size", "wwpn").forEach(entry::has);
+            Stream.of("vlan", "priority", "pin", "size", "wwpn").forEach(entry::has);
             return;
         }
         (entry.has("fcoe") ? fcoe(entry) : disk(entry)).ifPresent(port -> {
@@ -56,10 +57,13 @@ final class PortsReader {
 
     private Optional<Port> fcoe(ConfigSection entry) {
         int vlan = entry.optional("vlan", text -> Values.number(text, 1, 4094)).orElse(0);
+        int priority =
+                entry.optional("priority", text -> Values.number(text, 0, 7)).orElse(FcoeSettings.DEFAULT_PRIORITY);
+        boolean pinned = entry.optional("pin", Values::flag).orElse(true);
         return entry.optional("fcoe", PortsReader::interfaceName).map(name -> {
-            Port port = new Port.Fcoe(name, vlan);
-            if (!taken.add(port)) entry.problem("fcoe", name + " is listed twice");
-            return port;
+            FcoeSettings settings = new FcoeSettings(name, vlan, priority, pinned);
+            if (!taken.add(settings.portName())) entry.problem("fcoe", name + " is listed twice");
+            return new Port.Fcoe(settings);
         });
     }
 

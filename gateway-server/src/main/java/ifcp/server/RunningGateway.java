@@ -12,7 +12,6 @@ import ifcp.port.InProcessPort;
 import ifcp.time.SntpTimeBase;
 import ifcp.time.TimeBase;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.List;
@@ -119,10 +118,7 @@ final class RunningGateway {
         IsnsSettings hosted = config.isns().serve().orElse(null);
         if (hosted == null) return List.of();
         IsnsServer server = RunningIsns.start(hosted, config.dataDir(), loop, api, resources);
-        InetAddress listening = hosted.listen().getAddress();
-        return List.of(new InetSocketAddress(
-                listening.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : listening,
-                server.address().getPort()));
+        return List.of(RunningIsns.localAddress(server.address()));
     }
 
     private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {

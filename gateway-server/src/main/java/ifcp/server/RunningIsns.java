@@ -6,6 +6,8 @@ import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.isns.server.IsnsStore;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.concurrent.CompletableFuture;
@@ -23,6 +25,13 @@ final class RunningIsns {
         api.router().add(new FabricRoutes(server.admin(), loop).all());
         api.metrics().add(page -> write(page, ApiError.await(CompletableFuture.supplyAsync(server::statistics, loop))));
         return server;
+    }
+
+    /** Where a server that listens at this address is reached from its own machine. */
+    static InetSocketAddress localAddress(InetSocketAddress listen) {
+        return listen.getAddress().isAnyLocalAddress()
+                ? new InetSocketAddress(InetAddress.getLoopbackAddress(), listen.getPort())
+                : listen;
     }
 
     private static void write(MetricsPage page, IsnsServer.Statistics server) {

@@ -8,6 +8,7 @@ import ifcp.device.SoftwareDisk;
 import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
 import ifcp.port.fcoe.FcoePort;
+import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.GatewayConfig.Port;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -79,8 +80,9 @@ final class RunningPorts {
 
     private Opened open(Port setting) throws IOException {
         return switch (setting) {
-            case Port.Fcoe(String interfaceName, int vlan) -> {
-                FcPort port = FcoePort.open(interfaceName, vlan, nextLoop(), gatewayName, discards);
+            case Port.Fcoe(FcoeSettings settings) -> {
+                NettyLoop loop = nextLoop();
+                FcPort port = FcoePort.open(settings, loop, dataLoops.indexOf(loop), gatewayName, discards);
                 yield new Opened(port, () -> {}, () -> port.loop().execute(port::stop));
             }
             case Port.Disk(Path file, long size, Wwn wwpn) -> {

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -41,6 +42,50 @@ class CommandLineIT {
         assertThat(Outside.run("env", "LC_ALL=C", IFCP, "check", "--print", config.toString())
                         .output())
                 .startsWith("name: \"Zürich\"");
+    }
+
+    @Test
+    void theBenchmarkRunsOnOneMachine() throws Exception {
+        Outside.Run run = Outside.run(IFCP, "bench", "--duration", "1500ms", "--size", "1MiB", "--depth", "32");
+
+        assertThat(run.output()).matches("OPERATION.* P99 .*\n((write|read) +1.0 MiB +32 +[\\d.]+ MB/s +\\d+ .*\n){2}");
+        assertThat(run.status()).isZero();
+    }
+
+    @Test
+    void theBenchmarkJoinsARunningFabricAndWritesOnlyWhenTold() throws Exception {
+        int admin = Outside.freePort();
+        Path config = Files.writeString(
+                directory.resolve("gw.yaml"), """
+            {name: a, wwn: 1000525400fe0001, dataDir: ., portal: "127.0.0.1:%d", admin: {listen: "127.0.0.1:%d"},
+             isns: {serve: {listen: "127.0.0.1:%d"}}, time: {trustHostClock: true}, ports: [{disk: disk.img, size: 1MiB, wwpn: 2000000000000009}]}
+            """.formatted(Outside.freePort(), admin, Outside.freePort()));
+        Function<String, String[]> bench = option -> new String[] {
+            IFCP,
+            "bench",
+            "--site",
+            config.toString(),
+            "--disk",
+            "2000000000000009",
+            "--size=4KiB",
+            "--duration=1s",
+            option
+        };
+        try (Programs programs = new Programs(directory)) {
+            programs.start("gateway", List.of(IFCP, "run", config.toString()));
+            programs.awaitLog("gateway", "Registered with");
+            assertThat(Outside.run(bench.apply("--json")).output())
+                    .contains("ifcp zone add ZONE 3b:e1:52:54:00:fe:00:01 20:00:00:00:00:00:00:09");
+            Http.of(admin, directory)
+                    .send("PUT", "/api/v1/zones/trial", "{'members': ['3be1525400fe0001', '2000000000000009']}");
+
+            assertThat(Outside.run(bench.apply("--json")).output())
+                    .contains("\"operation\" : \"read\"")
+                    .doesNotContain("write");
+            assertThat(directory.resolve("disk.img")).hasBinaryContent(new byte[1 << 20]);
+            assertThat(Outside.run(bench.apply("--overwrite")).output()).contains("\nwrite ");
+            assertThat(Files.readAllBytes(directory.resolve("disk.img"))).isNotEqualTo(new byte[1 << 20]);
+        }
     }
 
     @Test
@@ -106,13 +151,12 @@ class CommandLineIT {
             """.formatted(Outside.freePort(), admin, Outside.freePort());
         Path config = Files.writeString(directory.resolve("gw.yaml"), settings);
         try (Programs programs = new Programs(directory)) {
-            String pid = Long.toString(programs.start("gateway", List.of(IFCP, "run", config.toString()))
-                    .pid());
+            programs.start("gateway", List.of(IFCP, "run", config.toString()));
             programs.awaitLog("gateway", "has its portal");
             Http oldToken = Http.of(admin, directory);
 
             Files.writeString(config, settings + "addresMode: transparent");
-            Outside.run("sh", "-c", "kill -HUP " + pid);
+            programs.signal("gateway", "HUP");
             programs.awaitLog("gateway", "ERROR Not reloaded: " + config + ":10: addresMode: unknown setting");
 
             Files.writeString(config, settings + "  - {disk: two.img, size: 1MiB}\n  - {disk: absent.img}");
@@ -126,7 +170,7 @@ class CommandLineIT {
                     settings
                             + "  - {disk: two.img, size: 1MiB, enabled: no}\naddressMode: transparent\nlog: {format: json}");
             Files.delete(directory.resolve("admin.token"));
-            Outside.run("sh", "-c", "kill -HUP " + pid);
+            programs.signal("gateway", "HUP");
             programs.awaitLog("gateway", "\"message\":\"These changes wait for a restart: addressMode\"}");
 
             assertThat(programs.log("gateway")).contains("Changed: log, ports, ports.enabled, tokens");

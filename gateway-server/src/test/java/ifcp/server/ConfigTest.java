@@ -75,6 +75,8 @@ class ConfigTest {
                   format: "text"
                 ports:
                 - fcoe: "eth1"
+                  priority: 3
+                  pin: true
                   enabled: true
                 security:
                   mode: "none"

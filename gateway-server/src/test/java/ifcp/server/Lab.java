@@ -89,8 +89,8 @@ final class Lab implements AutoCloseable {
         programs.awaitLog("isns", "listens");
     }
 
-    void start(String name, String... command) throws IOException {
-        programs.start(name, inside(command));
+    Process start(String name, String... command) throws IOException {
+        return programs.start(name, inside(command));
     }
 
     /** Runs a command of the iSNS server's API, which must succeed. */

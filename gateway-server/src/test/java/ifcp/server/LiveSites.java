@@ -43,7 +43,7 @@ abstract class LiveSites {
         Outside.await(
                 "the disk is registered", () -> api.get("/api/v1/fabric/ports").contains(MARKUP));
         hostLoop = near.newDeviceLoop("host");
-        host = new SoftwareHost(Wwn.parse(HOST), near.addPort("host"), hostLoop);
+        host = new SoftwareHost(Wwn.parse(HOST), _ -> true, near.addPort("host"), hostLoop);
         resources.onClose(host::stop);
         readDisk();
     }

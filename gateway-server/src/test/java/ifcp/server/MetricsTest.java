@@ -80,7 +80,8 @@ class MetricsTest extends LiveSites {
         String before = scrape();
 
         for (int i = 0; i < 5; i++) {
-            SoftwareHost another = new SoftwareHost(new Wwn(0x2100_0000_0000_0000L + i), port, hostLoop);
+            SoftwareHost another =
+                    new SoftwareHost(new Wwn(0x2100_0000_0000_0000L + i), Wwn.parse(DISK)::equals, port, hostLoop);
             resources.onClose(another::stop);
             another.disk().get(1, TimeUnit.MINUTES);
         }

@@ -1,6 +1,7 @@
 package ifcp.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.testing.Outside;
 import java.io.IOException;
@@ -50,6 +51,15 @@ final class Programs implements AutoCloseable {
             if (!alive) throw new AssertionError(name + " ended without saying " + text + "\n" + allLogs());
             return false;
         });
+    }
+
+    void signal(String name, String signal) throws Exception {
+        assertThat(Outside.run(
+                                "sh",
+                                "-c",
+                                "kill -" + signal + " " + running.get(name).pid())
+                        .status())
+                .isZero();
     }
 
     /** Sends SIGKILL. */

@@ -3,6 +3,7 @@ package ifcp.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.address.AddressMode;
+import ifcp.port.fcoe.FcoeSettings;
 import ifcp.testing.VirtualNetwork;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -55,7 +56,8 @@ class ReloadTest {
         assertThat(String.join(" ", reload.applied())).isEqualTo(applied);
         assertThat(String.join(" ", reload.needRestart())).isEqualTo(needRestart);
         assertThat(reload.effective().addressMode()).isEqualTo(AddressMode.TRANSLATION);
-        assertThat(reload.effective().ports().getFirst()).isEqualTo(new GatewayConfig.Port.Fcoe("eth1", 0));
+        assertThat(reload.effective().ports().getFirst())
+                .isEqualTo(new GatewayConfig.Port.Fcoe(new FcoeSettings("eth1", 0, 3, true)));
     }
 
     @Test

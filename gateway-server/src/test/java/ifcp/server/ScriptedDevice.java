@@ -19,7 +19,7 @@ final class ScriptedDevice implements InProcessPort.Device {
     String id = "000000";
     boolean cleared;
     private final VirtualTime time;
-    private final BoundedSink link;
+    final BoundedSink link;
 
     ScriptedDevice(VirtualTime time, InProcessPort port, String name) {
         this.time = time;

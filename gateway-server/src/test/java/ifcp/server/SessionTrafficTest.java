@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.DiscardReason;
 import ifcp.core.FcFrame;
 import ifcp.server.ScriptedPeer.Connection;
-import ifcp.testing.Hex;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -78,19 +77,6 @@ class SessionTrafficTest extends PeerFixture {
 
         assertThat(device.received).hasSize(5000);
         assertThat(site.discards.snapshot()).isEmpty();
-    }
-
-    @Test
-    void aPeerThatDoesNotReadCostsABoundedQueue() {
-        loggedIn().raw.wire().setReading(false);
-        FcFrame frame = Hex.frame(data(ALIAS, LOCAL, "ab*2112"));
-        for (int i = 0; i < 32; i++) {
-            for (int j = 0; j < 1000; j++) device.queue(frame);
-            time.settle();
-        }
-
-        long queued = 32_000 - site.discards.snapshot().get(DiscardReason.SESSION_QUEUE_FULL);
-        assertThat(queued * 2176).isBetween(64L << 20, 65L << 20);
     }
 
     @Test

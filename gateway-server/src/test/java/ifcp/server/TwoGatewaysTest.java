@@ -36,7 +36,7 @@ class TwoGatewaysTest {
     Path directory;
 
     private RemoteDisk findDisk() throws IOException {
-        SoftwareHost host = new SoftwareHost(Wwn.parse(Frames.name("05")), near.port, time.newLoop());
+        SoftwareHost host = new SoftwareHost(Wwn.parse(Frames.name("05")), _ -> true, near.port, time.newLoop());
         time.advanceMillis(500);
         target = new SoftwareDisk(
                 Wwn.parse(Frames.name("09")), directory.resolve("disk.img"), 4 << 20, far.port, time.newLoop());

@@ -2,15 +2,12 @@ package ifcp.session;
 
 import static java.util.Objects.requireNonNull;
 
-import ifcp.core.Buffers;
-import ifcp.core.Crc;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.Traffic;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
-import ifcp.core.io.BatchEnd;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
@@ -19,13 +16,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A TCP connection as a stream of iFCP frames. Over its life it passes from one owner to the next. */
-final class IfcpConnection implements Wire.Listener {
-    private static final int MAX_UNSENT = 64 << 20;
-    /** Control messages may exceed the limit by this much; a peer that lets even that pile up is not reading. */
-    private static final int CONTROL_RESERVE = 1 << 20;
-
-    private static final int BATCH = 64 << 10;
-
+final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     interface Owner {
         void onControl(ControlMessage message, long timeStamp);
 
@@ -41,6 +32,8 @@ final class IfcpConnection implements Wire.Listener {
             return null;
         }
 
+        default void onBacklogChanged() {}
+
         /** An owner that says no has called {@link #hold}. */
         default boolean isReadyForFrame() {
             return true;
@@ -51,12 +44,11 @@ final class IfcpConnection implements Wire.Listener {
     private final @Nullable InetSocketAddress dialed;
     private final Discards unboundDiscards;
     private final EncapsulationDecoder decoder = new EncapsulationDecoder();
-    private final BatchEnd batchEnd = new BatchEnd(this::flush);
-    private final Crc crc = new Crc();
+    private final SendQueue queue;
     private Discards discards;
     private @Nullable Traffic traffic;
     private @Nullable Owner owner;
-    private @Nullable ByteBuf batch;
+    private long readAt;
     private int holds;
     /** Counts owners, so that a hold of an earlier one is not released twice. */
     private int generation;
@@ -66,10 +58,11 @@ final class IfcpConnection implements Wire.Listener {
     private boolean closed;
 
     /** @param dialed the portal that we connected to; null if the peer connected to us */
-    IfcpConnection(Wire wire, @Nullable InetSocketAddress dialed, Discards discards) {
+    IfcpConnection(Wire wire, @Nullable InetSocketAddress dialed, SessionManager manager) {
         this.wire = wire;
         this.dialed = dialed;
-        this.discards = discards;
+        queue = new SendQueue(wire, this, manager.transit(), manager.budget());
+        discards = manager.discards();
         unboundDiscards = discards;
     }
 
@@ -104,7 +97,7 @@ final class IfcpConnection implements Wire.Listener {
 
     /** Call it only while holding, and touch the connection again only from {@code arrived}. */
     void moveTo(Loop loop, Runnable arrived) {
-        flush();
+        queue.handOverAll();
         wire.moveTo(loop, arrived);
     }
 
@@ -124,55 +117,51 @@ final class IfcpConnection implements Wire.Listener {
         return closed;
     }
 
-    boolean hasRoom() {
-        return wire.unsentBytes() < MAX_UNSENT;
+    SendQueue queue() {
+        return queue;
+    }
+
+    /** When the frames that are being delivered were taken from the stream, which is when their age is judged. */
+    long readAt() {
+        return readAt;
+    }
+
+    @Override
+    public Discards discards() {
+        return discards;
+    }
+
+    @Override
+    public @Nullable Traffic traffic() {
+        return traffic;
+    }
+
+    @Override
+    public void onBacklogChanged() {
+        requireNonNull(owner).onBacklogChanged();
     }
 
     void send(ControlMessage message, long timeStamp) {
-        if (wire.unsentBytes() > MAX_UNSENT + CONTROL_RESERVE) reset();
-        send(message.toFrame(), EncapsulatedFrame.SESSION_CONTROL, 0, timeStamp);
+        if (queue.isHopeless()) reset();
+        send(message.toFrame(), EncapsulatedFrame.SESSION_CONTROL, 0, timeStamp, 0);
     }
 
-    void send(FcFrame frame, int flags, int acceptedCommand, long timeStamp) {
-        if (closed) {
-            discards.count(DiscardReason.NO_SESSION);
-            return;
-        }
-        if (batch != null && batch.writableBytes() < EncapsulatedFrame.OVERHEAD + frame.length()) flush();
-        if (batch == null) {
-            batch = Buffers.direct(BATCH);
-            batchEnd.request(loop());
-        }
-        int start = batch.writerIndex();
-        EncapsulatedFrame.append(batch, frame, flags, acceptedCommand, timeStamp, crc);
-        if (traffic != null) traffic.onSent(batch, start, batch.writerIndex() - start);
-        // These are rare, and analyzers list a segment by its last frame.
-        if ((flags & (EncapsulatedFrame.SESSION_CONTROL | EncapsulatedFrame.SPECIAL)) != 0) flush();
+    void send(FcFrame frame, int flags, int acceptedCommand, long timeStamp, long arrival) {
+        if (closed) discards.count(DiscardReason.NO_SESSION);
+        else queue.add(frame, flags, acceptedCommand, timeStamp, arrival);
     }
 
     void close() {
-        flush();
+        queue.handOverAll();
         closed = true;
         wire.close();
     }
 
     void reset() {
-        flush();
+        if (queue.backlog() == 0) queue.handOverAll();
+        queue.discardAll();
         closed = true;
         wire.reset();
-    }
-
-    private void flush() {
-        ByteBuf full = batch;
-        if (full == null) return;
-        batch = null;
-        // A backlog of nearly empty batches would hold far more memory than the limit counts.
-        if (wire.unsentBytes() > 0 && full.readableBytes() < BATCH / 2) {
-            wire.write(Buffers.direct(full.readableBytes()).writeBytes(full));
-            full.release();
-        } else {
-            wire.write(full);
-        }
     }
 
     @Override
@@ -184,7 +173,7 @@ final class IfcpConnection implements Wire.Listener {
     @Override
     public void onClosed(String cause) {
         closed = true;
-        flush();
+        queue.discardAll();
         while (decoder.next() != null) discards.count(DiscardReason.NO_SESSION);
         decoder.close();
         requireNonNull(owner).onClosed(cause);
@@ -198,6 +187,7 @@ final class IfcpConnection implements Wire.Listener {
     private void drain() {
         if (draining) return;
         draining = true;
+        readAt = loop().nanoTime();
         try {
             while (!closed && holds == 0 && requireNonNull(owner).isReadyForFrame()) {
                 EncapsulatedFrame frame = decoder.next();

@@ -56,7 +56,7 @@ final class PortPair implements Route.Remote {
                 && frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
             awaitingLogoutReply = false;
         } else if (session != null) {
-            session.fromLocal(frame, manager.transit().stamp());
+            session.fromLocal(frame);
         } else if (opening != null) {
             opening.hold(frame);
         } else if (frame.isElsRequest(Els.LOGO)) {
@@ -123,7 +123,7 @@ final class PortPair implements Route.Remote {
                         terms))
                 .orElse(null);
         if (opened == null) return false;
-        List<SessionOpening.Held> held = opening == null ? List.of() : opening.finish(connection);
+        List<FcFrame> held = opening == null ? List.of() : opening.finish(connection);
         opening = null;
         session = opened;
         manager.ledger().countOpened();
@@ -131,7 +131,7 @@ final class PortPair implements Route.Remote {
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
-        held.forEach(waiting -> opened.fromLocal(waiting.frame(), waiting.timeStamp()));
+        held.forEach(opened::fromLocal);
         takeWaitingEcho().ifPresent(opened::echo);
         return true;
     }

@@ -15,6 +15,7 @@ import ifcp.fabric.LocalPort;
 import ifcp.time.TransitLimit;
 import java.time.Duration;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** An open session, up to the end of its UNBIND (RFC 4172 section 5.2.3). It lives on its local port's loop. */
@@ -40,6 +41,8 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private final HeaderTranslation addresses;
     private final LinkServiceRelay linkServices;
     private final Liveness liveness;
+    private final SessionFlow flow;
+    private final LongSupplier nanoClock;
     private final Alarm unbindTimeout;
     private final ControlMessage.Unbind unbind;
     private final boolean transparent;
@@ -47,8 +50,10 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private final long openedAt;
     private State state = State.OPEN;
     private @Nullable Echo echo;
-    /** The stamp for whatever the frame in hand causes to be sent. */
+    // Whatever the frame in hand causes to be sent is as old as it.
+    private long arrival;
     private long timeStamp;
+private boolean expired;
 
     Session(SessionManager manager, PortPair pair, SessionRecord record, IfcpConnection connection, Terms terms) {
         AddressMode mode = manager.settings().mode();
@@ -70,6 +75,8 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
                 terms.receiveInterval(),
                 this::sendTest,
                 cause -> end(EndReason.LIVENESS.because(cause), true));
+        flow = new SessionFlow(local, connection.queue(), manager.budget());
+        nanoClock = local.loop()::nanoTime;
         unbindTimeout = new Alarm(local.loop());
         unbind = new ControlMessage.Unbind(manager.nextHandle(), terms.handle());
         openedAt = local.loop().nanoTime();
@@ -93,13 +100,22 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         return openedHere && local.loop().nanoTime() - openedAt < SessionOpening.BIND_TIMEOUT.toNanos();
     }
 
-    void fromLocal(FcFrame frame, long stamp) {
-        timeStamp = stamp;
+    private void takeInHand(long arrivedAt) {
+// The frames of one batch share their arrival, and so one reading of the clock.
+if (arrivedAt != arrival) expired = nanoClock.getAsLong() - arrivedAt > transit.ipTovNanos();
+        arrival = arrivedAt;
+        timeStamp = transit.stampAt(arrivedAt, nanoClock);
+    }
+
+    void fromLocal(FcFrame frame) {
+        takeInHand(frame.arrivalOr(nanoClock));
         if (state != State.OPEN) {
             local.refuse(frame, DiscardReason.NO_SESSION, discards);
-        } else if (!transit.allowsSending(stamp)) {
+        } else if (!transit.allowsSending(timeStamp)) {
             local.refuse(frame, DiscardReason.NO_TIME, discards);
-        } else if (!connection.hasRoom()) {
+        } else if (expired) {
+    local.refuse(frame, DiscardReason.EXPIRED, discards);
+} else if (!connection.queue().hasRoom()) {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
         } else if (LinkServiceRelay.isLinkService(frame)) {
             linkServices.fromLocal(frame);
@@ -111,7 +127,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
 
     void echo(Consumer<Echo.Outcome> done) {
         if (echo == null) echo = new Echo(local.loop());
-        timeStamp = transit.stamp();
+        takeInHand(nanoClock.getAsLong());
         echo.send(pair.remote().alias(), local.portId(), frame -> toPeer(frame, false, 0), done);
     }
 
@@ -122,13 +138,19 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
 
     @Override
     public void toPeer(FcFrame frame, boolean special, int acceptedCommand) {
-        if (!connection.hasRoom()) {
+        if (!connection.queue().hasRoom()) {
             discards.count(DiscardReason.SESSION_QUEUE_FULL);
             return;
         }
         addresses.outbound(frame);
         int flags = (transparent ? EncapsulatedFrame.TRANSPARENT : 0) | (special ? EncapsulatedFrame.SPECIAL : 0);
-        connection.send(frame, flags, acceptedCommand, timeStamp);
+        connection.send(frame, flags, acceptedCommand, timeStamp, arrival);
+        flow.update();
+    }
+
+    @Override
+    public void onBacklogChanged() {
+        flow.update();
     }
 
     @Override
@@ -147,12 +169,13 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             return;
         }
         FcFrame frame = encapsulated.frame();
+        frame.setArrival(connection.readAt());
         boolean special = encapsulated.has(EncapsulatedFrame.SPECIAL);
         if (!addresses.inbound(frame)) {
             discards.count(DiscardReason.WRONG_ADDRESS);
         } else if (LinkServiceRelay.isLinkService(frame)) {
             if (echo != null && echo.takes(frame)) return;
-            timeStamp = transit.stamp();
+            takeInHand(connection.readAt());
             linkServices.fromPeer(frame, special, encapsulated.acceptedCommand());
             record.setLoggedIn(linkServices.isLoggedIn());
         } else {
@@ -168,7 +191,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     private @Nullable DiscardReason judge(long stamp) {
-        long now = transit.stamp();
+        long now = transit.stampAt(connection.readAt(), nanoClock);
         record.onStamp(stamp, now);
         return transit.verdict(stamp, now);
     }
@@ -258,6 +281,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         if (state != State.OPEN) return;
         state = State.UNBINDING;
         liveness.stop();
+        flow.stop();
         if (echo != null) echo.fail("the session ended: " + ending.cause());
         linkServices.close().forEach(login -> local.link().send(Els.reject(login, RejectReason.UNABLE)));
         pair.onSessionEnded(record, ending, logOutLocalPort);

@@ -40,6 +40,7 @@ public final class SessionManager implements Route.Factory {
     private final SessionTable<Session> sessions = new SessionTable<>(MAX_SESSIONS);
     private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
     private final ConnectionPool pool = new ConnectionPool();
+    private final SendBudget budget = new SendBudget();
     private final AtomicInteger handles = new AtomicInteger();
     private volatile SessionSettings settings;
     private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
@@ -55,9 +56,7 @@ public final class SessionManager implements Route.Factory {
     /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
     public Network.Acceptor listen(Loop loop) throws IOException {
         return network.listen(
-                loop,
-                settings.portal(),
-                wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, discards)));
+                loop, settings.portal(), wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, this)));
     }
 
     /** Starts to admit peers, and to end all sessions whenever time is lost. */
@@ -73,6 +72,11 @@ public final class SessionManager implements Route.Factory {
     /** Those that are open, or whose UNBIND is not yet answered. */
     public int sessionCount() {
         return sessions.snapshot().size();
+    }
+
+    /** The memory of frames that wait for TCP. */
+    public long queuedBytes() {
+        return budget.used();
     }
 
     public SessionLedger ledger() {
@@ -165,6 +169,10 @@ public final class SessionManager implements Route.Factory {
 
     Discards discards() {
         return discards;
+    }
+
+    SendBudget budget() {
+        return budget;
     }
 
     Admission admission() {

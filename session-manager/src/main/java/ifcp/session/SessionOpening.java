@@ -22,9 +22,6 @@ final class SessionOpening implements IfcpConnection.Owner {
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
     private static final int MAX_HELD = 16;
 
-    /** Stamped on arrival, so that its wait here counts against IP_TOV. */
-    record Held(FcFrame frame, long timeStamp) {}
-
     private enum State {
         CONNECTING,
         OPEN_PENDING,
@@ -38,7 +35,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     private final LocalPort local;
     private final SessionRecord record;
     private final ControlMessage.Bind request;
-    private final List<Held> held = new ArrayList<>();
+    private final List<FcFrame> held = new ArrayList<>();
     private final Alarm timeout;
     private State state = State.CONNECTING;
     private @Nullable IfcpConnection connection;
@@ -77,8 +74,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     }
 
     void hold(FcFrame frame) {
-        if (held.size() < MAX_HELD)
-            held.add(new Held(frame.copy(), manager.transit().stamp()));
+        if (held.size() < MAX_HELD) held.add(frame.copy());
         else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, record.discards());
     }
 
@@ -87,7 +83,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     }
 
     /** The session is open on this connection, which need not be ours. Returns the frames that waited for it. */
-    List<Held> finish(IfcpConnection bound) {
+    List<FcFrame> finish(IfcpConnection bound) {
         stop();
         if (connection != null && connection != bound) connection.close();
         return held;
@@ -98,12 +94,12 @@ final class SessionOpening implements IfcpConnection.Owner {
         stop();
         if (connection != null) connection.reset();
         pair.onOpeningFailed(record, ending);
-        for (Held waiting : held) {
-            if (reason != null && waiting.frame().isElsRequest(Els.PLOGI)) {
+        for (FcFrame waiting : held) {
+            if (reason != null && waiting.isElsRequest(Els.PLOGI)) {
                 record.discards().count(DiscardReason.NO_SESSION);
-                local.answer(waiting.frame(), Els.reject(waiting.frame(), reason));
+                local.answer(waiting, Els.reject(waiting, reason));
             } else {
-                local.refuse(waiting.frame(), DiscardReason.NO_SESSION, record.discards());
+                local.refuse(waiting, DiscardReason.NO_SESSION, record.discards());
             }
         }
     }
@@ -123,7 +119,7 @@ final class SessionOpening implements IfcpConnection.Owner {
                         portal,
                         CONNECT_TIMEOUT,
                         wire -> {
-                            IfcpConnection opened = new IfcpConnection(wire, portal, manager.discards());
+                            IfcpConnection opened = new IfcpConnection(wire, portal, manager);
                             if (state == State.CONNECTING) bind(opened);
                             else UnboundConnection.adopt(manager, opened);
                         },

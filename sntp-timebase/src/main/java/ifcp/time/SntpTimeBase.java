@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -95,9 +96,14 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
 
     @Override
     public long now() {
+        return at(loop.nanoTime(), loop::nanoTime);
+    }
+
+    @Override
+    public long at(long nanos, LongSupplier nanoClock) {
         SntpAnswer.Time anchor = last;
         if (anchor == null) return UNSYNCHRONIZED;
-        long age = loop.nanoTime() - anchor.atNanos();
+        long age = nanos - anchor.atNanos();
         return age > holdoverNanos ? UNSYNCHRONIZED : NtpTime.plus(anchor.time(), age);
     }
 

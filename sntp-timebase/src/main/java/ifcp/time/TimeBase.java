@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /** The fabric's time. Any thread may read it. */
 @FunctionalInterface
@@ -13,6 +14,12 @@ public interface TimeBase {
 
     /** Seconds since 1900 in the upper half and their fraction in the lower, or {@link #UNSYNCHRONIZED}. */
     long now();
+
+    /** The time when the loops' monotonic clock read this. */
+    default long at(long nanos, LongSupplier nanoClock) {
+        long now = now();
+        return now == UNSYNCHRONIZED ? now : NtpTime.plus(now, nanos - nanoClock.getAsLong());
+    }
 
     /** The server that answered last, and how long ago. */
     record Source(InetSocketAddress server, Duration age) {}

@@ -2,12 +2,14 @@ package ifcp.time;
 
 import ifcp.core.DiscardReason;
 import java.time.Duration;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Stamps outgoing frames and judges incoming stamps against IP_TOV. Any thread may use it. */
 public final class TransitLimit {
     private final TimeBase time;
     private volatile long limit;
+    private volatile long ipTovNanos;
     private volatile boolean needsTime;
 
     public TransitLimit(TimeBase time, Duration ipTov, WhenUnsynchronized rule) {
@@ -16,12 +18,22 @@ public final class TransitLimit {
     }
 
     public void configure(Duration ipTov, WhenUnsynchronized rule) {
+        ipTovNanos = ipTov.toNanos();
         limit = NtpTime.span(ipTov.toNanos());
         needsTime = rule == WhenUnsynchronized.REFUSE;
     }
 
     public long stamp() {
         return time.now();
+    }
+
+    /** The stamp for a moment on the loops' clock. */
+    public long stampAt(long nanos, LongSupplier nanoClock) {
+        return time.at(nanos, nanoClock);
+    }
+
+    public long ipTovNanos() {
+        return ipTovNanos;
     }
 
     public boolean allowsSending(long stamp) {

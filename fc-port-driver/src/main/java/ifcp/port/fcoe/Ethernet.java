@@ -19,7 +19,10 @@ interface Ethernet {
 
     interface Receiver {
         /** The frame is lent for this call. Its VLAN tag, if it had one, has been taken out. */
-        void onFrame(ByteBuf buffer, int start, int length, int vlan);
+        void onFrame(ByteBuf buffer, int start, int length, int vlan, long arrival);
+
+        /** Frames come faster than they are taken, and would soon be lost. Run the returned task when that is over. */
+        Runnable onCrowded();
 
         void onLinkDown();
     }
@@ -35,7 +38,11 @@ interface Ethernet {
     @Nullable
     ByteBuf claim();
 
-    void commit();
+    /** The frame is not sent if it gets too old, counted from its arrival at the gateway. */
+    void commit(long arrival);
+
+    /** Sends past the queue, or not at all. */
+    void sendAhead(ByteBuf frame);
 
     boolean hasRoom();
 

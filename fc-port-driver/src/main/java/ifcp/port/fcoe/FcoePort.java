@@ -19,6 +19,7 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** An FCoE forwarder on one Ethernet interface, for any number of devices. */
@@ -39,14 +40,17 @@ public final class FcoePort implements FcPort {
     private final Traffic traffic = new Traffic();
     private final FcFrame received = new FcFrame();
 
-    FcoePort(String name, Loop loop, Ethernet ethernet, int vlan, Wwn gateway, Discards discards) {
-        this.name = name;
+    private final PriorityPause pause;
+
+    FcoePort(FcoeSettings settings, Loop loop, Ethernet ethernet, Wwn gateway, Discards discards) {
+        name = settings.portName();
         this.loop = loop;
         this.ethernet = ethernet;
-        this.vlan = vlan;
+        vlan = settings.vlan();
+        pause = new PriorityPause(ethernet, loop, traffic, settings.priority());
 
         logins = new PortLogins(discards);
-        transmit = new FcoeTransmitter(ethernet, vlan, gateway, traffic);
+        transmit = new FcoeTransmitter(ethernet, settings, gateway, traffic, loop::nanoTime);
         keepAlives = new KeepAlives(loop::nanoTime);
         advertising = new Alarm(loop);
         aging = new Alarm(loop);
@@ -55,14 +59,19 @@ public final class FcoePort implements FcPort {
     /**
      * Opens the interface.
      *
-     * @param vlan the VLAN to serve, or 0 for untagged frames
+     * @param loopNumber which of the gateway's data loops it is, from 0
      * @throws IOException with a message that says what to do about it
      */
-    public static FcoePort open(String interfaceName, int vlan, NettyLoop loop, Wwn gateway, Discards ofGateway)
+    public static FcoePort open(FcoeSettings settings, NettyLoop loop, int loopNumber, Wwn gateway, Discards ofGateway)
             throws IOException {
         Discards discards = ofGateway.newPart();
-        String name = vlan == Ethernet.UNTAGGED ? interfaceName : interfaceName + " vlan " + vlan;
-        return new FcoePort(name, loop, PacketSocket.open(interfaceName, loop, discards), vlan, gateway, discards);
+        OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(loopNumber) : OptionalInt.empty();
+        return new FcoePort(
+                settings,
+                loop,
+                PacketSocket.open(settings.interfaceName(), loop, pinnedLoop, discards),
+                gateway,
+                discards);
     }
 
     @Override
@@ -80,8 +89,13 @@ public final class FcoePort implements FcPort {
         logins.open(listener);
         ethernet.start(new Ethernet.Receiver() {
             @Override
-            public void onFrame(ByteBuf buffer, int start, int length, int onVlan) {
-                receive(buffer, start, length, onVlan);
+            public void onFrame(ByteBuf buffer, int start, int length, int onVlan, long arrival) {
+                receive(buffer, start, length, onVlan, arrival);
+            }
+
+            @Override
+            public Runnable onCrowded() {
+                return pause.hold();
             }
 
             @Override
@@ -122,7 +136,7 @@ public final class FcoePort implements FcPort {
         ethernet.close();
     }
 
-    private void receive(ByteBuf buffer, int start, int length, int onVlan) {
+    private void receive(ByteBuf buffer, int start, int length, int onVlan, long arrival) {
         long to = Ethernet.readMac(buffer, start);
         long from = Ethernet.readMac(buffer, start + 6);
         traffic.onReceived(buffer, start, length);
@@ -131,7 +145,7 @@ public final class FcoePort implements FcPort {
             fault = DiscardReason.PORT_DISABLED;
         } else if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
             boolean ours = to == ethernet.mac() && onVlan == vlan;
-            fault = ours ? receiveFcoe(from, buffer, start, length) : DiscardReason.NOT_FOR_THIS_PORT;
+            fault = ours ? receiveFcoe(from, buffer, start, length, arrival) : DiscardReason.NOT_FOR_THIS_PORT;
         } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {
             FipRequest request =
                     FipRequest.parse(buffer.slice(start + Ethernet.HEADER_LENGTH, length - Ethernet.HEADER_LENGTH));
@@ -142,7 +156,8 @@ public final class FcoePort implements FcPort {
         if (fault != null) logins.discard(fault);
     }
 
-    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length) {
+    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length, long arrival) {
+        pause.onFrame(arrival);
         int fcLength = length - FC_START - FcoeTransmitter.FCOE_TRAILER;
         if (fcLength < FcFrame.MIN_LENGTH) return DiscardReason.BAD_LENGTH;
         if ((buffer.getByte(start + Ethernet.HEADER_LENGTH) & 0xF0) != 0) return DiscardReason.BAD_FCOE_HEADER;
@@ -152,6 +167,7 @@ public final class FcoePort implements FcPort {
         if (fault != null) return fault;
         LoginLink link = logins.find(received.source());
         if (link == null || from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;
+        received.setArrival(arrival);
         link.receive(received);
         return null;
     }
@@ -215,6 +231,11 @@ public final class FcoePort implements FcPort {
         @Override
         public void send(int portId, FcFrame frame) {
             port.transmit.frame(portId, frame);
+        }
+
+        @Override
+        public Runnable pause() {
+            return port.pause.hold();
         }
 
         @Override

@@ -7,6 +7,7 @@ import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import io.netty.buffer.ByteBuf;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the frames that a forwarder sends. */
@@ -14,7 +15,7 @@ final class FcoeTransmitter {
     static final int FCOE_HEADER = 14;
     static final int FCOE_TRAILER = 4;
     private static final int MIN_PAYLOAD = 46;
-    private static final int STORAGE_PRIORITY = 3 << 13;
+
     private static final int DEFAULT_FORWARDER_PRIORITY = 128;
 
     private final Ethernet ethernet;
@@ -24,10 +25,15 @@ final class FcoeTransmitter {
     private final Traffic traffic;
     private int frameStart;
 
-    FcoeTransmitter(Ethernet ethernet, int vlan, Wwn name, Traffic traffic) {
+    private final int priority;
+    private final LongSupplier nanoClock;
+
+    FcoeTransmitter(Ethernet ethernet, FcoeSettings settings, Wwn name, Traffic traffic, LongSupplier nanoClock) {
+        this.nanoClock = nanoClock;
+        priority = settings.priority();
         this.traffic = traffic;
         this.ethernet = ethernet;
-        this.vlan = vlan;
+        vlan = settings.vlan();
         this.name = name;
     }
 
@@ -35,7 +41,7 @@ final class FcoeTransmitter {
         ByteBuf out = begin(Fip.grantedMac(portId), vlan, Ethernet.TYPE_FCOE);
         if (out == null) return;
         frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
-        commit(out.writeInt(frame.eof() << 24));
+        commit(out.writeInt(frame.eof() << 24), frame.arrivalOr(nanoClock));
     }
 
     void advertise() {
@@ -108,12 +114,12 @@ final class FcoeTransmitter {
         int length = out.writerIndex() - start;
         out.setShort(start + 6, (length - Fip.HEADER_LENGTH) / 4)
                 .writeZero(Math.max(0, Math.max(paddedTo, MIN_PAYLOAD) - length));
-        commit(out);
+        commit(out, nanoClock.getAsLong());
     }
 
-    private void commit(ByteBuf out) {
+    private void commit(ByteBuf out, long arrival) {
         traffic.onSent(out, frameStart, out.writerIndex() - frameStart);
-        ethernet.commit();
+        ethernet.commit(arrival);
     }
 
     private @Nullable ByteBuf begin(long to, int onVlan, int type) {
@@ -121,7 +127,7 @@ final class FcoeTransmitter {
         if (out == null) return null;
         frameStart = out.writerIndex();
         Ethernet.writeMac(Ethernet.writeMac(out, to), ethernet.mac());
-        if (onVlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(STORAGE_PRIORITY | onVlan);
+        if (onVlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << 13 | onVlan);
         return out.writeShort(type);
     }
 }

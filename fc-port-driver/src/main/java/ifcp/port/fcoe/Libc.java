@@ -11,6 +11,8 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.stream.Stream;
 
 /** The system calls that a packet socket needs, on 64-bit Linux. One thread at a time uses an instance. */
@@ -22,6 +24,7 @@ final class Libc {
 
     static final int ENOBUFS = 105;
 
+    private static final int PROCESSOR_WORDS = 16;
     private static final int READ_WRITE = 3;
     private static final int MAP_SHARED = 1;
     private static final int MSG_DONTWAIT = 0x40;
@@ -40,6 +43,10 @@ final class Libc {
             call("mmap", JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG);
     private static final MethodHandle MUNMAP = call("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
     private static final MethodHandle CLOSE = call("close", JAVA_INT, JAVA_INT);
+    private static final MethodHandle GET_POLICY = call("sched_getscheduler", JAVA_INT, JAVA_INT);
+    private static final MethodHandle SET_POLICY = call("sched_setscheduler", JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS);
+    private static final MethodHandle GET_AFFINITY = call("sched_getaffinity", JAVA_INT, JAVA_INT, JAVA_LONG, ADDRESS);
+    private static final MethodHandle SET_AFFINITY = call("sched_setaffinity", JAVA_INT, JAVA_INT, JAVA_LONG, ADDRESS);
     private static final MethodHandle STRERROR = call("strerror", JAVA_LONG, JAVA_INT);
     private static final MethodHandle IOCTL = link(
             "ioctl",
@@ -95,6 +102,34 @@ final class Libc {
 
     void close(int fd) {
         invoke(CLOSE, fd);
+    }
+
+    /** Of the calling thread, as are the next three. */
+    int schedulingPolicy() {
+        return (int) invoke(GET_POLICY, 0);
+    }
+
+    void setSchedulingPolicy(int policy) {
+        try (Arena arena = Arena.ofConfined()) {
+            invoke(SET_POLICY, 0, policy, arena.allocateFrom(JAVA_INT, 0));
+        }
+    }
+
+    /** Those that it may run on; none if that cannot be read. */
+    BitSet processors() {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment mask = arena.allocate(JAVA_LONG, PROCESSOR_WORDS);
+            invoke(GET_AFFINITY, 0, mask.byteSize(), mask);
+            return BitSet.valueOf(mask.toArray(JAVA_LONG));
+        }
+    }
+
+    void setProcessors(BitSet processors) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment mask =
+                    arena.allocateFrom(JAVA_LONG, Arrays.copyOf(processors.toLongArray(), PROCESSOR_WORDS));
+            invoke(SET_AFFINITY, 0, mask.byteSize(), mask);
+        }
     }
 
     /** The one call on the data path, and so the one that boxes nothing. */

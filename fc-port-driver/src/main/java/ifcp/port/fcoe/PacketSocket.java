@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+import static java.util.Objects.requireNonNull;
 
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
@@ -12,13 +13,7 @@ import ifcp.core.io.Alarm;
 import ifcp.core.io.BatchEnd;
 import ifcp.core.io.NettyLoop;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.IoEvent;
-import io.netty.channel.IoRegistration;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoEvent;
-import io.netty.channel.epoll.EpollIoHandle;
-import io.netty.channel.epoll.EpollIoOps;
-import io.netty.channel.unix.FileDescriptor;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -26,6 +21,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -47,46 +43,61 @@ final class PacketSocket implements Ethernet {
     private static final int PACKET_STATISTICS = 6;
     private static final int PACKET_IGNORE_OUTGOING = 23;
 
-    private static final int BATCH = 64;
+    private static final int BATCH = 128;
+    private static final int QUEUED_FRAMES = 2048;
     private static final Duration BUSY_RETRY = Duration.ofNanos(200_000);
-    /** How long frames may wait for a busy interface, as a switch's hold time. */
-    private static final Duration HOLD_TIME = Duration.ofMillis(500);
 
     private final String name;
     private final NettyLoop loop;
     private final Libc libc;
     private final int fd;
+
+    /** A socket of its own, so that each sent frame that the kernel frees need not ask epoll whom to wake. */
+    private final int sendingFd;
+
     private final Discards discards;
     private final ReceiveRing ring;
     private final TransmitQueue queue;
+    private final TransmitQueue ahead;
     private final BatchEnd batchEnd = new BatchEnd(this::flush);
     private final RoomWaiters waiters = new RoomWaiters();
     private final BooleanSupplier hasRoom = this::hasRoom;
+    private final ThreadPolicy thread;
+    private final LoadMeter sendingLoad;
     private final Alarm retry;
     private final Alarm watch;
     private InterfaceState state;
     private volatile Optional<String> problem = Optional.empty();
-    private long lastProgress;
-    private @Nullable IoRegistration registration;
+    private int committed;
+
+    private @Nullable RingReader reader;
     private boolean closed;
 
-    private PacketSocket(String name, NettyLoop loop, Libc libc, int fd, Discards discards) throws IOException {
+    private PacketSocket(
+            String name, NettyLoop loop, OptionalInt pinnedLoop, Libc libc, int fd, int sendingFd, Discards discards)
+            throws IOException {
         this.name = name;
         this.loop = loop;
         this.libc = libc;
         this.fd = fd;
+        this.sendingFd = sendingFd;
         this.discards = discards;
         state = InterfaceState.read(libc, fd, name)
                 .orElseThrow(() -> new IOException("there is no interface named " + name + ". `ip link` lists them"));
         Optional<String> unfitness = state.unfitness(name);
         if (unfitness.isPresent()) throw new IOException(unfitness.get());
+        thread = new ThreadPolicy(libc, pinnedLoop);
+        sendingLoad = new LoadMeter(loop, thread::setBusy);
         retry = new Alarm(loop);
         watch = new Alarm(loop);
-        queue = new TransmitQueue(libc, fd, discards);
-        ring = new ReceiveRing(libc, fd, discards);
+        queue = new TransmitQueue(libc, sendingFd, QUEUED_FRAMES, discards);
+        // Pause frames leave by the other socket, whose buffer is never full. They are no FC frames to count.
+        ahead = new TransmitQueue(libc, fd, 1, new Discards());
+        ring = new ReceiveRing(libc, fd, discards, loop.nanoTime());
     }
 
-    static PacketSocket open(String name, NettyLoop loop, Discards discards) throws IOException {
+    static PacketSocket open(String name, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
+            throws IOException {
         if (!Epoll.isAvailable()) throw new IOException("an FCoE port needs 64-bit Linux");
         Libc libc = new Libc();
         int fd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC);
@@ -95,13 +106,16 @@ final class PacketSocket implements Ethernet {
                     + " or give its service AmbientCapabilities=CAP_NET_RAW");
         }
         libc.check("packet socket", fd);
+        int sendingFd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC);
         try {
-            PacketSocket socket = new PacketSocket(name, loop, libc, fd, discards);
+            libc.check("packet socket", sendingFd);
+            PacketSocket socket = new PacketSocket(name, loop, pinnedLoop, libc, fd, sendingFd, discards);
             socket.configure();
             socket.bind();
             return socket;
         } catch (IOException failure) {
             libc.close(fd);
+            libc.close(sendingFd);
             throw failure;
         }
     }
@@ -126,7 +140,9 @@ final class PacketSocket implements Ethernet {
             MemorySegment filter = arena.allocateFrom(JAVA_LONG, 0, code.address());
             filter.set(JAVA_SHORT, 0, (short) program.length);
             libc.check("packet filter", libc.setOption(fd, SOL_SOCKET, SO_ATTACH_FILTER, filter));
-            libc.check("send buffer", libc.setOption(fd, SOL_SOCKET, SO_SNDBUF, arena.allocateFrom(JAVA_INT, 4 << 20)));
+            libc.check(
+                    "send buffer",
+                    libc.setOption(sendingFd, SOL_SOCKET, SO_SNDBUF, arena.allocateFrom(JAVA_INT, 4 << 20)));
             libc.check(
                     "packet options",
                     libc.setOption(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, arena.allocateFrom(JAVA_INT, 1)));
@@ -137,8 +153,9 @@ final class PacketSocket implements Ethernet {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment address = arena.allocate(20, 4);
             address.set(JAVA_SHORT, 0, (short) AF_PACKET);
-            address.set(JAVA_SHORT.withOrder(ByteOrder.BIG_ENDIAN), 2, ALL_PROTOCOLS);
             address.set(JAVA_INT, 4, state.index());
+            libc.check("bind", libc.bind(sendingFd, address));
+            address.set(JAVA_SHORT.withOrder(ByteOrder.BIG_ENDIAN), 2, ALL_PROTOCOLS);
             libc.check("bind", libc.bind(fd, address));
 
             MemorySegment group = arena.allocate(16, 8);
@@ -161,12 +178,19 @@ final class PacketSocket implements Ethernet {
 
     @Override
     public void start(Receiver receiver) {
-        // On its own loop the registration is done when the call returns.
-        registration = loop.eventLoop()
-                .register(new Events(receiver))
-                .syncUninterruptibly()
-                .getNow();
-        registration.submit(EpollIoOps.EPOLLIN);
+        reader = new RingReader(loop, fd, ring, thread, receiver, new RingReader.Owner() {
+            @Override
+            public void onError() {
+                // Reading the error clears it; it means that the interface went down.
+                libc.getOption(fd, SOL_SOCKET, SO_ERROR, 1);
+                receiver.onLinkDown();
+            }
+
+            @Override
+            public void onLoopClosed() {
+                close();
+            }
+        });
         inspect(receiver);
         watch.repeat(Duration.ofSeconds(1), () -> inspect(receiver));
     }
@@ -202,10 +226,20 @@ final class PacketSocket implements Ethernet {
     }
 
     @Override
-    public void commit() {
-        queue.commit();
-        if (queue.size() % BATCH == 0 && !closed && !retry.isSet()) queue.flush();
+    public void commit(long arrival) {
+        queue.commit(arrival);
+        committed++;
+        if (queue.size() % BATCH == 0 && !closed && !retry.isSet()) queue.flush(loop.nanoTime());
         batchEnd.request(loop);
+    }
+
+    @Override
+    public void sendAhead(ByteBuf frame) {
+        if (closed) return;
+        requireNonNull(ahead.claim()).writeBytes(frame, 0, frame.readableBytes());
+        ahead.commit(0);
+        ahead.flush(0);
+        ahead.discardAll();
     }
 
     @Override
@@ -223,65 +257,28 @@ final class PacketSocket implements Ethernet {
             queue.discardAll();
             return;
         }
-        boolean progress = queue.flush();
-        if (queue.size() == 0) {
-            retry.cancel();
-        } else {
-            if (progress || !retry.isSet()) lastProgress = loop.nanoTime();
-            awaitInterface();
-        }
+        long now = loop.nanoTime();
+        queue.flush(now);
+        sendingLoad.onFrames(committed, now);
+        committed = 0;
+        // A full device queue raises no event when it drains, so a timer tries again.
+        if (queue.size() == 0) retry.cancel();
+        else if (!retry.isSet()) retry.repeat(BUSY_RETRY, this::flush);
         waiters.wake(hasRoom);
-    }
-
-    /** A full device queue raises no event when it drains, so a timer tries again. */
-    private void awaitInterface() {
-        if (retry.isSet()) return;
-        retry.repeat(BUSY_RETRY, () -> {
-            if (loop.nanoTime() - lastProgress > HOLD_TIME.toNanos()) queue.discardAll();
-            flush();
-        });
     }
 
     @Override
     public void close() {
         if (closed) return;
-        queue.flush();
+        queue.flush(loop.nanoTime());
         closed = true;
         retry.cancel();
         watch.cancel();
-        if (registration != null) registration.cancel();
+        sendingLoad.stop();
+        if (reader != null) reader.stop();
         libc.close(fd);
+        libc.close(sendingFd);
         // Later, since a frame in the ring may be on the stack.
         loop.execute(() -> ring.unmap(libc));
-    }
-
-    private final class Events implements EpollIoHandle {
-        private final FileDescriptor descriptor = new FileDescriptor(fd);
-        private final Receiver receiver;
-
-        Events(Receiver receiver) {
-            this.receiver = receiver;
-        }
-
-        @Override
-        public FileDescriptor fd() {
-            return descriptor;
-        }
-
-        @Override
-        public void handle(IoRegistration source, IoEvent event) {
-            if (closed) return;
-            if (((EpollIoEvent) event).ops().contains(EpollIoOps.EPOLLERR)) {
-                // Reading the error clears it; it means that the interface went down.
-                libc.getOption(fd, SOL_SOCKET, SO_ERROR, 1);
-                receiver.onLinkDown();
-            }
-            ring.drain(BATCH, receiver);
-        }
-
-        @Override
-        public void close() {
-            PacketSocket.this.close();
-        }
     }
 }

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.TimeUnit;
 
 /**
  * A packet socket's receive ring (TPACKET_V2): direct memory that the kernel fills and we read in place, with no system
@@ -31,6 +32,8 @@ final class ReceiveRing {
     private static final int LENGTH = 4;
     private static final int CAPTURED_LENGTH = 8;
     private static final int FRAME_OFFSET = 12;
+    private static final int SECONDS = 16;
+    private static final int NANOSECONDS = 20;
     private static final int VLAN_TAG = 24;
     private static final VarHandle STATUS = JAVA_INT.varHandle().withInvokeExactBehavior();
 
@@ -38,8 +41,10 @@ final class ReceiveRing {
     private final ByteBuf view;
     private final Discards discards;
     private int next;
+    private long lastEmptyAt;
 
-    ReceiveRing(Libc libc, int fd, Discards discards) throws IOException {
+    ReceiveRing(Libc libc, int fd, Discards discards, long now) throws IOException {
+        lastEmptyAt = now;
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment version = arena.allocateFrom(JAVA_INT, TPACKET_V2);
             MemorySegment shape = arena.allocateFrom(JAVA_INT, BLOCK, BLOCKS, SLOT, SLOTS);
@@ -51,27 +56,56 @@ final class ReceiveRing {
         this.discards = discards;
     }
 
-    void drain(int most, Ethernet.Receiver receiver) {
-        for (int count = 0; count < most; count++) {
-            int slot = next / SLOTS_PER_BLOCK * BLOCK + next % SLOTS_PER_BLOCK * SLOT;
-            if (((int) STATUS.getAcquire(memory, (long) slot) & FOR_USER) == 0) return;
+    /** Returns how many frames there were. */
+    int drain(int most, long now, Ethernet.Receiver receiver) {
+        long wallMillis = System.currentTimeMillis();
+        int count = 0;
+        for (; count < most && isFilled(0); count++) {
+            int slot = slot(0);
             try {
-                deliver(slot, receiver);
+                deliver(slot, arrival(slot, now, wallMillis), receiver);
             } finally {
                 STATUS.setRelease(memory, (long) slot, FOR_KERNEL);
                 next = (next + 1) % SLOTS;
             }
         }
+        if (count < most) lastEmptyAt = now;
+        return count;
     }
 
-    private void deliver(int slot, Ethernet.Receiver receiver) {
+    boolean isHalfFull() {
+        return isFilled(SLOTS / 2);
+    }
+
+    boolean isQuarterFull() {
+        return isFilled(SLOTS / 4);
+    }
+
+    private boolean isFilled(int ahead) {
+        return ((int) STATUS.getAcquire(memory, (long) slot(ahead)) & FOR_USER) != 0;
+    }
+
+    private int slot(int ahead) {
+        int index = (next + ahead) % SLOTS;
+        return index / SLOTS_PER_BLOCK * BLOCK + index % SLOTS_PER_BLOCK * SLOT;
+    }
+
+    /** The kernel's stamp is of the wall clock, which may step, but no frame is older than the ring's last empty moment. */
+    private long arrival(int slot, long now, long wallMillis) {
+        long stampMillis = Integer.toUnsignedLong(memory.get(JAVA_INT, slot + SECONDS)) * 1000
+                + memory.get(JAVA_INT, slot + NANOSECONDS) / 1_000_000;
+        long waited = TimeUnit.MILLISECONDS.toNanos(wallMillis - stampMillis - 1);
+        return now - Math.max(0, Math.min(waited, now - lastEmptyAt));
+    }
+
+    private void deliver(int slot, long arrival, Ethernet.Receiver receiver) {
         int length = memory.get(JAVA_INT, slot + LENGTH);
         if (length != memory.get(JAVA_INT, slot + CAPTURED_LENGTH) || length < Ethernet.HEADER_LENGTH) {
             discards.count(DiscardReason.BAD_LENGTH);
             return;
         }
         int vlan = memory.get(JAVA_SHORT, slot + VLAN_TAG) & 0x0FFF;
-        receiver.onFrame(view, slot + memory.get(JAVA_SHORT, slot + FRAME_OFFSET), length, vlan);
+        receiver.onFrame(view, slot + memory.get(JAVA_SHORT, slot + FRAME_OFFSET), length, vlan, arrival);
     }
 
     void unmap(Libc libc) {

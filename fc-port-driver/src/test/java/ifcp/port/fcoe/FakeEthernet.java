@@ -3,6 +3,7 @@ package ifcp.port.fcoe;
 import static ifcp.testing.Hex.bytes;
 
 import ifcp.core.Discards;
+import ifcp.core.RoomWaiters;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.port.FcPort;
@@ -18,16 +19,25 @@ public final class FakeEthernet implements Ethernet {
     private final ByteBuf slot = Unpooled.wrappedBuffer(new byte[2176]);
     private final List<String> sent = new ArrayList<>();
     private Receiver receiver;
+    private Loop loop;
+    private final RoomWaiters waiters = new RoomWaiters();
+    private boolean room = true;
 
     public String problem;
 
     public FcPort port(Loop loop, int vlan, Discards discards) {
-        return new FcoePort("eth1", loop, this, vlan, Wwn.parse("1000525400fe0001"), discards);
+        this.loop = loop;
+        return new FcoePort(
+                new FcoeSettings("eth1", vlan, FcoeSettings.DEFAULT_PRIORITY, true),
+                loop,
+                this,
+                Wwn.parse("1000525400fe0001"),
+                discards);
     }
 
     public void receive(String frame, int vlan) {
         byte[] bytes = bytes("ffffff" + frame + "ffffff");
-        receiver.onFrame(Unpooled.wrappedBuffer(bytes), 3, bytes.length - 6, vlan);
+        receiver.onFrame(Unpooled.wrappedBuffer(bytes), 3, bytes.length - 6, vlan, loop.nanoTime());
     }
 
     void loseLink() {
@@ -61,18 +71,28 @@ public final class FakeEthernet implements Ethernet {
     }
 
     @Override
-    public void commit() {
+    public void sendAhead(ByteBuf frame) {
+        sent.add(ByteBufUtil.hexDump(frame));
+    }
+
+    @Override
+    public void commit(long arrival) {
         sent.add(ByteBufUtil.hexDump(slot));
     }
 
     @Override
     public boolean hasRoom() {
-        return true;
+        return room;
     }
 
     @Override
     public void whenRoom(Runnable task) {
-        throw new AssertionError("there is always room");
+        waiters.add(task);
+    }
+
+    public void setRoom(boolean room) {
+        this.room = room;
+        waiters.wake(this::hasRoom);
     }
 
     @Override

@@ -13,6 +13,7 @@ import ifcp.port.VirtualLink;
 import ifcp.testing.Hex;
 import ifcp.testing.VirtualTime;
 import io.netty.buffer.ByteBufUtil;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -309,6 +310,28 @@ class FcoePortTest {
                 .containsExactly(
                         "false " + hex(SOLICITATION), "true " + ethernet.take().getFirst());
         assertThat(port.traffic().totals()).isEqualTo(new Traffic.Totals(2, 72 + 2172, 1, 48));
+    }
+
+    @Test
+    void aPauseIsRenewedUntilItsLastHolderLetsGo() {
+        String pause = hex("0180c2000001" + FORWARDER + "8808 0101 0008 0000 0000 0000 ffff 00*8 00*26");
+        VirtualLink link = logIn();
+        Runnable first = link.pause();
+        Runnable second = link.pause();
+        assertThat(ethernet.take()).containsExactly(pause);
+
+        first.run();
+        time.advanceMillis(2);
+        assertThat(ethernet.take()).containsExactly(pause, pause);
+
+        time.advance(Duration.ofNanos(300_000));
+        for (int i = 0; i < 2; i++) ethernet.receive(fcoe(FORWARDER, GRANTED, DATA), 0);
+        assertThat(ethernet.take()).containsExactly(pause);
+        assertThat(events).hasSize(2);
+
+        second.run();
+        time.advanceMillis(5);
+        assertThat(ethernet.take()).containsExactly(pause.replace("ffff", "0000"));
     }
 
     @Test

@@ -5,18 +5,25 @@ import ifcp.core.Buffers;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
+import ifcp.core.FcTimeouts;
 import ifcp.core.FrameSink;
 import ifcp.core.RoomWaiters;
 import io.netty.buffer.ByteBuf;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Carries frames in order from one loop to a sink on another, a batch at a time. Call it on the first loop. */
+/**
+ * Carries frames in order from one loop to a sink on another, a batch at a time. Call it on the first loop. Its room is the
+ * sender's credit: while a {@link BoundedSink} at the far end has none, frames wait here.
+ */
 public final class FramePipe implements BoundedSink {
     private static final int LIMIT = 8 << 20;
     private static final int ROOM_BELOW = LIMIT / 2;
     private static final int BATCH = 32 << 10;
-    private static final int PREFIX = 4;
+    private static final int PREFIX = 12;
 
     private final Loop from;
     private final Loop to;
@@ -25,8 +32,9 @@ public final class FramePipe implements BoundedSink {
     private final BatchEnd batchEnd = new BatchEnd(this::flush);
     private final RoomWaiters waiters = new RoomWaiters();
     private final AtomicInteger inFlight = new AtomicInteger();
-    private final FcFrame delivered = new FcFrame();
+    private final FarEnd farEnd = new FarEnd();
     private @Nullable ByteBuf batch;
+    private long batchBegunAt;
 
     public FramePipe(Loop from, Loop to, FrameSink sink, Discards discards) {
         this.from = from;
@@ -44,15 +52,20 @@ public final class FramePipe implements BoundedSink {
                 return;
             }
             batch = Buffers.direct(BATCH);
+            batchBegunAt = from.nanoTime();
             batchEnd.request(from);
         }
-        frame.appendTo(batch.writeShort(frame.length()).writeByte(frame.sof()).writeByte(frame.eof()));
+        batch.writeShort(frame.length()).writeByte(frame.sof()).writeByte(frame.eof());
+        frame.appendTo(batch.writeLong(frame.hasArrival() ? frame.arrival() : batchBegunAt));
     }
 
     /** Runs a task on the far loop, after every frame sent so far. */
     public void then(Runnable task) {
         flush();
-        to.execute(task);
+        to.execute(() -> farEnd.add(() -> {
+            task.run();
+            return true;
+        }));
     }
 
     @Override
@@ -66,25 +79,72 @@ public final class FramePipe implements BoundedSink {
     }
 
     private void flush() {
-        ByteBuf full = batch;
-        if (full == null) return;
+        if (batch == null) return;
+        // A backlog of nearly empty batches would use up the room with a few frames.
+        ByteBuf frames = inFlight.get() > 0 && batch.readableBytes() < BATCH / 2 ? Buffers.shrink(batch) : batch;
         batch = null;
-        inFlight.addAndGet(BATCH);
-        to.execute(() -> deliver(full));
+        inFlight.addAndGet(frames.capacity());
+        to.execute(new Delivery(frames));
     }
 
-    private void deliver(ByteBuf frames) {
-        try {
+    private final class Delivery implements Runnable, BooleanSupplier {
+        private final ByteBuf frames;
+
+        Delivery(ByteBuf frames) {
+            this.frames = frames;
+        }
+
+        @Override
+        public void run() {
+            farEnd.add(this);
+        }
+
+        @Override
+        public boolean getAsBoolean() {
+            if (!farEnd.deliver(frames)) return false;
+            int size = frames.capacity();
+            frames.release();
+            int before = inFlight.getAndAdd(-size);
+            if (before >= ROOM_BELOW && before - size < ROOM_BELOW)
+                from.execute(() -> waiters.wake(FramePipe.this::hasRoom));
+            return true;
+        }
+    }
+
+    /** What belongs to the second loop. Each step says whether it is done, or must go on when there is room. */
+    private final class FarEnd {
+        private final Queue<BooleanSupplier> steps = new ArrayDeque<>(2);
+        private final FcFrame frame = new FcFrame();
+        private boolean waitingForRoom;
+
+        void add(BooleanSupplier step) {
+            steps.add(step);
+            if (!waitingForRoom) proceed();
+        }
+
+        private void proceed() {
+            waitingForRoom = false;
+            while (!steps.isEmpty() && steps.element().getAsBoolean()) steps.remove();
+        }
+
+        boolean deliver(ByteBuf frames) {
+            long now = to.nanoTime();
             while (frames.isReadable()) {
+                if (sink instanceof BoundedSink bounded && !bounded.hasRoom()) {
+                    waitingForRoom = true;
+                    bounded.whenRoom(this::proceed);
+                    return false;
+                }
                 int length = frames.readUnsignedShort();
                 int sof = frames.readUnsignedByte();
                 int eof = frames.readUnsignedByte();
-                sink.send(delivered.wrap(frames, frames.readerIndex(), length, sof, eof));
+                long arrival = frames.readLong();
+                frame.wrap(frames, frames.readerIndex(), length, sof, eof).setArrival(arrival);
                 frames.skipBytes(length);
+                if (FcTimeouts.hasOverstayed(arrival, now)) discards.count(DiscardReason.EXPIRED);
+                else sink.send(frame);
             }
-        } finally {
-            frames.release();
-            if (inFlight.getAndAdd(-BATCH) == ROOM_BELOW) from.execute(() -> waiters.wake(this::hasRoom));
+            return true;
         }
     }
 }

@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The machine's TCP stack. Every loop given to it must be a {@link NettyLoop}. */
 public final class NettyNetwork implements Network {
+    private static final int MAX_UNSENT_IN_KERNEL = 512 << 10;
+
     private record Listening(Channel channel, InetSocketAddress address) implements Acceptor {
         @Override
         public void close() {
@@ -137,6 +139,8 @@ public final class NettyNetwork implements Network {
 
     private static NettyWire adopt(Channel channel, NettyLoop loop) {
         if (channel instanceof SocketChannel tcp) tcp.config().setTcpNoDelay(true);
+        // The kernel sizes its buffers to the path. This keeps them for what is in flight, and the backlog with us.
+        if (channel instanceof EpollSocketChannel tcp) tcp.config().setTcpNotSentLowAt(MAX_UNSENT_IN_KERNEL);
         channel.config()
                 .setAutoRead(false)
                 .setAllocator(Buffers.POOL)

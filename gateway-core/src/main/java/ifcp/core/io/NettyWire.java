@@ -50,9 +50,21 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     }
 
     @Override
-    public void write(ByteBuf bytes) {
-        if (channel.isOpen()) channel.writeAndFlush(bytes, channel.voidPromise());
+    public void append(ByteBuf bytes) {
+        if (channel.isOpen()) channel.write(bytes, channel.voidPromise());
         else bytes.release();
+    }
+
+    @Override
+    public void flush() {
+        if (channel.isOpen()) channel.flush();
+    }
+
+    @Override
+    public void whenSent(Runnable task) {
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
+            if (sent.isSuccess()) loop.execute(task);
+        });
     }
 
     @Override

@@ -17,7 +17,18 @@ public interface Wire {
     void start(Listener listener);
 
     /** Takes ownership of the bytes and sends them without delay. */
-    void write(ByteBuf bytes);
+    default void write(ByteBuf bytes) {
+        append(bytes);
+        flush();
+    }
+
+    /** The same, but they may wait for {@link #flush}, so that one system call sends them all. */
+    void append(ByteBuf bytes);
+
+    void flush();
+
+    /** Runs the task once, later, when the network has taken all that was written. It does not if the connection fails. */
+    void whenSent(Runnable task);
 
     /** Bytes written that the network has not taken yet. The writer sets the limit. */
     long unsentBytes();

@@ -2,8 +2,10 @@ package ifcp.core.io;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.BoundedSink;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
+import ifcp.core.FcFrame;
 import ifcp.core.FrameBuilder;
 import ifcp.testing.VirtualTime;
 import java.util.ArrayList;
@@ -33,6 +35,44 @@ class FramePipeTest {
 
         assertThat(delivered).isEqualTo(IntStream.rangeClosed(0, last).boxed().toList());
         assertThat(discards.snapshot()).isEmpty();
+    }
+
+    @Test
+    void framesWaitForASinkWithoutRoomAndExpireThere() {
+        List<Runnable> waiting = new ArrayList<>();
+        FramePipe toSlowSink = new FramePipe(
+                time.newLoop(),
+                time.newLoop(),
+                new BoundedSink() {
+                    @Override
+                    public void send(FcFrame frame) {
+                        delivered.add(frame.parameter());
+                    }
+
+                    @Override
+                    public boolean hasRoom() {
+                        return time.elapsed().toSeconds() >= 5;
+                    }
+
+                    @Override
+                    public void whenRoom(Runnable task) {
+                        waiting.add(task);
+                    }
+                },
+                discards);
+        for (int number = 0; number < 1000; number++) {
+            toSlowSink.send(
+                    FrameBuilder.request(1, 8, 2, 3, 4).parameter(number).build(new byte[4]));
+            time.advanceMillis(5);
+        }
+        toSlowSink.then(() -> delivered.add(-1));
+        time.settle();
+        assertThat(delivered).isEmpty();
+        assertThat(toSlowSink.hasRoom()).isTrue();
+
+        waiting.getFirst().run();
+        assertThat(delivered).hasSize(801).startsWith(200, 201).endsWith(999, -1);
+        assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.EXPIRED, 200L));
     }
 
     @Test

@@ -1,0 +1,45 @@
+package ifcp.port.fcoe;
+
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import java.time.Duration;
+import java.util.function.Consumer;
+
+/** Tells when a stream of frames becomes heavy, and when it no longer is. Under light load it runs no timer. */
+final class LoadMeter {
+    private static final Duration WINDOW = Duration.ofMillis(10);
+
+    /** In a window: about 1.6 Gbit/s of full frames. */
+    private static final int BUSY_FRAMES = 1000;
+
+    private final Consumer<Boolean> setBusy;
+    private final Alarm review;
+    private long windowBegunAt;
+    private int frames;
+
+    LoadMeter(Loop loop, Consumer<Boolean> setBusy) {
+        this.setBusy = setBusy;
+        review = new Alarm(loop);
+        windowBegunAt = loop.nanoTime();
+    }
+
+    void onFrames(int count, long now) {
+        if (!review.isSet() && now - windowBegunAt > WINDOW.toNanos()) {
+            windowBegunAt = now;
+            frames = 0;
+        }
+        frames += count;
+        if (review.isSet() || frames < BUSY_FRAMES) return;
+        frames = 0;
+        setBusy.accept(true);
+        review.repeat(WINDOW, () -> {
+            if (frames < BUSY_FRAMES / 2) stop();
+            frames = 0;
+        });
+    }
+
+    void stop() {
+        if (review.isSet()) setBusy.accept(false);
+        review.cancel();
+    }
+}

@@ -1,0 +1,112 @@
+package ifcp.port.fcoe;
+
+import ifcp.core.io.BatchEnd;
+import ifcp.core.io.NettyLoop;
+import io.netty.channel.IoEvent;
+import io.netty.channel.IoRegistration;
+import io.netty.channel.epoll.EpollIoEvent;
+import io.netty.channel.epoll.EpollIoHandle;
+import io.netty.channel.epoll.EpollIoOps;
+import io.netty.channel.unix.FileDescriptor;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides when a port's loop reads its ring. Under light load each frame wakes it. Under heavy load a timer does, as a
+ * network card moderates its interrupts: the batches grow, and the kernel is spared a wake-up for each frame.
+ */
+final class RingReader implements EpollIoHandle {
+    private static final int BATCH = 128;
+    private static final Duration MODERATION = Duration.ofNanos(150_000);
+
+    /** The socket that the ring belongs to. */
+    interface Owner {
+        void onError();
+
+        void onLoopClosed();
+    }
+
+    private final NettyLoop loop;
+    private final FileDescriptor descriptor;
+    private final ReceiveRing ring;
+    private final Ethernet.Receiver receiver;
+    private final Owner owner;
+    private final LoadMeter load;
+    private final BatchEnd more = new BatchEnd(this::read);
+    private @Nullable IoRegistration registration;
+    private @Nullable Future<?> timer;
+    private @Nullable Runnable endCrowding;
+    private boolean stopped;
+
+    /** Starts at once. Call it on the loop. */
+    RingReader(NettyLoop loop, int fd, ReceiveRing ring, ThreadPolicy thread, Ethernet.Receiver receiver, Owner owner) {
+        this.loop = loop;
+        this.ring = ring;
+        this.receiver = receiver;
+        this.owner = owner;
+        descriptor = new FileDescriptor(fd);
+        load = new LoadMeter(loop, busy -> {
+            thread.setBusy(busy);
+            moderate(busy);
+        });
+        moderate(false);
+    }
+
+    void stop() {
+        stopped = true;
+        load.stop();
+        endCrowding();
+        moderate(false);
+    }
+
+    private void moderate(boolean busy) {
+        if (timer != null) timer.cancel(false);
+        if (registration != null) registration.cancel();
+        timer = null;
+        registration = null;
+        if (stopped) return;
+        if (busy) {
+            // Unlike an alarm, this allocates nothing each time.
+            timer = loop.eventLoop()
+                    .scheduleWithFixedDelay(() -> more.request(loop), 0, MODERATION.toNanos(), TimeUnit.NANOSECONDS);
+        } else {
+            // On its own loop the registration is done when the call returns.
+            registration = loop.eventLoop().register(this).syncUninterruptibly().getNow();
+            registration.submit(EpollIoOps.EPOLLIN);
+        }
+    }
+
+    private void read() {
+        if (stopped) return;
+        if (endCrowding == null && ring.isHalfFull()) endCrowding = receiver.onCrowded();
+        long now = loop.nanoTime();
+        int count = ring.drain(BATCH, now, receiver);
+        if (stopped) return;
+        if (endCrowding != null && !ring.isQuarterFull()) endCrowding();
+        load.onFrames(count, now);
+        if (count == BATCH && timer != null) more.request(loop);
+    }
+
+    private void endCrowding() {
+        if (endCrowding != null) endCrowding.run();
+        endCrowding = null;
+    }
+
+    @Override
+    public FileDescriptor fd() {
+        return descriptor;
+    }
+
+    @Override
+    public void handle(IoRegistration source, IoEvent event) {
+        if (!stopped && ((EpollIoEvent) event).ops().contains(EpollIoOps.EPOLLERR)) owner.onError();
+        read();
+    }
+
+    @Override
+    public void close() {
+        owner.onLoopClosed();
+    }
+}
