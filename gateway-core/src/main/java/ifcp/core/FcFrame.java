@@ -54,9 +54,11 @@ public final class FcFrame {
         return frame;
     }
 
+    @SuppressWarnings("ReferenceEquality")
     public FcFrame wrap(ByteBuf buffer, int start, int length, int sof, int eof) {
         this.start = Objects.checkFromIndexSize(start, length, buffer.capacity());
-        this.buffer = buffer;
+        // Storing a reference costs the collector's barrier, and it is nearly always the same one.
+        if (this.buffer != buffer) this.buffer = buffer;
         this.length = length;
         this.sof = sof;
         this.eof = eof;

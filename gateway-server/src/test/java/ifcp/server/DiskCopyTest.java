@@ -45,7 +45,8 @@ class DiskCopyTest {
                         Outside.freePort(), Outside.freePort(), Outside.freePort()));
         try (Resources resources = new Resources()) {
             RunningGateway gateway = new RunningGateway(ConfigReader.read(file), resources);
-            SoftwareHost host = new SoftwareHost(new Wwn(5), _ -> true, gateway.addPort("host"), resources.newLoop("host"));
+            SoftwareHost host =
+                    new SoftwareHost(new Wwn(5), _ -> true, gateway.addPort("host"), resources.newLoop("host"));
             resources.onClose(host::stop);
             DiskCopy copy =
                     new DiskCopy(new DemoData.Generated(700_001), host.disk().get());

@@ -53,7 +53,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     // Whatever the frame in hand causes to be sent is as old as it.
     private long arrival;
     private long timeStamp;
-private boolean expired;
+    private boolean expired;
 
     Session(SessionManager manager, PortPair pair, SessionRecord record, IfcpConnection connection, Terms terms) {
         AddressMode mode = manager.settings().mode();
@@ -101,8 +101,8 @@ private boolean expired;
     }
 
     private void takeInHand(long arrivedAt) {
-// The frames of one batch share their arrival, and so one reading of the clock.
-if (arrivedAt != arrival) expired = nanoClock.getAsLong() - arrivedAt > transit.ipTovNanos();
+        // The frames of one batch share their arrival, and so one reading of the clock.
+        if (arrivedAt != arrival) expired = nanoClock.getAsLong() - arrivedAt > transit.ipTovNanos();
         arrival = arrivedAt;
         timeStamp = transit.stampAt(arrivedAt, nanoClock);
     }
@@ -114,8 +114,8 @@ if (arrivedAt != arrival) expired = nanoClock.getAsLong() - arrivedAt > transit.
         } else if (!transit.allowsSending(timeStamp)) {
             local.refuse(frame, DiscardReason.NO_TIME, discards);
         } else if (expired) {
-    local.refuse(frame, DiscardReason.EXPIRED, discards);
-} else if (!connection.queue().hasRoom()) {
+            local.refuse(frame, DiscardReason.EXPIRED, discards);
+        } else if (!connection.queue().hasRoom()) {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
         } else if (LinkServiceRelay.isLinkService(frame)) {
             linkServices.fromLocal(frame);

@@ -39,7 +39,7 @@ public interface TimeBase {
 
     /** Trusts a clock that something else keeps right. */
     static TimeBase trusting(InstantSource clock) {
-        return () -> NtpTime.of(clock.instant());
+        return new HostClock(clock);
     }
 
     static long nanosBetween(long from, long to) {
