@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * network card moderates its interrupts: the batches grow, and the kernel is spared a wake-up for each frame.
  */
 final class RingReader implements EpollIoHandle {
-    private static final int BATCH = 128;
+    private static final int BATCH = 64;
     private static final Duration MODERATION = Duration.ofNanos(150_000);
 
     /** The socket that the ring belongs to. */
@@ -86,7 +86,15 @@ final class RingReader implements EpollIoHandle {
         if (stopped) return;
         if (endCrowding != null && !ring.isQuarterFull()) endCrowding();
         load.onFrames(count, now);
-        if (count == BATCH && timer != null) more.request(loop);
+        if (timer == null) return;
+        if (count == BATCH) more.request(loop);
+        else loop.execute(RingReader::stepAside);
+    }
+
+    /** The batch has been passed on and the ring is empty, so whoever shares the processor may go first. */
+    @SuppressWarnings("ThreadPriorityCheck") // only speed depends on it
+    private static void stepAside() {
+        Thread.yield();
     }
 
     private void endCrowding() {
