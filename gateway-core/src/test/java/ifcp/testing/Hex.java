@@ -9,14 +9,17 @@ import java.util.regex.Pattern;
 
 /** Literal bytes for tests. Nothing here uses the product's codecs. */
 public final class Hex {
+    private static final Pattern REPETITION = Pattern.compile("(?<!\\p{XDigit})(\\p{XDigit}++)\\*(\\d+)");
+
     private Hex() {}
 
     /** White space and colons are ignored, and {@code 00*12} repeats a group. */
     public static byte[] bytes(String text) {
-        String expanded = Pattern.compile("(?<!\\p{XDigit})(\\p{XDigit}++)\\*(\\d+)")
-                .matcher(text)
-                .replaceAll(run -> run.group(1).repeat(Integer.parseInt(run.group(2))));
-        return HexFormat.of().parseHex(expanded.replaceAll("[\\s:]", ""));
+        String expanded = text.indexOf('*') < 0
+                ? text
+                : REPETITION.matcher(text).replaceAll(run -> run.group(1).repeat(Integer.parseInt(run.group(2))));
+        return HexFormat.of()
+                .parseHex(expanded.replace(" ", "").replace("\n", "").replace(":", ""));
     }
 
     public static String hex(byte[] bytes) {

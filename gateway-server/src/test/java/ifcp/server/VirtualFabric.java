@@ -40,14 +40,13 @@ final class VirtualFabric {
 
     /** With the database that it had. */
     void resumeIsns(boolean openZoning) {
+        resumeIsns(new IsnsSettings(ISNS, openZoning));
+    }
+
+    void resumeIsns(IsnsSettings settings) {
         try {
             if (store == null) store = IsnsStore.temporary();
-            isns = new IsnsServer(
-                    time.newLoop(),
-                    network,
-                    new IsnsSettings(ISNS, openZoning),
-                    store,
-                    InstantSource.fixed(Instant.EPOCH));
+            isns = new IsnsServer(time.newLoop(), network, settings, store, InstantSource.fixed(Instant.EPOCH));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
@@ -70,6 +69,12 @@ final class VirtualFabric {
     void stopIsns() {
         isns.stop();
         time.settle();
+    }
+
+    /** Frees the database, for a test that builds many fabrics. */
+    void close() {
+        stopIsns();
+        store.close();
     }
 
     /** The right time, as a stamp. */
