@@ -11,6 +11,7 @@
 
   <modules>
     <module>gateway-core</module>
+    <module>security</module>
     <module>sntp-timebase</module>
     <module>isns-client</module>
     <module>fc-port-driver</module>

@@ -40,3 +40,19 @@ groups:
         expr: ifcp_time_answer_age_seconds > 200
         labels: {severity: warning}
         annotations: {summary: "No time server answers {{ $labels.instance }}. Its sessions end when its time runs out"}
+
+      - alert: IfcpCertificateEnding
+        expr: ifcp_certificate_expiry_seconds - time() < 30 * 86400
+        labels: {severity: warning}
+        annotations: {summary: "The certificate of {{ $labels.instance }} ends within 30 days. Run: ifcp pki issue"}
+
+      - alert: IfcpTunnelDown
+        expr: ifcp_ipsec_association_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} has no IPsec tunnel to {{ $labels.peer }}. Run: ifcp security"}
+
+      - alert: IfcpPeersRefused
+        expr: increase(ifcp_refusals_total[5m]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} turns peers away ({{ $labels.reason }}). Run: ifcp events"}

@@ -19,6 +19,11 @@
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>
+      <artifactId>security</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
       <artifactId>isns-server</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -53,6 +58,13 @@
       <groupId>ifcp</groupId>
       <artifactId>gateway-core</artifactId>
       <type>test-jar</type>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>sntp-timebase</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>

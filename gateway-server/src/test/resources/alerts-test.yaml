@@ -23,7 +23,13 @@ tests:
       - {series: 'ifcp_ip_tov_seconds{instance="good"}', values: 5x10}
       - {series: 'ifcp_time_answer_age_seconds{instance="bad"}', values: 0+60x10}
       - {series: 'ifcp_time_answer_age_seconds{instance="good"}', values: 60x10}
+      - {series: 'ifcp_certificate_expiry_seconds{instance="bad"}', values: 2500000x10}
+      - {series: 'ifcp_certificate_expiry_seconds{instance="good"}', values: 2700000x10}
+      - {series: 'ifcp_ipsec_association_up{instance="bad",peer="10.9.0.2"}', values: 0x10}
+      - {series: 'ifcp_ipsec_association_up{instance="good",peer="10.9.0.2"}', values: 1x10}
+      - {series: 'ifcp_refusals_total{instance="bad",reason="authentication"}', values: 0+1x10}
+      - {series: 'ifcp_refusals_total{instance="good",reason="authentication"}', values: 3x10}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: '{instance="bad"}', value: 7}]
+        exp_samples: [{labels: '{instance="bad"}', value: 10}]

@@ -16,44 +16,80 @@ import org.jspecify.annotations.Nullable;
  */
 public final class AddressPool {
     /** The domain of local ports in translation mode. */
-    public static final int LOCAL_DOMAIN = 0x01;
+    static final int LOCAL_DOMAIN = 0x01;
 
     static final int ALIAS_DOMAIN = 0x02;
     private static final int SIZE = 0xFFFF;
 
-    private record Freed(int address, long atNanos) {}
+    private record Freed(char number, long atNanos) {}
 
-    private final int domain;
     private final LongSupplier nanoClock;
-    private final Map<Wwn, Integer> held = new HashMap<>();
+    private final Runnable assigned;
+    private final Map<Wwn, Character> held = new HashMap<>();
     private final SequencedMap<Wwn, Freed> freed = new LinkedHashMap<>();
+    private int domain;
     private int everUsed;
 
-    public AddressPool(int domain, LongSupplier nanoClock) {
+    /** The earlier addresses count as just freed. The task runs whenever a port gets one that it did not have. */
+    AddressPool(int domain, LongSupplier nanoClock, Map<Wwn, Integer> earlier, Runnable assigned) {
         this.domain = domain;
         this.nanoClock = nanoClock;
+        this.assigned = assigned;
+        earlier.forEach((port, address) -> {
+            char number = Character.reverseBytes((char) address.intValue());
+            freed.put(port, new Freed(number, nanoClock.getAsLong()));
+            everUsed = Math.max(everUsed, number);
+        });
     }
 
     /** Empty if the domain is full. */
     public OptionalInt take(Wwn port) {
-        Integer address = held.computeIfAbsent(port, this::choose);
-        return address == null ? OptionalInt.empty() : OptionalInt.of(address);
+        Character number = held.computeIfAbsent(port, this::choose);
+        return number == null ? OptionalInt.empty() : OptionalInt.of(addressOf(number));
     }
 
     public void free(Wwn port) {
-        Integer address = held.remove(port);
-        if (address != null) freed.put(port, new Freed(address, nanoClock.getAsLong()));
+        Character number = held.remove(port);
+        if (number != null) freed.put(port, new Freed(number, nanoClock.getAsLong()));
     }
 
-    private @Nullable Integer choose(Wwn port) {
+    /** Makes sure that the port has an address to come back to. False if the domain is full. */
+    boolean reserve(Wwn port) {
+        if (held.containsKey(port)) return true;
+        boolean found = take(port).isPresent();
+        free(port);
+        return found;
+    }
+
+    /** Each port keeps the rest of its address. */
+    void moveTo(int otherDomain) {
+        domain = otherDomain;
+    }
+
+    SequencedMap<Wwn, Integer> snapshot() {
+        SequencedMap<Wwn, Integer> all = new LinkedHashMap<>();
+        freed.forEach((port, entry) -> all.put(port, addressOf(entry.number())));
+        held.forEach((port, number) -> all.put(port, addressOf(number)));
+        return all;
+    }
+
+    /** Areas count up first, as on a switch, since some devices take a shared area for a shared loop. */
+    private int addressOf(char number) {
+        return domain << 16 | Character.reverseBytes(number);
+    }
+
+    private @Nullable Character choose(Wwn port) {
         Freed own = freed.remove(port);
-        if (own != null) return own.address();
-        // Areas count up first, as on a switch, since some devices take a shared area for a shared loop.
-        if (everUsed < SIZE) return domain << 16 | Character.reverseBytes((char) ++everUsed);
-        if (freed.isEmpty()) return null;
-        long rested = nanoClock.getAsLong() - freed.firstEntry().getValue().atNanos();
-        return rested < FcTimeouts.EXCHANGE_LIFETIME.toNanos()
-                ? null
-                : freed.pollFirstEntry().getValue().address();
+        if (own != null) return own.number();
+        if (everUsed == SIZE
+                && (freed.isEmpty()
+                        || nanoClock.getAsLong() - freed.firstEntry().getValue().atNanos()
+                                < FcTimeouts.EXCHANGE_LIFETIME.toNanos())) {
+            return null;
+        }
+        assigned.run();
+        return everUsed < SIZE
+                ? (char) ++everUsed
+                : freed.pollFirstEntry().getValue().number();
     }
 }

@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.LongSupplier;
 
 /** One descriptor for each remote port that some local port can see. It lasts while any of them holds it. */
 public final class DescriptorTable {
@@ -16,17 +15,18 @@ public final class DescriptorTable {
     private final AddressPool aliases;
     private final Map<Wwn, Set<Wwn>> holders = new HashMap<>();
 
-    public DescriptorTable(AddressMode mode, LongSupplier nanoClock) {
+    public DescriptorTable(AddressMode mode, AddressPool aliases) {
         this.mode = mode;
-        aliases = new AddressPool(AddressPool.ALIAS_DOMAIN, nanoClock);
+        this.aliases = aliases;
     }
 
     /** Creates or updates a descriptor; an update keeps the alias. Empty if no alias is free. */
-    public Optional<RemoteDescriptor> hold(Wwn localPort, Wwn portName, InetSocketAddress portal, int portId) {
+    public Optional<RemoteDescriptor> hold(
+            Wwn localPort, Wwn portName, Optional<Wwn> gateway, InetSocketAddress portal, int portId) {
         OptionalInt alias = mode == AddressMode.TRANSPARENT ? OptionalInt.of(portId) : aliases.take(portName);
         if (alias.isEmpty()) return Optional.empty();
         holders.computeIfAbsent(portName, _ -> new HashSet<>()).add(localPort);
-        return Optional.of(new RemoteDescriptor(portName, portal, portId, alias.getAsInt()));
+        return Optional.of(new RemoteDescriptor(portName, gateway, portal, portId, alias.getAsInt()));
     }
 
     public int size() {

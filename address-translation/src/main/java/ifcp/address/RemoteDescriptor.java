@@ -2,11 +2,13 @@ package ifcp.address;
 
 import ifcp.core.Wwn;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 
 /**
  * How to reach a port at another gateway.
  *
+ * @param gateway that gateway's name, if it is one of ours
  * @param portId its address there
  * @param alias its address here, which in transparent mode is the same
  */
-public record RemoteDescriptor(Wwn portName, InetSocketAddress portal, int portId, int alias) {}
+public record RemoteDescriptor(Wwn portName, Optional<Wwn> gateway, InetSocketAddress portal, int portId, int alias) {}

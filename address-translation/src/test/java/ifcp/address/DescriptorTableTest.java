@@ -7,6 +7,7 @@ import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
 import java.net.InetSocketAddress;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -17,10 +18,12 @@ class DescriptorTableTest {
     private static final InetSocketAddress PORTAL = VirtualNetwork.address("127.0.0.2", 3420);
 
     private final VirtualTime time = new VirtualTime();
-    private final DescriptorTable table = new DescriptorTable(AddressMode.TRANSLATION, time::nanoTime);
+    private final DescriptorTable table = new DescriptorTable(
+            AddressMode.TRANSLATION, new AddressPool(AddressPool.ALIAS_DOMAIN, time::nanoTime, Map.of(), () -> {}));
 
     private Optional<Integer> alias(Wwn holder, long remote) {
-        return table.hold(holder, new Wwn(remote), PORTAL, 0x010100).map(RemoteDescriptor::alias);
+        return table.hold(holder, new Wwn(remote), Optional.empty(), PORTAL, 0x010100)
+                .map(RemoteDescriptor::alias);
     }
 
     private void fill() {
@@ -36,8 +39,8 @@ class DescriptorTableTest {
         assertThat(alias(HOST, 2)).contains(0x020200);
         InetSocketAddress moved = VirtualNetwork.address("127.0.0.3", 3420);
 
-        assertThat(table.hold(OTHER_HOST, new Wwn(1), moved, 0x0a0b0c))
-                .contains(new RemoteDescriptor(new Wwn(1), moved, 0x0a0b0c, 0x020100));
+        assertThat(table.hold(OTHER_HOST, new Wwn(1), Optional.empty(), moved, 0x0a0b0c))
+                .contains(new RemoteDescriptor(new Wwn(1), Optional.empty(), moved, 0x0a0b0c, 0x020100));
     }
 
     @Test

@@ -9,6 +9,7 @@ import ifcp.testing.Hex;
 import ifcp.testing.VirtualNetwork;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -27,7 +28,11 @@ class HeaderTranslationTest {
                 AddressMode.TRANSLATION,
                 0x010100,
                 new RemoteDescriptor(
-                        new Wwn(9), new InetSocketAddress(InetAddress.getLoopbackAddress(), 1), 0x0a0b0c, 0x020100));
+                        new Wwn(9),
+                        Optional.empty(),
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), 1),
+                        0x0a0b0c,
+                        0x020100));
         for (int i = 0; i < 40; i++) {
             byte[] rest = new byte[16 + 1024 * random.nextInt(3)];
             random.nextBytes(rest);
@@ -43,7 +48,9 @@ class HeaderTranslationTest {
     @Test
     void translationRewritesBothDirectionsAndRenewsTheCrc() {
         HeaderTranslation session = new HeaderTranslation(
-                AddressMode.TRANSLATION, 0x010100, new RemoteDescriptor(new Wwn(1), PORTAL, 0x0a0b0c, 0x020100));
+                AddressMode.TRANSLATION,
+                0x010100,
+                new RemoteDescriptor(new Wwn(1), Optional.empty(), PORTAL, 0x0a0b0c, 0x020100));
         FcFrame outbound = Hex.frame("01 020100 07 010100" + REST);
         FcFrame inbound = Hex.frame("01 777777 07 888888" + REST);
 
@@ -58,7 +65,9 @@ class HeaderTranslationTest {
     @CsvSource({"010100, 0a0b0c, true", "010200, 0a0b0c, false", "010100, 0a0b0d, false"})
     void transparentModeTakesOnlyTheSessionsOwnAddresses(String destination, String source, boolean taken) {
         HeaderTranslation session = new HeaderTranslation(
-                AddressMode.TRANSPARENT, 0x010100, new RemoteDescriptor(new Wwn(1), PORTAL, 0x0a0b0c, 0x0a0b0c));
+                AddressMode.TRANSPARENT,
+                0x010100,
+                new RemoteDescriptor(new Wwn(1), Optional.empty(), PORTAL, 0x0a0b0c, 0x0a0b0c));
 
         assertThat(session.inbound(Hex.frame("01" + destination + "00" + source + REST)))
                 .isEqualTo(taken);

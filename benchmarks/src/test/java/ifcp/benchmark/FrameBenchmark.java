@@ -15,6 +15,7 @@ import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -54,7 +55,7 @@ public class FrameBenchmark {
     private final HeaderTranslation translation = new HeaderTranslation(
             AddressMode.TRANSLATION,
             LOCAL,
-            new RemoteDescriptor(new Wwn(1), new InetSocketAddress(0), 0x0A0B0C, ALIAS));
+            new RemoteDescriptor(new Wwn(1), Optional.empty(), new InetSocketAddress(0), 0x0A0B0C, ALIAS));
 
     @Setup
     public void makeFrames() {

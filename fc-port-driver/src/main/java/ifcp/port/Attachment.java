@@ -3,6 +3,7 @@ package ifcp.port;
 import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
+import java.util.OptionalLong;
 
 /** A driver's way to one device, which may hold several logins. Equal attachments lead to the same device. */
 public interface Attachment {
@@ -22,4 +23,9 @@ public interface Attachment {
 
     /** Tells the device that one of its logins is gone. */
     void sendCleared(int portId, Wwn portName);
+
+    /** Its MAC address, if it is on Ethernet. */
+    default OptionalLong station() {
+        return OptionalLong.empty();
+    }
 }

@@ -3,6 +3,7 @@ package ifcp.port;
 import ifcp.core.FcFrame;
 import ifcp.core.Traffic;
 import ifcp.core.io.Loop;
+import java.util.List;
 
 /** Where devices attach. A port belongs to one loop: call it there, and it calls back there. */
 public interface FcPort {
@@ -15,6 +16,9 @@ public interface FcPort {
     String name();
 
     Loop loop();
+
+    /** Tells the devices at these MAC addresses that the logins of an earlier run are gone. Call it before the start. */
+    default void clearEarlierLogins(List<Long> stations) {}
 
     void start(LoginListener listener);
 

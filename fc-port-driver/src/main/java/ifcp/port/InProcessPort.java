@@ -33,7 +33,7 @@ public final class InProcessPort implements FcPort {
         this.name = name;
         this.loop = loop;
         discards = ofGateway.newPart();
-        logins = new PortLogins(discards);
+        logins = new PortLogins(name, loop::nanoTime, discards);
     }
 
     /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */

@@ -8,6 +8,7 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** The life of one login, the same for every driver: asked for, granted, ended. */
@@ -116,5 +117,10 @@ public final class LoginLink implements VirtualLink {
     @Override
     public void whenRoom(Runnable task) {
         device.whenRoom(task);
+    }
+
+    @Override
+    public OptionalLong station() {
+        return device.station();
     }
 }

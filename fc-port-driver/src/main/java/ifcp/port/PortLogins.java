@@ -12,11 +12,19 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The logins of one port, asked for and granted. Drivers keep them here. */
 public final class PortLogins {
     public static final int LIMIT = 1024;
+
+    private static final Logger LOG = LoggerFactory.getLogger(PortLogins.class);
+
+    private final String port;
+    private final LoginRate rate;
 
     private final Set<LoginLink> links = new LinkedHashSet<>();
     private final IntObjectMap<LoginLink> granted = new IntObjectHashMap<>();
@@ -27,7 +35,9 @@ public final class PortLogins {
 
     private volatile boolean enabled = true;
 
-    public PortLogins(Discards discards) {
+    public PortLogins(String port, LongSupplier nanoClock, Discards discards) {
+        this.port = port;
+        rate = new LoginRate(nanoClock);
         this.discards = discards;
     }
 
@@ -47,7 +57,11 @@ public final class PortLogins {
             device.sendLoginReply(request, Els.reject(request, RejectReason.UNABLE));
         } else if (additional && of(device).stream().noneMatch(LoginLink::isGranted)) {
             device.sendLoginReply(request, Els.reject(request, RejectReason.LOGIN_REQUIRED));
+        } else if (!rate.allowsAnother()) {
+            LOG.warn("A login on {} was refused: they come too fast", port);
+            device.sendLoginReply(request, Els.reject(request, RejectReason.BUSY));
         } else if (links.size() >= LIMIT) {
+            LOG.warn("A login on {} was refused: a port may have {}", port, LIMIT);
             device.sendLoginReply(request, Els.reject(request, RejectReason.NO_RESOURCES));
         } else {
             LoginLink link = new LoginLink(this, device, request.copy(), discards);

@@ -4,6 +4,7 @@ import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 import ifcp.core.Wwn;
+import java.util.OptionalLong;
 
 /**
  * The path to one logged-in N_Port, for the life of that one login. Once it has ended it discards, so a frame meant for
@@ -32,4 +33,7 @@ public interface VirtualLink extends BoundedSink {
 
     /** Of the whole port. Any thread may ask. */
     LinkErrors errors();
+
+    /** The device's MAC address, if it is on Ethernet. Any thread may ask. */
+    OptionalLong station();
 }

@@ -1,15 +1,15 @@
 package ifcp.core;
 
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 
 /** The sessions of one gateway across all its event loops, up to a limit. */
 public final class SessionTable<S> {
-    private final Set<S> sessions = ConcurrentHashMap.newKeySet();
+    private final Set<S> sessions = new LinkedHashSet<>();
     private final Semaphore room;
 
     public SessionTable(int limit) {
@@ -20,15 +20,22 @@ public final class SessionTable<S> {
     public Optional<S> add(Supplier<S> maker) {
         if (!room.tryAcquire()) return Optional.empty();
         S session = maker.get();
-        sessions.add(session);
+        synchronized (sessions) {
+            sessions.add(session);
+        }
         return Optional.of(session);
     }
 
     public void remove(S session) {
-        if (sessions.remove(session)) room.release();
+        synchronized (sessions) {
+            if (sessions.remove(session)) room.release();
+        }
     }
 
+    /** Oldest first. */
     public List<S> snapshot() {
-        return List.copyOf(sessions);
+        synchronized (sessions) {
+            return List.copyOf(sessions);
+        }
     }
 }

@@ -1,6 +1,7 @@
 package ifcp.core;
 
 import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.AccessDeniedException;
@@ -40,5 +41,9 @@ public final class Text {
     /** {@code host:port}, with brackets around an IPv6 address. */
     public static String of(InetSocketAddress address) {
         return NetUtil.toSocketAddressString(address);
+    }
+
+    public static String of(InetAddress address) {
+        return NetUtil.toAddressString(address);
     }
 }

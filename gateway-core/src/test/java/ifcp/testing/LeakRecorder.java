@@ -19,7 +19,7 @@ public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
         this(type, samplingInterval);
     }
 
-    static List<String> takeUnreleased() {
+    public static List<String> takeUnreleased() {
         // Netty keeps a few constants in buffers that it never releases.
         List<String> unreleased = OPEN.stream()
                 .map(Object::toString)

@@ -7,6 +7,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -76,8 +77,13 @@ public final class Outside {
 
     /** Waits for another process, whose clock a test cannot inject. */
     public static void await(String what, Callable<Boolean> condition) throws Exception {
-        for (int tries = 0; !condition.call(); tries++) {
-            if (tries == 1200) throw new AssertionError("not within a minute: " + what);
+        await(what, Duration.ofMinutes(1), condition);
+    }
+
+    public static void await(String what, Duration patience, Callable<Boolean> condition) throws Exception {
+        for (long start = System.nanoTime(); !condition.call(); ) {
+            if (System.nanoTime() - start > patience.toNanos())
+                throw new AssertionError("not within " + patience.toSeconds() + " s: " + what);
             Thread.sleep(50);
         }
     }

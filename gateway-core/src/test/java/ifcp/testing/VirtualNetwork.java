@@ -3,6 +3,7 @@ package ifcp.testing;
 import ifcp.core.Buffers;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
+import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -29,6 +30,10 @@ public final class VirtualNetwork implements Network {
     private final Map<InetSocketAddress, Server> servers = new HashMap<>();
     private final Set<InetSocketAddress> silent = new HashSet<>();
     private final List<End> ends = new ArrayList<>();
+    private final Map<Set<InetAddress>, List<Runnable>> partitions = new HashMap<>();
+    private final Map<Set<InetAddress>, Duration> slowPaths = new HashMap<>();
+    private final Map<Set<InetAddress>, Integer> damage = new HashMap<>();
+    private final Map<InetAddress, PeerIdentity> identities = new HashMap<>();
     private Duration delay = Duration.ZERO;
     private int nextPort = 40000;
 
@@ -57,6 +62,49 @@ public final class VirtualNetwork implements Network {
         }
     }
 
+    /** Fails both ends of each connection between two hosts. */
+    public void cut(Set<InetAddress> path) {
+        List.copyOf(ends).stream()
+                .filter(end -> end.path.equals(path))
+                .forEach(end -> end.finish("Connection reset by peer"));
+    }
+
+    /** As the kernel does for a process that is killed. */
+    public void resetAllOf(InetAddress host) {
+        List.copyOf(ends).stream()
+                .filter(end -> end.local.getAddress().equals(host))
+                .forEach(End::reset);
+    }
+
+    /** Nothing passes between two hosts until the returned task is run. TCP then delivers what it has kept. */
+    public Runnable partition(Set<InetAddress> path) {
+        partitions.put(path, new ArrayList<>());
+        return () -> partitions.remove(path).forEach(Runnable::run);
+    }
+
+    public Runnable slowDown(Set<InetAddress> path, Duration oneWay) {
+        slowPaths.put(path, oneWay);
+        return () -> slowPaths.remove(path);
+    }
+
+    /** Inverts one byte of the next write between two hosts, at this place modulo its length. */
+    public void damageNext(Set<InetAddress> path, int place) {
+        damage.put(path, place);
+    }
+
+    /** What a handshake with this host would show. */
+    public void prove(String host, PeerIdentity identity) {
+        identities.put(InetAddress.ofLiteral(host), identity);
+    }
+
+    public void stopDamaging() {
+        damage.clear();
+    }
+
+    private static Set<InetAddress> pathOf(InetAddress one, InetAddress other) {
+        return Set.copyOf(List.of(one, other));
+    }
+
     public void cutAll() {
         List.copyOf(ends).forEach(end -> end.finish("Connection reset by peer"));
     }
@@ -69,7 +117,8 @@ public final class VirtualNetwork implements Network {
     public Acceptor listen(Loop loop, InetSocketAddress wanted, Consumer<Wire> accepted) throws IOException {
         InetSocketAddress address =
                 wanted.getPort() == 0 ? new InetSocketAddress(wanted.getAddress(), nextPort++) : wanted;
-        if (servers.putIfAbsent(address, new Server(loop, accepted)) != null) throw new IOException("address in use");
+        Server server = new Server(loop, accepted);
+        if (servers.putIfAbsent(address, server) != null) throw new IOException("address in use");
         return new Acceptor() {
             @Override
             public InetSocketAddress address() {
@@ -78,7 +127,7 @@ public final class VirtualNetwork implements Network {
 
             @Override
             public void close() {
-                servers.remove(address);
+                servers.remove(address, server);
             }
         };
     }
@@ -91,18 +140,22 @@ public final class VirtualNetwork implements Network {
             Duration timeout,
             Consumer<Wire> connected,
             Consumer<String> failed) {
-        if (silent.contains(to)) {
+        Set<InetAddress> path = pathOf(from, to.getAddress());
+        Duration roundTrip = slowPaths.getOrDefault(path, delay).multipliedBy(2);
+        if (silent.contains(to)
+                || partitions.containsKey(path)
+                || (slowPaths.containsKey(path) && roundTrip.compareTo(timeout) > 0)) {
             loop.schedule(timeout, () -> failed.accept("connection timed out"));
             return;
         }
-        loop.schedule(delay.multipliedBy(2), () -> {
+        loop.schedule(roundTrip, () -> {
             Server server = servers.get(to);
             if (server == null) {
                 failed.accept("Connection refused");
                 return;
             }
-            End near = new End(loop, new InetSocketAddress(from, nextPort++), to);
-            End far = new End(server.loop(), to, to);
+            End near = new End(loop, new InetSocketAddress(from, nextPort++), to, path);
+            End far = new End(server.loop(), to, to, path);
             near.peer = far;
             far.peer = near;
             server.accepted().accept(far);
@@ -120,6 +173,7 @@ public final class VirtualNetwork implements Network {
     private final class End implements Wire {
         private final InetSocketAddress local;
         private final InetSocketAddress server;
+        private final Set<InetAddress> path;
         private final Queue<byte[]> unread = new ArrayDeque<>();
         private Loop loop;
         private End peer;
@@ -133,7 +187,8 @@ public final class VirtualNetwork implements Network {
         private Runnable whenSent;
         private long lastArrival;
 
-        End(Loop loop, InetSocketAddress local, InetSocketAddress server) {
+        End(Loop loop, InetSocketAddress local, InetSocketAddress server, Set<InetAddress> path) {
+            this.path = path;
             this.loop = loop;
             this.local = local;
             this.server = server;
@@ -143,9 +198,12 @@ public final class VirtualNetwork implements Network {
 
         private void transmit(Runnable arrival) {
             if (closeCause != null || silent.contains(server)) return;
-            long wait = Math.max(delay.toNanos(), lastArrival - loop.nanoTime());
+            long wait = Math.max(slowPaths.getOrDefault(path, delay).toNanos(), lastArrival - loop.nanoTime());
             lastArrival = loop.nanoTime() + wait;
-            loop.schedule(Duration.ofNanos(wait), arrival);
+            loop.schedule(Duration.ofNanos(wait), () -> {
+                if (partitions.containsKey(path)) partitions.get(path).add(arrival);
+                else arrival.run();
+            });
         }
 
         private void deliver() {
@@ -194,6 +252,7 @@ public final class VirtualNetwork implements Network {
         public void append(ByteBuf buffer) {
             byte[] bytes = ByteBufUtil.getBytes(buffer);
             buffer.release();
+            if (damage.containsKey(path) && bytes.length > 0) bytes[damage.remove(path) % bytes.length] ^= (byte) 0xFF;
             unsent += bytes.length;
             transmit(() -> {
                 peer.unread.add(bytes);
@@ -241,6 +300,11 @@ public final class VirtualNetwork implements Network {
         @Override
         public Loop loop() {
             return loop;
+        }
+
+        @Override
+        public PeerIdentity peer() {
+            return identities.getOrDefault(peer.local.getAddress(), new PeerIdentity.Unproven());
         }
 
         @Override

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
+import ifcp.core.io.NettyNetwork;
+import ifcp.core.io.Refusal;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -25,10 +27,11 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.ssl.SslHandler;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,18 +43,24 @@ final class AdminExchange extends SimpleChannelInboundHandler<HttpObject> {
     /** For the request to arrive, and for the client to take each part of the response. */
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
+    /** How long a client that is refused early may go on sending, so that it gets to read the answer. */
+    private static final Duration LINGER = Duration.ofSeconds(2);
+
     private final ApiRouter router;
     private final AdminTokens tokens;
     private final Runnable finished;
+    private final RunningSecurity security;
     private final Alarm timeout;
     private @Nullable ByteArrayOutputStream body = new ByteArrayOutputStream();
     private String method = "";
     private String uri = "";
     private AdminTokens.Role role = AdminTokens.Role.NONE;
+    private long received;
     private boolean answering;
 
     /** The task runs once, on any thread, when nothing is left of the exchange. */
-    AdminExchange(Loop loop, ApiRouter router, AdminTokens tokens, Runnable finished) {
+    AdminExchange(Loop loop, ApiRouter router, AdminTokens tokens, RunningSecurity security, Runnable finished) {
+        this.security = security;
         this.router = router;
         this.tokens = tokens;
         this.finished = finished;
@@ -75,25 +84,33 @@ final class AdminExchange extends SimpleChannelInboundHandler<HttpObject> {
             method = request.method().name();
             uri = request.uri();
             role = tokens.roleOf(request.headers().get(HttpHeaderNames.AUTHORIZATION));
-            if (HttpUtil.is100ContinueExpected(request)) {
+            if (message.decoderResult().isSuccess() && HttpUtil.getContentLength(request, 0L) > ApiRouter.MAX_BODY)
+                body = null;
+            if (body != null && HttpUtil.is100ContinueExpected(request)) {
                 context.writeAndFlush(new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
             }
         }
-        if (message instanceof HttpContent part && role == AdminTokens.Role.ADMIN && body != null) {
-            if (body.size() + part.content().readableBytes() > ApiRouter.MAX_BODY) body = null;
-            else body.writeBytes(ByteBufUtil.getBytes(part.content()));
+        if (message instanceof HttpContent part && body != null) {
+            received += part.content().readableBytes();
+            if (received > ApiRouter.MAX_BODY) body = null;
+            else if (role == AdminTokens.Role.ADMIN) body.writeBytes(ByteBufUtil.getBytes(part.content()));
         }
-        // Answering before the body has ended would reset the connection under the client.
+
         boolean malformed = message.decoderResult().isFailure();
-        if (!malformed && !(message instanceof LastHttpContent)) return;
+        boolean tooLong = body == null;
+        if (!malformed && !tooLong && !(message instanceof LastHttpContent)) return;
         answering = true;
         timeout.cancel();
         Channel channel = context.channel();
-        String client = channel.remoteAddress() instanceof InetSocketAddress address ? Text.of(address) : "unknown";
+        InetSocketAddress peer = NettyNetwork.remoteAddressOf(channel);
+        String client = Text.of(peer);
+        if (tooLong) security.refusals().note(Refusal.MESSAGE_SIZE, peer, "an HTTP body has at most 16 MiB");
+        Optional<ApiError> refusal = malformed ? Optional.of(ApiError.badRequest("not HTTP")) : inClear(channel, peer);
         ApiRouter.Incoming request = new ApiRouter.Incoming(method, uri, role, client, body);
         Thread.ofVirtual().name("http").start(() -> {
             try {
-                respond(channel, malformed ? ApiError.badRequest("not HTTP").toReply() : router.answer(request));
+                respond(channel, refusal.isPresent() ? refusal.get().toReply() : router.answer(request));
+                if (tooLong) channel.closeFuture().await(LINGER.toMillis());
             } catch (InterruptedException _) {
                 Thread.currentThread().interrupt();
             } finally {
@@ -103,9 +120,18 @@ final class AdminExchange extends SimpleChannelInboundHandler<HttpObject> {
         });
     }
 
+    /** Plain HTTP that never leaves the machine stays possible, for local commands and scripts. */
+    private Optional<ApiError> inClear(Channel channel, InetSocketAddress peer) {
+        if (security.https().isEmpty()
+                || peer.getAddress().isLoopbackAddress()
+                || channel.pipeline().get(SslHandler.class) != null) return Optional.empty();
+        return Optional.of(
+                new ApiError(403, "from other machines this API takes only HTTPS. Put https:// before its address"));
+    }
+
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
-        if (!(failure instanceof IOException)) LOG.error("An HTTP request failed", failure);
+        if (!NettyNetwork.isPeersDoing(failure)) LOG.error("An HTTP request failed", failure);
         context.close();
     }
 

@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
+import ifcp.security.Credentials;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
@@ -15,9 +17,11 @@ import java.net.http.HttpResponse;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -25,6 +29,8 @@ import picocli.CommandLine.ScopeType;
 
 /** The options by which a command finds a server's API, and the calls to it. */
 final class ApiClient {
+    private static final Pattern SCHEME = Pattern.compile("(?i)^(https?)://|/$");
+
     private final int defaultPort;
 
     @Option(
@@ -32,7 +38,7 @@ final class ApiClient {
             paramLabel = "ADDR",
             scope = ScopeType.INHERIT,
             description =
-                    "The server's API (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
+                    "The server's API, with https:// before it for HTTPS (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
     private String admin = Objects.requireNonNullElse(System.getenv("IFCP_ADMIN"), "127.0.0.1");
 
     @Option(
@@ -48,6 +54,16 @@ final class ApiClient {
             scope = ScopeType.INHERIT,
             description = "A file with the token, such as a copy of readonly.token (default: $IFCP_TOKEN_FILE).")
     private @Nullable String tokenFile = System.getenv("IFCP_TOKEN_FILE");
+
+    @Option(
+            names = "--ca",
+            paramLabel = "FILE",
+            scope = ScopeType.INHERIT,
+            description =
+                    "For HTTPS, the fabric's ca.pem (default: $IFCP_CA, or the one under pki in the data directory).")
+    private @Nullable String authority = System.getenv("IFCP_CA");
+
+    private @Nullable HttpClient client;
 
     @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print the server's answer as JSON.")
     private boolean json;
@@ -111,15 +127,16 @@ final class ApiClient {
     /** @throws ConfigException if the server finds the request wrong */
     InputStream open(String method, String path, byte[] body)
             throws IOException, InterruptedException, ConfigException {
-        HttpRequest request = HttpRequest.newBuilder(URI.create("http://" + server() + path))
+        HttpRequest request = HttpRequest.newBuilder(URI.create((isHttps() ? "https://" : "http://") + server() + path))
                 .header("Authorization", "Bearer " + token())
                 .header("Content-Type", "application/json")
                 .timeout(Duration.ofSeconds(30))
                 .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
                 .build();
+        HttpClient http = client();
         HttpResponse<InputStream> response;
         try {
-            response = Shared.CLIENT.send(request, HttpResponse.BodyHandlers.ofInputStream());
+            response = http.send(request, HttpResponse.BodyHandlers.ofInputStream());
         } catch (IOException failure) {
             throw noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
         }
@@ -151,7 +168,15 @@ final class ApiClient {
     }
 
     private String server() throws ConfigException {
-        return Text.of(Values.option("--admin", admin, text -> Values.resolvedAddress(text, defaultPort)));
+        // A certificate is checked against the name as it was given.
+        return Text.of(Values.<InetSocketAddress>option(
+                "--admin",
+                SCHEME.matcher(admin).replaceAll(""),
+                text -> isHttps() ? Values.address(text, defaultPort) : Values.resolvedAddress(text, defaultPort)));
+    }
+
+    private boolean isHttps() {
+        return admin.toLowerCase(Locale.ROOT).startsWith("https://");
     }
 
     private Path tokenFile() {
@@ -170,10 +195,17 @@ final class ApiClient {
     }
 
     /** Made at first use, since every command's options are made at each start. */
-    private static final class Shared {
-        static final HttpClient CLIENT = HttpClient.newBuilder()
-                .proxy(HttpClient.Builder.NO_PROXY)
-                .version(HttpClient.Version.HTTP_1_1)
-                .build();
+    private HttpClient client() throws IOException {
+        if (client != null) return client;
+        HttpClient.Builder builder =
+                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).version(HttpClient.Version.HTTP_1_1);
+        if (isHttps()) {
+            builder.sslContext(Credentials.trusting(
+                    authority == null
+                            ? SecuritySettings.none(data).credentials().resolve(Credentials.AUTHORITY_FILE)
+                            : Path.of(authority)));
+        }
+        client = builder.build();
+        return client;
     }
 }

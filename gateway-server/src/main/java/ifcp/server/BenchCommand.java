@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -51,6 +52,12 @@ final class BenchCommand implements Callable<Integer> {
             description = "With --site: measure writes too, which destroys what that disk holds.")
     private boolean overwrite;
 
+    @Option(
+            names = "--credentials",
+            paramLabel = "DIR",
+            description = "With --site and TLS: those of the further gateway.")
+    private @Nullable Path credentials;
+
     @Option(names = "--size", paramLabel = "SIZE", description = "Of each command (default: both 256KiB and 4KiB).")
     private @Nullable String size;
 
@@ -74,12 +81,18 @@ final class BenchCommand implements Callable<Integer> {
                 "--duration", duration, text -> Values.duration(text, Duration.ofMillis(100), Duration.ofHours(1)));
         Wwn wanted = diskName == null ? TrialSites.DISK : Values.option("--disk", diskName, Wwn::parse);
         GatewayConfig config = site == null ? null : ConfigReader.read(site);
+        if (config != null && config.security().mode() == SecuritySettings.Mode.TLS && credentials == null) {
+            throw new ConfigException(
+                    "ifcp: with TLS the further gateway needs --credentials from: ifcp pki issue --wwn "
+                            + derived(config.wwn(), 0));
+        }
         Resources resources = new Lifetime().resources();
         TrialSites sites = new TrialSites(resources);
         Wwn hostName = config == null ? TrialSites.HOST : derived(config.wwn(), 1);
         RunningGateway gateway = config == null
                 ? sites.startPair(OWN_DISK_SIZE).near()
-                : sites.startBeside(config, derived(config.wwn(), 0));
+                : sites.startBeside(
+                        config, derived(config.wwn(), 0), Objects.requireNonNullElse(credentials, sites.directory()));
         Loop loop = gateway.newDeviceLoop("host");
         SoftwareHost host = new SoftwareHost(hostName, wanted::equals, gateway.addPort("host"), loop);
         resources.onClose(host::stop);

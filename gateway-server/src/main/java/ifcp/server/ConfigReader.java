@@ -10,8 +10,10 @@ import ifcp.time.WhenUnsynchronized;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -48,8 +50,8 @@ final class ConfigReader {
             root.problem(
                     "portal", "peers cannot connect to a wildcard address. Name an address here, or set advertise");
         }
-        InetSocketAddress admin = root.section("admin")
-                .optional("listen", text -> Values.resolvedAddress(text, Values.ADMIN_PORT))
+        ConfigSection api = root.section("admin");
+        InetSocketAddress admin = api.optional("listen", text -> Values.resolvedAddress(text, Values.ADMIN_PORT))
                 .orElse(Values.address("127.0.0.1", Values.ADMIN_PORT));
         GatewayConfig.Isns isns = isns(root.section("isns"));
         GatewayConfig.Time time = time(root.section("time"));
@@ -60,7 +62,11 @@ final class ConfigReader {
                 .orElse(BroadcastRole.ISOLATED);
         Logging.Settings log = log(root.section("log"));
         PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
-        security(root, portal);
+        Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
+        isns.serve().ifPresent(serve -> listeners.put("isns.serve.listen", serve.listen()));
+        SecuritySettings security = new SecurityReader(
+                        root, directory, new SecurityReader.Endpoints(portal, admin, listeners, isns.servers()))
+                .read(api, dataDir);
         refuseFeaturesNotBuilt(root);
         if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
         return Optional.of(new GatewayConfig(
@@ -71,6 +77,7 @@ final class ConfigReader {
                 portal.get(),
                 advertise,
                 admin,
+                security,
                 isns,
                 time,
                 liveness,
@@ -144,17 +151,6 @@ final class ConfigReader {
                         .orElse(Logging.Settings.DEFAULT.level()),
                 log.optional("format", text -> Values.choice(text, Logging.Format.class))
                         .orElse(Logging.Settings.DEFAULT.format()));
-    }
-
-    private static void security(ConfigSection root, Optional<InetSocketAddress> portal) {
-        ConfigSection security = root.section("security");
-        if (!security.has("mode")
-                && portal.filter(at -> !at.getAddress().isLoopbackAddress()).isPresent()) {
-            root.problem(
-                    "security",
-                    "a portal beyond loopback carries disk data in clear. If you mean that, write security: {mode: none}");
-        }
-        onlyNone(security, "mode", Set.of("tls", "ipsec"));
     }
 
     /** Their names are part of the fixed interface, so they get a plainer answer than "unknown setting". */

@@ -29,7 +29,9 @@ final class ConfigWriter {
                 .put("addressMode", Values.format(config.addressMode()))
                 .put("portal", Text.of(config.portal()))
                 .put("advertise", Text.of(config.advertise().orElse(config.portal())));
-        root.putObject("admin").put("listen", Text.of(config.admin()));
+        root.putObject("admin")
+                .put("listen", Text.of(config.admin()))
+                .put("tls", config.security().adminTls());
         ObjectNode isns = servers(root.putObject("isns"), config.isns().servers())
                 .put("fabricId", config.isns().fabricId());
         config.isns()
@@ -52,7 +54,7 @@ final class ConfigWriter {
             describe(port, entry);
             entry.put("enabled", !config.disabledPorts().contains(port));
         }
-        root.putObject("security").put("mode", "none");
+        SecurityReader.write(config.security(), root.putObject("security"));
         root.putObject("wan").put("writeAcceleration", false).put("compression", "none");
         return yaml.writeValueAsString(root);
     }

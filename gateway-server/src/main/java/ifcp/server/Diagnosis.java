@@ -10,10 +10,13 @@ import ifcp.address.AddressMode;
 import ifcp.core.FcAddress;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.core.io.NettyNetwork;
 import ifcp.fabric.FabricInspector.LoginReport;
 import ifcp.fabric.FabricInspector.Sight;
 import ifcp.isns.PortRecord;
 import ifcp.isns.codec.Tag;
+import ifcp.security.IpsecPolicy;
+import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -111,13 +114,11 @@ final class Diagnosis {
 
     private CompletableFuture<List<Finding>> crossTheNetwork(PortRecord local, PortRecord remote) {
         String portal = Text.of(remote.portal());
-        return gateway.probe(remote.portal()).thenCompose(failure -> {
+        return gateway.probe(remote).thenCompose(failure -> {
             SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);
             if (failure.isPresent() && !session.wasOpenedByThePeerAndStands()) {
                 return end(PORTAL_REACHABLE.broken(
-                        "no TCP connection to " + portal + ": " + failure.get(),
-                        "Check that the far gateway runs, that routes and firewalls let TCP through to " + portal
-                                + ", and behind NAT its setting advertise"));
+                        "no TCP connection to " + portal + ": " + failure.get(), reachRemedy(remote, failure.get())));
             }
             findings.add(failure.map(cause -> PORTAL_REACHABLE.unknown(
                             "the far gateway has connected to this one, but %s cannot be reached from here: %s"
@@ -128,6 +129,23 @@ final class Diagnosis {
             findings.add(clocks);
             return end(session.session());
         });
+    }
+
+    private String reachRemedy(PortRecord remote, String cause) {
+        if (cause.startsWith(NettyNetwork.TLS))
+            return "Run ifcp security and ifcp events at both gateways. They need the same security.mode, and certificates of one authority";
+        Optional<IpsecPolicy> policy = gateway.config().security().policy();
+        if (remote.wantsIpsec().filter(wanted -> wanted != policy.isPresent()).isPresent())
+            return "iSNS says that only one of the two gateways uses IPsec. Give both the same security.mode";
+        InetAddress peer = remote.portal().getAddress();
+        if (policy.filter(tunnels -> tunnels.peers().stream()
+                        .noneMatch(listed -> listed.end().address().equals(peer)))
+                .isPresent())
+            return "Add " + Text.of(peer) + " to security.ipsec.peers, and run ifcp swanctl and swanctl --load-all";
+        return (policy.isPresent() ? "See whether ifcp security shows its tunnel up. " : "")
+                + "Check that the far gateway runs, that routes and firewalls let TCP through to "
+                + Text.of(remote.portal())
+                + ", and behind NAT its setting advertise";
     }
 
     private Optional<Finding> unregistered(LoginReport login) {

@@ -13,6 +13,7 @@ import ifcp.isns.FabricListener;
 import ifcp.isns.FabricTime;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
+import ifcp.isns.PortRecord;
 import ifcp.port.FcPort;
 import ifcp.session.SessionLedger;
 import ifcp.session.SessionManager;
@@ -39,8 +40,6 @@ final class Gateway {
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(2);
     private static final Duration STOP_CHECK = Duration.ofMillis(10);
 
-    private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(3);
-
     private final Loop loop;
     private final Network network;
     private final Discards discards;
@@ -58,37 +57,30 @@ final class Gateway {
     private volatile Optional<Integer> domain = Optional.empty();
     private volatile boolean stopping;
 
-    /** Opens the portal and starts to register. The loop becomes the control loop. */
-    Gateway(
-            GatewayConfig config,
-            List<InetSocketAddress> isnsServers,
-            Loop loop,
-            Network network,
-            TimeBase time,
-            Discards discards)
-            throws IOException {
+    /** Opens the portal and starts to register. */
+    Gateway(GatewayConfig config, List<InetSocketAddress> isnsServers, Surroundings world) throws IOException {
         this.config = config;
-        this.loop = loop;
-        this.network = network;
-        this.discards = discards;
+        loop = world.loop();
+        network = world.network();
+        discards = world.discards();
+        time = world.time();
         startedAt = loop.nanoTime();
-        this.time = time;
         transit = new TransitLimit(
                 time, config.time().ipTov(FabricTime.UNSET), config.time().unsynchronized());
-        sessions = new SessionManager(
-                new SessionSettings(config.portal(), config.addressMode(), config.livenessInterval()),
-                network,
-                transit,
-                discards);
+        sessions = new SessionManager(sessionSettings(config), network, transit, discards, world.refusals());
         portal = sessions.listen(loop);
         GatewayIdentity identity = new GatewayIdentity(
                 config.name(),
                 config.wwn(),
                 config.advertise().orElse(portal.address()),
-                Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT));
+                Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT),
+                config.security().ipsec().isPresent());
         isns = new IsnsClient(loop, network, identity, config.portal().getAddress(), isnsServers);
         fabric = new Fabric(
-                new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards), isns, sessions);
+                new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards),
+                isns,
+                sessions,
+                world.addresses());
         discardLog = new DiscardLog(loop, discards);
         sessions.start(loop, fabric::admit);
         isns.start(new FabricListener() {
@@ -108,6 +100,14 @@ final class Gateway {
         loop.execute(discardLog::start);
     }
 
+    private static SessionSettings sessionSettings(GatewayConfig config) {
+        return new SessionSettings(
+                config.portal(),
+                config.addressMode(),
+                config.livenessInterval(),
+                config.security().natSources());
+    }
+
     synchronized void attach(FcPort port) {
         ports.add(port);
         fabric.attach(port, ports.size());
@@ -116,7 +116,7 @@ final class Gateway {
     /** Takes those settings that a {@link Reload} may change, apart from ports. */
     void reconfigure(GatewayConfig changed, List<InetSocketAddress> isnsServers) {
         config = changed;
-        sessions.setLivenessInterval(changed.livenessInterval());
+        sessions.reconfigure(sessionSettings(changed));
         loop.execute(() -> {
             applyTimeSettings();
             isns.setServers(isnsServers);
@@ -221,20 +221,8 @@ final class Gateway {
         return sessions.echo(local, remote);
     }
 
-    /** Connects to another gateway's portal as a session would, and hangs up. Completes with why it could not. */
-    CompletableFuture<Optional<String>> probe(InetSocketAddress peer) {
-        CompletableFuture<Optional<String>> failure = new CompletableFuture<>();
-        network.connect(
-                loop,
-                config.portal().getAddress(),
-                peer,
-                PROBE_TIMEOUT,
-                wire -> {
-                    wire.close();
-                    failure.complete(Optional.empty());
-                },
-                cause -> failure.complete(Optional.of(cause)));
-        return failure;
+    CompletableFuture<Optional<String>> probe(PortRecord remote) {
+        return PortalProbe.of(network, loop, config.portal().getAddress(), remote);
     }
 
     InetSocketAddress portal() {

@@ -28,6 +28,7 @@ record GatewayConfig(
         InetSocketAddress portal,
         Optional<InetSocketAddress> advertise,
         InetSocketAddress admin,
+        SecuritySettings security,
         Isns isns,
         Time time,
         Duration livenessInterval,

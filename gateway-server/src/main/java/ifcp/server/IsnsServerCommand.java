@@ -6,8 +6,10 @@ import ifcp.isns.server.IsnsSettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
@@ -56,6 +58,30 @@ final class IsnsServerCommand implements Callable<Integer> {
             description = "Announce the server by UDP to this address every 10 s.")
     private @Nullable String heartbeat;
 
+    @Option(
+            names = "--security",
+            paramLabel = "MODE",
+            description = "tls, ipsec or none. It must be given unless it listens on loopback alone.")
+    private @Nullable String mode;
+
+    @Option(
+            names = "--credentials",
+            paramLabel = "DIR",
+            description = "From ifcp pki issue --isns (default: pki in the data directory).")
+    private @Nullable Path credentials;
+
+    @Option(
+            names = "--admin-tls",
+            paramLabel = "true|false",
+            description = "Whether the API speaks HTTPS (default: with --security tls).")
+    private @Nullable String adminTls;
+
+    @Option(
+            names = "--ipsec-interface",
+            paramLabel = "NAME",
+            description = "The tunnel's interface (default: ${DEFAULT-VALUE}).")
+    private String tunnel = SecuritySettings.Ipsec.DEFAULT_INTERFACE;
+
     @Option(names = "--log-format", paramLabel = "FORMAT", description = "text (the default) or json.")
     private String logFormat = "text";
 
@@ -67,23 +93,61 @@ final class IsnsServerCommand implements Callable<Integer> {
                 Values.option("--log-format", logFormat, text -> Values.choice(text, Logging.Format.class))));
         InetSocketAddress adminAddress =
                 Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
+        SecuritySettings protection = security(settings.listen(), adminAddress);
         Resources.createDataDirectory(data);
         Lifetime lifetime = new Lifetime();
         Resources resources = lifetime.resources();
+        RunningSecurity security = new RunningSecurity(
+                protection, new RunningSecurity.Holder(Optional.empty(), true), InstantSource.system(), resources);
         NettyLoop loop = resources.newLoop("isns");
-        AdminServer api = new AdminServer(loop, adminAddress, data);
-        Lifetime.onHangUp(() -> reloadTokens(api));
+        AdminServer api = new AdminServer(loop, adminAddress, data, security);
+        Lifetime.onHangUp(() -> reload(api));
         resources.onClose(api::stop);
         RunningIsns.start(settings, data, loop, api, resources);
         api.reportHealth(List::of);
         return lifetime.serveUntilSignal();
     }
 
-    private static void reloadTokens(AdminServer api) {
+    private SecuritySettings security(InetSocketAddress listenAddress, InetSocketAddress adminAddress)
+            throws ConfigException {
+        boolean apiIsUnstated = SecurityReader.isExposed(adminAddress) && adminTls == null;
+        if (mode == null && (SecurityReader.isExposed(listenAddress) || apiIsUnstated)) {
+            throw new ConfigException(
+                    "ifcp: beyond loopback, the server would be open to anybody and in clear. Give --security tls or ipsec, or if you mean that, --security none");
+        }
+        SecuritySettings.Mode chosen = Values.option(
+                "--security",
+                Objects.requireNonNullElse(mode, "none"),
+                text -> Values.choice(text, SecuritySettings.Mode.class));
+        boolean ipsec = chosen == SecuritySettings.Mode.IPSEC;
+        if (ipsec && apiIsUnstated)
+            throw new ConfigException(
+                    "--admin: IPsec does not protect the API. Give --admin-tls true, or false if you mean that");
+        if (chosen == SecuritySettings.Mode.TLS && heartbeat != null)
+            throw new ConfigException("--heartbeat: TLS does not protect UDP");
+        String interfaceName = Values.option("--ipsec-interface", tunnel, Values::interfaceName);
+        return new SecuritySettings(
+                chosen,
+                Objects.requireNonNullElse(
+                        credentials, SecuritySettings.none(data).credentials()),
+                adminTls == null
+                        ? chosen == SecuritySettings.Mode.TLS
+                        : Values.option("--admin-tls", adminTls, Values::flag),
+                List.of(),
+                Optional.of(new SecuritySettings.Ipsec(
+                                interfaceName, SecuritySettings.Ipsec.DEFAULT_SOCKET, Optional.empty()))
+                        .filter(_ -> ipsec));
+    }
+
+    private static void reload(AdminServer api) {
         Logger log = LoggerFactory.getLogger(IsnsServerCommand.class);
         try {
             if (api.tokens().reload()) api.audit().record("SIGHUP", "signal", "reload", "tokens", 200);
-            log.info("The tokens were read again");
+            if (api.security().reload(api.security().settings()))
+                api.audit().record("SIGHUP", "signal", "reload", "certificates", 200);
+            log.info(
+                    "The tokens were read again{}",
+                    api.security().credentials().isPresent() ? ", and the certificates" : "");
         } catch (IOException failure) {
             log.error("Not reloaded: {}", Text.cause(failure));
         }

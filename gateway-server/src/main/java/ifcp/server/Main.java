@@ -53,6 +53,9 @@ final class Main {
             IsnsServerCommand.class,
             ZoneCommand.class,
             FabricCommand.class,
+            SecurityCommand.class,
+            PkiCommand.class,
+            SwanctlCommand.class,
             CompletionCommand.class);
 
     private Main() {}

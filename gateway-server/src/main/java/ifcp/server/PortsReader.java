@@ -60,7 +60,7 @@ final class PortsReader {
         int priority =
                 entry.optional("priority", text -> Values.number(text, 0, 7)).orElse(FcoeSettings.DEFAULT_PRIORITY);
         boolean pinned = entry.optional("pin", Values::flag).orElse(true);
-        return entry.optional("fcoe", PortsReader::interfaceName).map(name -> {
+        return entry.optional("fcoe", Values::interfaceName).map(name -> {
             FcoeSettings settings = new FcoeSettings(name, vlan, priority, pinned);
             if (!taken.add(settings.portName())) entry.problem("fcoe", name + " is listed twice");
             return new Port.Fcoe(settings);
@@ -85,12 +85,6 @@ final class PortsReader {
         long hash =
                 UUID.nameUUIDFromBytes((gateway + " " + file).getBytes(UTF_8)).getLeastSignificantBits();
         return new Wwn(0x3L << 60 | (hash & 0x0FFF_FFFF_FFFF_FFFFL));
-    }
-
-    private static String interfaceName(String text) {
-        if (!text.matches("[\\p{Graph}&&[^/:]]{1,15}"))
-            throw new IllegalArgumentException("expected the name of a network interface");
-        return text;
     }
 
     private static long diskSize(String text) {

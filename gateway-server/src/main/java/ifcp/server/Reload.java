@@ -2,6 +2,7 @@ package ifcp.server;
 
 import ifcp.isns.FabricTime;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -23,6 +24,14 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
             new Setting("portal", GatewayConfig::portal),
             new Setting("advertise", GatewayConfig::advertise),
             new Setting("admin.listen", GatewayConfig::admin),
+            new Setting("admin.tls", config -> config.security().adminTls()),
+            new Setting("security.mode", config -> config.security().mode()),
+            new Setting(
+                    "security.credentials",
+                    config -> Optional.of(config.security().credentials())
+                            .filter(_ -> config.security().usesTls())),
+            new Setting("security.natSources", config -> config.security().natSources()),
+            new Setting("security.ipsec", config -> config.security().ipsec()),
             new Setting("isns.servers", config -> config.isns().servers()),
             new Setting("isns.serve", config -> config.isns().serve()),
             new Setting("isns.fabricId", config -> config.isns().fabricId()),
@@ -54,6 +63,7 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
                 running.portal(),
                 running.advertise(),
                 running.admin(),
+                running.security().reloadedFrom(wanted.security()),
                 new GatewayConfig.Isns(
                         isns.isns().servers(),
                         running.isns().serve(),

@@ -11,7 +11,7 @@ import java.util.Objects;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads a running gateway's file and tokens again, on SIGHUP or through the API. */
+/** Reads a running gateway's file, tokens and certificates again, on SIGHUP or through the API. */
 final class Reloader {
     static final String PATH = ApiRoute.API + "/reload";
 
@@ -41,6 +41,7 @@ final class Reloader {
 
             List<String> applied = new ArrayList<>(reload.applied());
             if (running.api().tokens().reload()) applied.add("tokens");
+            if (running.security().reload(reload.effective().security())) applied.add("certificates");
             running.reconfigure(reload.effective());
             LOG.info(
                     "The configuration was read again. Changed: {}",

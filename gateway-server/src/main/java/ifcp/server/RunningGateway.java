@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -26,6 +27,7 @@ final class RunningGateway {
 
     private final RunningPorts ports;
     private final AdminServer api;
+    private final RunningSecurity security;
     private final List<InetSocketAddress> hostedIsns;
     private final Gateway gateway;
 
@@ -34,21 +36,32 @@ final class RunningGateway {
         Resources.createDataDirectory(config.dataDir());
         RecentEvents events = RecentEvents.collect(resources);
         Discards discards = new Discards();
+        AddressFile addresses = new AddressFile(config.dataDir(), config.wwn());
+        security = new RunningSecurity(
+                config.security(),
+                new RunningSecurity.Holder(
+                        Optional.of(config.wwn()), config.isns().serve().isPresent()),
+                InstantSource.system(),
+                resources);
         NettyLoop services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
         ports = new RunningPorts(config.wwn(), discards, resources);
         ports.open(config.ports());
-        api = new AdminServer(services, config.admin(), config.dataDir());
+        api = new AdminServer(services, config.admin(), config.dataDir(), security);
         resources.onClose(api::stop);
         hostedIsns = hostIsns(config, services, api, resources);
         gateway = new Gateway(
                 config,
                 isnsServers(config),
-                control,
-                new NettyNetwork(),
-                timeBase(config, control, resources),
-                discards);
+                new Surroundings(
+                        control,
+                        security.network(NettyNetwork.PORTAL_LIMITS),
+                        timeBase(config, control, resources),
+                        addresses,
+                        discards,
+                        security.refusals()));
+        security.onListening("The portal", gateway.portal());
         resources.onClose(this::stop);
         ports.attach(gateway, config.disabledPorts());
         serveApi(events);
@@ -62,6 +75,10 @@ final class RunningGateway {
 
     Gateway gateway() {
         return gateway;
+    }
+
+    RunningSecurity security() {
+        return security;
     }
 
     AdminServer api() {
@@ -89,7 +106,7 @@ final class RunningGateway {
 
     private void serveApi(RecentEvents events) {
         Stream.of(
-                        new StatusRoutes(gateway, events).all(),
+                        new StatusRoutes(gateway, events, api::problems).all(),
                         new PortRoutes(gateway).all(),
                         new DescriptorRoutes(gateway).all(),
                         new SessionRoutes(gateway.sessions()).all(),
@@ -118,7 +135,7 @@ final class RunningGateway {
         IsnsSettings hosted = config.isns().serve().orElse(null);
         if (hosted == null) return List.of();
         IsnsServer server = RunningIsns.start(hosted, config.dataDir(), loop, api, resources);
-        return List.of(RunningIsns.localAddress(server.address()));
+        return List.of(RunningIsns.localAddress(server.address(), config.security()));
     }
 
     private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {

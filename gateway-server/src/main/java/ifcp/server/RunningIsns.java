@@ -1,7 +1,6 @@
 package ifcp.server;
 
 import ifcp.core.io.NettyLoop;
-import ifcp.core.io.NettyNetwork;
 import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.isns.server.IsnsStore;
@@ -18,9 +17,17 @@ final class RunningIsns {
 
     static IsnsServer start(IsnsSettings settings, Path dataDir, NettyLoop loop, AdminServer api, Resources resources)
             throws IOException {
+        RunningSecurity security = api.security();
         IsnsStore store = IsnsStore.open(dataDir);
         resources.onClose(() -> loop.execute(store::close));
-        IsnsServer server = new IsnsServer(loop, new NettyNetwork(), settings, store, InstantSource.system());
+        IsnsServer server = new IsnsServer(
+                loop,
+                security.network(IsnsServer.LIMITS),
+                settings,
+                store,
+                InstantSource.system(),
+                security.refusals());
+        security.onListening("The iSNS server", server.address());
         resources.onClose(server::stop);
         api.router().add(new FabricRoutes(server.admin(), loop).all());
         api.metrics().add(page -> write(page, ApiError.await(CompletableFuture.supplyAsync(server::statistics, loop))));
@@ -28,8 +35,9 @@ final class RunningIsns {
     }
 
     /** Where a server that listens at this address is reached from its own machine. */
-    static InetSocketAddress localAddress(InetSocketAddress listen) {
+    static InetSocketAddress localAddress(InetSocketAddress listen, SecuritySettings security) {
         return listen.getAddress().isAnyLocalAddress()
+                        || (security.ipsec().isPresent() && SecurityReader.isExposed(listen))
                 ? new InetSocketAddress(InetAddress.getLoopbackAddress(), listen.getPort())
                 : listen;
     }

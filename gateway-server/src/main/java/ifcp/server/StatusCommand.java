@@ -36,7 +36,10 @@ final class StatusCommand implements Callable<Integer> {
         line("Health", status.path("healthy").asBoolean() ? "good" : "NOT HEALTHY");
         status.path("reasons").forEach(reason -> line("", reason.asText()));
         String domain = status.at("/isns/domain").isNumber() ? ", domain " + field.apply("isns/domain") : "";
-        line("Portal", field.apply("portal") + ", " + field.apply("addressMode") + " mode" + domain);
+        line(
+                "Portal",
+                field.apply("portal") + ", " + field.apply("addressMode") + " mode" + domain + ", security "
+                        + field.apply("security"));
         line(
                 "iSNS",
                 status.at("/isns/registered").asBoolean()
@@ -61,7 +64,7 @@ final class StatusCommand implements Callable<Integer> {
         return "from %s, %s ago".formatted(time.path("server").asText(), Table.time(time.path("lastAnswerSecondsAgo")));
     }
 
-    private static void line(String label, String text) {
+    static void line(String label, String text) {
         System.out.printf("%-10s%s%n", label, Text.printable(text));
     }
 }

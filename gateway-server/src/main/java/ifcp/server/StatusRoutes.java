@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** The routes that describe a gateway as a whole. */
 final class StatusRoutes {
@@ -19,8 +20,10 @@ final class StatusRoutes {
 
     private final Gateway gateway;
     private final RecentEvents events;
+    private final Supplier<List<String>> health;
 
-    StatusRoutes(Gateway gateway, RecentEvents events) {
+    StatusRoutes(Gateway gateway, RecentEvents events, Supplier<List<String>> health) {
+        this.health = health;
         this.gateway = gateway;
         this.events = events;
     }
@@ -40,7 +43,7 @@ final class StatusRoutes {
 
     private JsonNode status() throws ApiError {
         GatewayConfig config = gateway.config();
-        List<String> problems = gateway.problems();
+        List<String> problems = health.get();
         List<PortReport> ports = ApiError.await(gateway.portReports());
         ObjectNode out = Json.object()
                 .put("name", config.name())
@@ -48,6 +51,7 @@ final class StatusRoutes {
                 .put("version", Bundled.version())
                 .put("addressMode", Values.format(config.addressMode()))
                 .put("portal", Text.of(gateway.portal()))
+                .put("security", Values.format(config.security().mode()))
                 .put("uptimeSeconds", Json.seconds(gateway.uptime()))
                 .put("healthy", problems.isEmpty());
         out.set("reasons", Json.texts(problems));

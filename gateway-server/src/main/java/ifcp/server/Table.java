@@ -33,14 +33,20 @@ final class Table {
 
     /** The columns that ports and sessions share. */
     Table counts() {
+        return traffic().column("discards", Table::discards);
+    }
+
+    Table traffic() {
         return column("sent", row -> Units.size(row.path("bytesSent").asLong()))
-                .column("received", row -> Units.size(row.path("bytesReceived").asLong()))
-                .column("discards", Table::discards);
+                .column("received", row -> Units.size(row.path("bytesReceived").asLong()));
     }
 
     static String discards(JsonNode row) {
-        return row.path("discards")
-                .propertyStream()
+        return counts(row.path("discards"));
+    }
+
+    static String counts(JsonNode byReason) {
+        return byReason.propertyStream()
                 .map(count -> count.getKey() + " " + count.getValue())
                 .collect(Collectors.joining(", "));
     }

@@ -70,7 +70,8 @@ final class TrialSites {
     }
 
     /** A further gateway in a site's fabric, with no ports, which leaves the site's own gateway alone. */
-    RunningGateway startBeside(GatewayConfig site, Wwn name) throws IOException, InterruptedException {
+    RunningGateway startBeside(GatewayConfig site, Wwn name, Path credentials)
+            throws IOException, InterruptedException {
         int port;
         try (ServerSocket free = new ServerSocket(0, 1, site.portal().getAddress())) {
             port = free.getLocalPort();
@@ -80,7 +81,7 @@ final class TrialSites {
         }
         List<InetSocketAddress> servers = site.isns().servers().isEmpty()
                 ? List.of(RunningIsns.localAddress(
-                        site.isns().serve().orElseThrow().listen()))
+                        site.isns().serve().orElseThrow().listen(), site.security()))
                 : site.isns().servers();
         return start(new GatewayConfig(
                 "bench",
@@ -90,6 +91,12 @@ final class TrialSites {
                 new InetSocketAddress(site.portal().getAddress(), port),
                 site.advertise().map(advertised -> new InetSocketAddress(advertised.getAddress(), port)),
                 ANY_PORT,
+                new SecuritySettings(
+                        site.security().mode(),
+                        credentials,
+                        false,
+                        site.security().natSources(),
+                        site.security().ipsec()),
                 new GatewayConfig.Isns(servers, Optional.empty(), site.isns().fabricId()),
                 site.time(),
                 site.livenessInterval(),
@@ -109,6 +116,7 @@ final class TrialSites {
                 ANY_PORT,
                 Optional.empty(),
                 ANY_PORT,
+                SecuritySettings.none(directory),
                 new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),
                 new GatewayConfig.Time(
                         new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
@@ -121,10 +129,10 @@ final class TrialSites {
 
     private RunningGateway start(GatewayConfig config) throws IOException, InterruptedException {
         RunningGateway running = new RunningGateway(config, resources);
-        for (int tries = 0; !running.gateway().problems().isEmpty(); tries++) {
+        for (int tries = 0; !running.api().problems().isEmpty(); tries++) {
             if (tries == 3000)
                 throw new IOException("a gateway is not healthy: "
-                        + String.join("; ", running.gateway().problems()));
+                        + String.join("; ", running.api().problems()));
             Thread.sleep(10);
         }
         return running;

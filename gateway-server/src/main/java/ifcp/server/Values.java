@@ -81,6 +81,18 @@ final class Values {
         }
     }
 
+    static InetAddress ipAddress(String text) {
+        InetAddress address = NetUtil.createInetAddressFromIpAddressString(text);
+        if (address == null) throw new IllegalArgumentException("expected an IP address without a port");
+        return address;
+    }
+
+    static String interfaceName(String text) {
+        if (!text.matches("[\\p{Graph}&&[^/:]]{1,15}"))
+            throw new IllegalArgumentException("expected the name of a network interface");
+        return text;
+    }
+
     static InetSocketAddress portal(String text) {
         return resolvedAddress(text, IFCP_PORT);
     }

@@ -39,6 +39,14 @@ paths:
       responses:
         "200": {description: This document, content: {application/json: {}}}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/security:
+    get:
+      tags: [both]
+      operationId: getSecurity
+      summary: The certificate, the IPsec associations, and who was turned away
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Security"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/status:
     get:
       tags: [gateway]
@@ -405,7 +413,7 @@ components:
     Status:
       type: object
       description: Frames and bytes are those of all sessions, and discards those of the whole gateway, since its start
-      required: [name, wwn, version, addressMode, portal, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
+      required: [name, wwn, version, addressMode, portal, security, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
         descriptors, sessions, framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, time, isns]
       properties:
         name: {type: string}
@@ -413,6 +421,7 @@ components:
         version: {type: string}
         addressMode: {type: string, enum: [translation, transparent]}
         portal: {type: string}
+        security: {$ref: "#/components/schemas/SecurityMode"}
         uptimeSeconds: {type: number}
         healthy: {type: boolean}
         reasons: {type: array, items: {type: string}}
@@ -429,6 +438,39 @@ components:
         transit: {$ref: "#/components/schemas/TransitSum"}
         time: {$ref: "#/components/schemas/Time"}
         isns: {$ref: "#/components/schemas/Isns"}
+    SecurityMode: {type: string, enum: [none, tls, ipsec]}
+    Security:
+      type: object
+      required: [mode, problems, unprotected, certificate, associations, refusals]
+      properties:
+        mode: {$ref: "#/components/schemas/SecurityMode"}
+        problems: {type: array, items: {type: string}}
+        unprotected: {type: array, items: {type: string}, description: Where it listens in clear beyond loopback}
+        certificate:
+          type: [object, "null"]
+          required: [serial, wwn, isns, expires, ports, library]
+          properties:
+            serial: {type: string}
+            wwn: {type: [string, "null"]}
+            isns: {type: boolean}
+            expires: {type: string, format: date-time}
+            ports: {type: array, items: {$ref: "#/components/schemas/Wwn"}, description: Empty if it allows any}
+            library: {type: string, description: What does the TLS}
+        associations: {type: array, items: {$ref: "#/components/schemas/Association"}}
+        refusals: {type: object, additionalProperties: {type: integer}, description: By reason. Zeros are left out}
+    Association:
+      type: object
+      description: The newest one with a peer. The bytes count from its last rekeying
+      required: [peer, state, id, cipher, ageSeconds, rekeyInSeconds, bytesSent, bytesReceived]
+      properties:
+        peer: {type: string}
+        state: {type: string, enum: [up, down, unknown], description: Unknown if strongSwan cannot be asked}
+        id: {type: [integer, "null"], description: "strongSwan's, which changes with each rekeying"}
+        cipher: {type: [string, "null"]}
+        ageSeconds: {type: [number, "null"]}
+        rekeyInSeconds: {type: [number, "null"]}
+        bytesSent: {type: integer}
+        bytesReceived: {type: integer}
     TransitSum:
       type: object
       description: Two readings give the mean transit time between them

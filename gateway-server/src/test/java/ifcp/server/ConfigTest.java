@@ -57,6 +57,7 @@ class ConfigTest {
                 advertise: "127.0.0.1:3420"
                 admin:
                   listen: "127.0.0.1:8420"
+                  tls: false
                 isns:
                   servers:
                   - "localhost:3205"
@@ -209,7 +210,10 @@ class ConfigTest {
             name: a | name: a\\nname: b | gw.yaml:2: name is set twice
             name: a | name: [a | not valid YAML
             name: a | name: "a\\u001b" | expected one line
-            name: a | name: a\\nsecurity: {mode: tls} | does not have this feature
+            name: a | name: a\\nadmin: {listen: 0.0.0.0} | admin.listen would be open to anybody
+            {servers: [localhost]} | {serve: {listen: 192.0.2.1}} | isns.serve.listen would be open to anybody
+            name: a | name: a\\nsecurity: {ipsec: {rekey: 1h}} | needs security.mode: ipsec
+            name: a | name: a\\nsecurity: {natSources: 10.0.0.0/33} | expected an IP address or a subnet
             name: a | name: a\\nwan: {compression: lz4} | does not have this feature
             name: a | name: a\\nfcip: {listen: 127.0.0.1} | does not have this feature
             name: a | name: a\\ntime: {ipTov: 5} | expected a time like 5s

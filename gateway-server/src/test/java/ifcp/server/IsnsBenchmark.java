@@ -114,7 +114,8 @@ final class IsnsBenchmark {
     }
 
     private static Socket register(int gateway, int gateways, int listen) throws IOException {
-        Socket socket = new Socket(InetAddress.getLoopbackAddress(), listen);
+        Socket socket = new Socket(
+                InetAddress.getLoopbackAddress(), listen, InetAddress.ofLiteral("127.0.0." + (1 + gateway % 200)), 0);
         socket.setTcpNoDelay(true);
         socket.setSoTimeout(10_000);
         byte[] entity = "gateway-%04d\0\0\0\0".formatted(gateway).getBytes(US_ASCII);

@@ -21,7 +21,8 @@ final class Lab implements AutoCloseable {
     static final String OWN_SERVICES = "isns: {servers: '127.0.0.1:3205'}\ntime: {servers: '127.0.0.1:10123'}\n";
 
     final Programs programs;
-    private final Path directory;
+    final Path directory;
+    private final long pid;
     private final List<String> enter;
 
     Lab(Path directory) throws Exception {
@@ -32,6 +33,7 @@ final class Lab implements AutoCloseable {
         // The namespace lasts as long as this process, which ends with its input.
         Process holder = programs.start("namespace", List.of("unshare", "--net", "sh", "-c", "echo made; exec cat"));
         programs.awaitLog("namespace", "made");
+        pid = holder.pid();
         enter = List.of("nsenter", "--net", "--target", Long.toString(holder.pid()));
         ip("link set lo up");
     }
@@ -42,6 +44,18 @@ final class Lab implements AutoCloseable {
 
     Outside.Run run(String... command) throws Exception {
         return Outside.run(inside(command).toArray(String[]::new));
+    }
+
+    /** Of the process that holds the namespace. */
+    long pid() {
+        return pid;
+    }
+
+    /** Returns the program's output. */
+    String succeed(String... command) throws Exception {
+        Outside.Run run = run(command);
+        assertThat(run.status()).as(run.output()).isZero();
+        return run.output();
     }
 
     void ip(String arguments) throws Exception {
@@ -98,9 +112,7 @@ final class Lab implements AutoCloseable {
         List<String> words = new ArrayList<>(List.of(Programs.IFCP));
         words.addAll(List.of(command.split(" ", -1)));
         words.addAll(List.of("--data", directory.resolve("isns").toString()));
-        Outside.Run run = run(words.toArray(String[]::new));
-        assertThat(run.status()).as(run.output()).isZero();
-        return run.output();
+        return succeed(words.toArray(String[]::new));
     }
 
     Path config(int number, String settings) throws IOException {

@@ -46,7 +46,7 @@ class MetricsTest extends LiveSites {
         assertThat(Outside.run("sh", "-c", "\"$0\" check metrics <\"$1\"", promtool, page.toString()))
                 .isEqualTo(new Outside.Run(0, ""));
         assertThat(Outside.run(promtool, "check", "rules", "conf/alerts.yaml").output())
-                .contains("SUCCESS: 7 rules");
+                .contains("SUCCESS: 10 rules");
         Outside.Run alerts =
                 Outside.run(promtool, "test", "rules", "gateway-server/src/test/resources/alerts-test.yaml");
         assertThat(alerts.status()).as(alerts.output()).isZero();
@@ -54,12 +54,15 @@ class MetricsTest extends LiveSites {
 
     @Test
     void theRulesAndTheManualNameExactlyTheMetricsThatExist() throws Exception {
-        // Only a gateway that asks time servers has the last one.
+        // The last ones need time servers, TLS and IPsec.
         Set<String> served = Stream.concat(
                         scrape().lines()
                                 .filter(line -> line.startsWith("# TYPE "))
                                 .map(line -> line.split(" ", -1)[2]),
-                        Stream.of("ifcp_time_answer_age_seconds"))
+                        Stream.of(
+                                "ifcp_time_answer_age_seconds",
+                                "ifcp_certificate_expiry_seconds",
+                                "ifcp_ipsec_association_up"))
                 .collect(Collectors.toSet());
 
         assertThat(served).allMatch(name -> name.startsWith("ifcp_")).containsAll(namedIn("conf/alerts.yaml"));

@@ -7,6 +7,7 @@ import ifcp.testing.Outside;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.SequencedMap;
@@ -45,12 +46,20 @@ final class Programs implements AutoCloseable {
     }
 
     void awaitLog(String name, String text) throws Exception {
-        Outside.await(name + " says " + text, () -> {
-            boolean alive = running.get(name).isAlive();
-            if (log(name).contains(text)) return true;
-            if (!alive) throw new AssertionError(name + " ended without saying " + text + "\n" + allLogs());
-            return false;
-        });
+        awaitLog(name, text, Duration.ofMinutes(1));
+    }
+
+    void awaitLog(String name, String text, Duration patience) throws Exception {
+        try {
+            Outside.await(
+                    name + " says " + text,
+                    patience,
+                    () -> !running.get(name).isAlive() || log(name).contains(text));
+        } catch (AssertionError late) {
+            throw new AssertionError(late.getMessage() + "\n" + allLogs(), late);
+        }
+        if (!log(name).contains(text))
+            throw new AssertionError(name + " ended without saying " + text + "\n" + allLogs());
     }
 
     void signal(String name, String signal) throws Exception {

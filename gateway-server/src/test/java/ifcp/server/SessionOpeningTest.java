@@ -259,6 +259,8 @@ class SessionOpeningTest extends PeerFixture {
         sendLogin(ALIAS);
         Connection dialed = peer.accepted.remove();
         answerBind(dialed, "00000001", 16);
+        // Otherwise the gateway would use the connection to try again.
+        peer.removePort("09");
         Connection accepted = peer.connect(site);
         time.advanceSeconds(30);
         assertThat(dialed.raw.closeCause()).isEqualTo("closed by the peer");

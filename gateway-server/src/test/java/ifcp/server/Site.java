@@ -1,7 +1,9 @@
 package ifcp.server;
 
+import ifcp.address.SavedAddresses;
 import ifcp.core.Discards;
 import ifcp.core.Text;
+import ifcp.core.io.Refusals;
 import ifcp.port.InProcessPort;
 import ifcp.time.TimeBase;
 import java.io.IOException;
@@ -20,25 +22,32 @@ final class Site {
     List<String> timeServers = List.of();
     private final VirtualFabric fabric;
 
-    Site(VirtualFabric fabric, GatewayConfig config) throws IOException {
+    final Refusals refusals = new Refusals();
+    final AddressesInMemory addresses;
+
+    Site(VirtualFabric fabric, GatewayConfig config, SavedAddresses earlier) throws IOException {
+        addresses = new AddressesInMemory(fabric.time.newLoop(), earlier);
         this.fabric = fabric;
         gateway = new Gateway(
                 config,
                 config.isns().servers(),
-                fabric.time.newLoop(),
-                fabric.network,
-                new TimeBase() {
-                    @Override
-                    public long now() {
-                        return synchronizedTime ? fabric.now() + (clockErrorSeconds << 32) : 0;
-                    }
+                new Surroundings(
+                        fabric.time.newLoop(),
+                        fabric.network,
+                        new TimeBase() {
+                            @Override
+                            public long now() {
+                                return synchronizedTime ? fabric.now() + (clockErrorSeconds << 32) : 0;
+                            }
 
-                    @Override
-                    public void configure(List<InetSocketAddress> servers, Duration ipTov) {
-                        timeServers = servers.stream().map(Text::of).toList();
-                    }
-                },
-                discards);
+                            @Override
+                            public void configure(List<InetSocketAddress> servers, Duration ipTov) {
+                                timeServers = servers.stream().map(Text::of).toList();
+                            }
+                        },
+                        addresses,
+                        discards,
+                        refusals));
         port = new InProcessPort("one", fabric.time.newLoop(), discards);
         otherPort = new InProcessPort("two", fabric.time.newLoop(), discards);
         gateway.attach(port);

@@ -1,5 +1,6 @@
 package ifcp.server;
 
+import ifcp.address.SavedAddresses;
 import ifcp.core.Wwn;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.server.FabricAdmin;
@@ -21,6 +22,9 @@ import java.util.stream.Stream;
 /** An iSNS server and any number of gateways on a virtual clock and network. */
 final class VirtualFabric {
     static final InetSocketAddress ISNS = VirtualNetwork.address("127.0.0.99", 3205);
+
+    /** When the virtual clock begins. */
+    static final Instant START = Instant.ofEpochSecond(0xe8754700L - 2_208_988_800L);
 
     final VirtualTime time = new VirtualTime();
     final VirtualNetwork network = new VirtualNetwork();
@@ -73,7 +77,7 @@ final class VirtualFabric {
 
     /** Frees the database, for a test that builds many fabrics. */
     void close() {
-        stopIsns();
+        isns.stop();
         store.close();
     }
 
@@ -95,8 +99,12 @@ final class VirtualFabric {
 
     /** The settings are lines of a configuration file. */
     Site site(int number, String settings) {
+        return site(number, settings, SavedAddresses.none());
+    }
+
+    Site site(int number, String settings, SavedAddresses earlier) {
         try {
-            return new Site(this, config(number, settings));
+            return new Site(this, config(number, settings), earlier);
         } catch (IOException failure) {
             throw new AssertionError(failure);
         }

@@ -23,8 +23,12 @@ final class DomainLease {
         this.requests = requests;
         this.link = link;
         needed = gateway.fabricId().isPresent();
-        // Asking for one that follows from the name keeps addresses the same from run to run.
+        // A first choice that follows from the name seldom meets another gateway's.
         domain = 1 + (int) Long.remainderUnsigned(gateway.wwn().bits(), FcAddress.LAST_DOMAIN);
+    }
+
+    void prefer(int earlier) {
+        domain = earlier;
     }
 
     /** The server no longer has the gateway. While it does, asking again would get a second ID. */

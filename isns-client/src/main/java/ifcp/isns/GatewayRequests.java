@@ -17,12 +17,22 @@ import java.util.stream.Stream;
 final class GatewayRequests {
     static final Duration REGISTRATION_PERIOD = Duration.ofSeconds(90);
     private static final int PROTOCOL_IFCP = 3;
+
+    /** With forward secrecy, in tunnel mode. Main and aggressive mode belong to IKEv1. */
+    private static final int IPSEC_POLICY = PortRecord.SECURITY_IPSEC | 0x10 | 0x40;
+
     private static final List<Tag> DEVICE_TAGS = Stream.of(ObjectKind.PORT, ObjectKind.NODE)
             .flatMap(kind -> Tag.describing(kind).stream())
             .filter(tag -> tag != Tag.SCN_BITMAP)
             .toList();
     private static final List<Attribute> WANTED = Stream.concat(
-                    DEVICE_TAGS.stream(), Stream.of(Tag.PORTAL_ADDRESS, Tag.PORTAL_PORT, Tag.PORTAL_SYMBOLIC_NAME))
+                    DEVICE_TAGS.stream(),
+                    Stream.of(
+                            Tag.PORTAL_ADDRESS,
+                            Tag.PORTAL_PORT,
+                            Tag.PORTAL_SYMBOLIC_NAME,
+                            Tag.PORTAL_SECURITY,
+                            Tag.ENTITY_ID))
             .map(Attribute::empty)
             .toList();
 
@@ -33,8 +43,7 @@ final class GatewayRequests {
     GatewayRequests(GatewayIdentity gateway) {
         this.gateway = gateway;
         self = named(gateway.wwn());
-        entity =
-                Attribute.of(Tag.ENTITY_ID, "ifcp-%016x".formatted(gateway.wwn().bits()));
+        entity = GatewayIdentity.entityOf(gateway.wwn());
     }
 
     Request registerGateway(int notificationPort) {
@@ -44,7 +53,8 @@ final class GatewayRequests {
                 Attribute.of(Tag.PORTAL_ADDRESS, gateway.portal().getAddress()),
                 Attribute.of(Tag.PORTAL_PORT, gateway.portal().getPort()),
                 Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
-                Attribute.of(Tag.SCN_PORT, notificationPort)));
+                Attribute.of(Tag.SCN_PORT, notificationPort),
+                Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
         // Whoever holds a domain ID must let the server ask whether it is still there.
         if (gateway.fabricId().isPresent()) {
             objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));

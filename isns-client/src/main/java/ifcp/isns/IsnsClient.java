@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,7 @@ public final class IsnsClient {
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
     private static final String NO_IFCP = ". It may not support iFCP, as `ifcp isns-server` does";
     private static final int MAX_NOTIFIERS = 16;
+    private static final int MAX_LOOKUPS = 1024;
     private static final int MAX_DEPARTED = 65_536;
 
     private final Loop loop;
@@ -49,6 +51,7 @@ public final class IsnsClient {
     private Network.@Nullable Acceptor notifications;
     private @Nullable FabricListener listener;
     private FabricTime timeSettings = FabricTime.UNSET;
+    private int lookups;
     private boolean registered;
     private boolean serverForgot;
     /** Whether the server may hold ports that we cannot name, such as those of the last run. */
@@ -69,6 +72,11 @@ public final class IsnsClient {
         refresh = new Alarm(loop);
         link = new ServerLink(loop, network, localAddress, servers, new Events());
         domain = new DomainLease(gateway, requests, link);
+    }
+
+    /** Asks for the domain ID of an earlier run. Call it before the start. */
+    public void preferDomain(int earlier) {
+        domain.prefer(earlier);
     }
 
     /** Opens a free port for notifications, and starts to look for a server. Call it from outside the loop. */
@@ -117,6 +125,15 @@ public final class IsnsClient {
         }
     }
 
+    boolean hasRoomForLookup() {
+        return lookups < MAX_LOOKUPS;
+    }
+
+    CompletableFuture<Boolean> countLookup(CompletableFuture<Boolean> answered) {
+        lookups++;
+        return answered.whenComplete((_, _) -> lookups--);
+    }
+
     GatewayRequests requests() {
         return requests;
     }
@@ -145,7 +162,8 @@ public final class IsnsClient {
 
     private void onGatewayRegistered(Response response) {
         if (!response.isSuccess()) {
-            boolean understood = Set.of(Status.INVALID_REGISTRATION, Status.INTERNAL_ERROR, Status.BUSY)
+            boolean understood = Set.of(
+                            Status.INVALID_REGISTRATION, Status.SOURCE_UNAUTHORIZED, Status.INTERNAL_ERROR, Status.BUSY)
                     .contains(response.status());
             link.abort(
                     "it refuses the gateway with " + Status.describe(response.status()) + (understood ? "" : NO_IFCP));
@@ -211,7 +229,9 @@ public final class IsnsClient {
 
     /** Our server notifies on the connection that we opened; others call back. */
     private void acceptNotifier(Wire wire) {
-        if (!link.isServer(wire.remoteAddress().getAddress()) || notifiers.size() >= MAX_NOTIFIERS) {
+        if (!link.isServer(wire.remoteAddress().getAddress())
+                || !wire.peer().mayBeIsnsServer()
+                || notifiers.size() >= MAX_NOTIFIERS) {
             wire.reset();
             return;
         }

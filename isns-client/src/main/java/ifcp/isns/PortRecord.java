@@ -23,6 +23,8 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
             Attribute.of(Tag.VENDOR_PORT_ROLE, Attribute.OUR_OUI << 8 | 1);
 
     private static final int IFCP_PORT = 3420;
+    static final int SECURITY_VALID = 0x01;
+    static final int SECURITY_IPSEC = 0x02;
 
     public PortRecord {
         attributes = Map.copyOf(attributes);
@@ -97,6 +99,17 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     public InetSocketAddress portal() {
         int port = number(Tag.PORTAL_PORT) & 0xFFFF;
         return new InetSocketAddress(get(Tag.PORTAL_ADDRESS).orElseThrow().address(), port == 0 ? IFCP_PORT : port);
+    }
+
+    /** The name of its gateway, if that is one of ours. */
+    public Optional<Wwn> gateway() {
+        return GatewayIdentity.gatewayOf(text(Tag.ENTITY_ID));
+    }
+
+    /** Whether its portal wants IPsec, if it says. */
+    public Optional<Boolean> wantsIpsec() {
+        int policy = number(Tag.PORTAL_SECURITY);
+        return Optional.of((policy & SECURITY_IPSEC) != 0).filter(_ -> (policy & SECURITY_VALID) != 0);
     }
 
     public boolean isDevice() {

@@ -76,14 +76,14 @@ public final class Registration {
 
     /**
      * Asks the server about one port, and runs the task once the listener has the answer. If the server is away or
-     * slow, the task runs within a second all the same, and what the listener already knows has to do.
+     * slow, or too many are asking, the task runs within a second all the same, and what the listener already knows has to do.
      */
     public void lookUp(Wwn subject, Runnable then) {
-        if (!subscribed) {
+        if (!subscribed || !client.hasRoomForLookup()) {
             then.run();
             return;
         }
-        answers.get(subject, _ -> query(subject, false)).thenRunAsync(then, loop);
+        answers.get(subject, _ -> client.countLookup(query(subject, false))).thenRunAsync(then, loop);
     }
 
     /** Why iSNS does not have the port now. */

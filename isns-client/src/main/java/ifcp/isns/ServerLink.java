@@ -3,6 +3,7 @@ package ifcp.isns;
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
+import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
 import ifcp.core.io.Wire;
 import ifcp.isns.codec.IsnsConnection;
@@ -133,6 +134,11 @@ final class ServerLink implements IsnsConnection.Handler {
             wire.close();
             return;
         }
+        if (!wire.peer().mayBeIsnsServer()) {
+            wire.reset();
+            onFailure("its certificate is that of " + wire.peer() + ", and was not issued with --isns");
+            return;
+        }
         connection = IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, this);
         awaitingFirstAnswer = true;
         owner.onConnected();
@@ -142,8 +148,9 @@ final class ServerLink implements IsnsConnection.Handler {
     private void onFailure(String lost) {
         if (closed) return;
         String server = Text.of(current);
-        String cause = awaitingFirstAnswer
-                ? lost + ". It took the connection but never answered, so it may not support iFCP"
+        String cause = awaitingFirstAnswer && !lost.startsWith(NettyNetwork.TLS)
+                ? lost
+                        + ". It took the connection but never answered, so it may not support iFCP, or have another security.mode"
                 : lost;
         awaitingFirstAnswer = false;
         problem = "iSNS server " + server + ": " + cause;

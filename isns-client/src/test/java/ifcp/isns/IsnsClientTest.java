@@ -49,7 +49,7 @@ class IsnsClientTest {
         client = new IsnsClient(
                 time.newLoop(),
                 network,
-                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId),
+                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId, false),
                 portal.getAddress(),
                 List.of(SERVER, BACKUP));
         client.start(new FabricListener() {
@@ -120,7 +120,7 @@ class IsnsClientTest {
                         SELF + ENTITY + DELIMITER + ENTITY + """
                         00000002 00000004 00000003  00000006 00000004 0000005a
                         00000010 00000010 00*10 ffff7f000001  00000011 00000004 00000d5c
-                        00000012 00000004 67770000  00000017 00000004 00009c40
+                        00000012 00000004 67770000  00000017 00000004 00009c40  0000001b 00000004 00000001
                         """ + SELF + "00000042 00000004 0000ff12"));
         assertThat(client.problem()).contains("iSNS server 127.0.0.9:3205: Connection refused");
         answer("8001", 1, "");
@@ -197,7 +197,7 @@ class IsnsClientTest {
 
         answer("8002", 1, ENTITY + DELIMITER + ENTITY);
 
-        assertThat(server.take().substring(0, 16)).isEqualTo("0001000100c88c00");
+        assertThat(server.take().substring(0, 16)).isEqualTo("0001000100d48c00");
     }
 
     @Test
@@ -251,7 +251,8 @@ class IsnsClientTest {
         server.wire().close();
         time.settle();
 
-        assertThat(client.problem().orElseThrow()).endsWith("never answered, so it may not support iFCP");
+        assertThat(client.problem().orElseThrow())
+                .endsWith("never answered, so it may not support iFCP, or have another security.mode");
     }
 
     @Test

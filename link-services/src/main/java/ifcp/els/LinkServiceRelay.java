@@ -38,6 +38,9 @@ public final class LinkServiceRelay {
         /** No frame from the peer may be passed in until the returned task is run. */
         Runnable holdInput();
 
+        /** One of the ports has accepted or rejected the other's PLOGI. */
+        void onLoginAnswered();
+
         /** A LOGO was accepted, or a PLOGI rejected while no other login stands or is under way. */
         void onLoginOver(String cause, boolean localPortKnows);
     }
@@ -219,6 +222,7 @@ public final class LinkServiceRelay {
             // A PLOGI ends the login before it, unless it merely crosses another.
             loggedIn = !request || (loggedIn && isLoginUnderWay());
             everLoggedIn |= loggedIn;
+            if (!request) session.onLoginAnswered();
         }
         if (request && service.accept().isPresent()) from.requests.add(service, message.first());
         if (!request && service.command() == Els.LOGO) session.onLoginOver("the ports logged out", true);
@@ -226,6 +230,7 @@ public final class LinkServiceRelay {
 
     /** Of two crossed PLOGIs one is rejected, which must not end the session that the other needs. */
     private void onLoginRejected() {
+        session.onLoginAnswered();
         if (!loggedIn && !isLoginUnderWay()) session.onLoginOver("the port login was rejected", !everLoggedIn);
     }
 

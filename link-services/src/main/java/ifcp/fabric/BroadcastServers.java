@@ -146,7 +146,8 @@ final class BroadcastServers implements ViewListener {
                 settings.loop(),
                 inlet,
                 settings.discards());
-        RemoteDescriptor remote = new RemoteDescriptor(name, record.portal(), FcAddress.BROADCAST, FcAddress.BROADCAST);
+        RemoteDescriptor remote =
+                new RemoteDescriptor(name, record.gateway(), record.portal(), FcAddress.BROADCAST, FcAddress.BROADCAST);
         peers.put(name, new Peer(record, port, remoteRoutes.open(port, remote)));
     }
 

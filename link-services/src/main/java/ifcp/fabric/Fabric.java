@@ -1,10 +1,10 @@
 package ifcp.fabric;
 
-import static java.util.Objects.requireNonNull;
-
+import ifcp.address.AddressBook;
 import ifcp.address.AddressMode;
-import ifcp.address.AddressPool;
+import ifcp.address.AddressStore;
 import ifcp.address.DescriptorTable;
+import ifcp.address.SavedAddresses;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
@@ -21,7 +21,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,25 +33,30 @@ public final class Fabric {
     private final Route.Factory remoteRoutes;
     private final DescriptorTable descriptors;
     private final Broadcast broadcast;
-    /** Null while a gateway in transparent mode has no domain. */
-    private @Nullable AddressPool addresses;
+    private final AddressBook addresses;
+
+    /** A gateway in transparent mode must first be given one. */
+    private boolean hasDomain;
 
     private final Map<Wwn, Login> logins = new LinkedHashMap<>();
 
-    public Fabric(FabricSettings settings, IsnsClient isns, Route.Factory remoteRoutes) {
+    public Fabric(FabricSettings settings, IsnsClient isns, Route.Factory remoteRoutes, AddressStore store) {
+        addresses = new AddressBook(settings.loop(), store);
         this.settings = settings;
         this.isns = isns;
         this.remoteRoutes = remoteRoutes;
-        descriptors = new DescriptorTable(settings.mode(), settings.loop()::nanoTime);
+        descriptors = new DescriptorTable(settings.mode(), addresses.aliases());
         broadcast = new Broadcast(settings, logins.values(), remoteRoutes);
-        if (settings.mode() == AddressMode.TRANSLATION) useDomain(AddressPool.LOCAL_DOMAIN);
+        hasDomain = settings.mode() == AddressMode.TRANSLATION;
+        addresses.domain().ifPresent(isns::preferDomain);
         settings.loop().execute(() -> broadcast.servers().start(isns));
     }
 
     /** Gives out addresses in this domain from now on. Devices that have one in another must log in again. */
     public void useDomain(int domain) {
         List.copyOf(logins.values()).forEach(login -> login.clear("the gateway's domain ID has changed"));
-        addresses = new AddressPool(domain, settings.loop()::nanoTime);
+        addresses.useDomain(domain);
+        hasDomain = true;
     }
 
     /** Ends the sessions of the broadcast server. Those of devices end with their ports. */
@@ -63,9 +67,11 @@ public final class Fabric {
     /** Starts to serve a port's devices. The number, from 1, names its F_Port. Any thread may call it. */
     public void attach(FcPort port, int number) {
 
-        port.loop()
-                .execute(() -> port.start(
-                        (link, request) -> settings.loop().execute(() -> logIn(port, number, link, request))));
+        List<Long> earlier = addresses.earlierDevicesOn(port.name());
+        port.loop().execute(() -> {
+            port.clearEarlierLogins(earlier);
+            port.start((link, request) -> settings.loop().execute(() -> logIn(port, number, link, request)));
+        });
     }
 
     /**
@@ -90,13 +96,20 @@ public final class Fabric {
             refuse(port, link, request, RejectReason.BAD_SERVICE_PARAMETERS);
             return;
         }
-        if (addresses == null) {
+        if (!hasDomain) {
             refuse(port, link, request, RejectReason.BUSY);
             return;
         }
+        Optional<SavedAddresses.Station> station = link.station().stream()
+                .mapToObj(mac -> new SavedAddresses.Station(port.name(), mac))
+                .findFirst();
+        addresses.reserve(device.portName(), station, () -> grant(port, portNumber, link, request, device));
+    }
+
+    private void grant(FcPort port, int portNumber, VirtualLink link, FcFrame request, ServiceParameters device) {
         Login earlier = logins.get(device.portName());
         if (earlier != null) earlier.clear("a device of the same name logged in on " + port.name());
-        OptionalInt portId = addresses.take(device.portName());
+        OptionalInt portId = addresses.portIds().take(device.portName());
         if (portId.isEmpty()) {
             refuse(port, link, request, RejectReason.NO_RESOURCES);
             return;
@@ -115,7 +128,7 @@ public final class Fabric {
     void onLoggedOut(Wwn portName, String cause) {
         LOG.info("{} left the fabric: {}", portName, cause);
         logins.remove(portName);
-        requireNonNull(addresses).free(portName);
+        addresses.portIds().free(portName);
         logins.values().forEach(other -> other.view().onHidden(portName));
     }
 

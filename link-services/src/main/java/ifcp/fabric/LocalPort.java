@@ -31,6 +31,9 @@ public final class LocalPort {
     /** Finds, on the control loop, the address by which this port knows another. */
     interface Resolver {
         void findAddress(Wwn portName, Consumer<OptionalInt> found);
+
+        /** Sends the device an RSCN for this address, if it has asked for them. */
+        default void announce(int address) {}
     }
 
     private record Destination(Wwn portName, Route route) {}
@@ -94,6 +97,11 @@ public final class LocalPort {
     /** Asks iSNS for the address by which the device knows a port, and answers later on this loop. */
     public void findAddress(Wwn name, Consumer<OptionalInt> found) {
         controlLoop.execute(() -> resolver.findAddress(name, address -> loop.execute(() -> found.accept(address))));
+    }
+
+    /** Has the device look at another port again. */
+    public void announce(int address) {
+        controlLoop.execute(() -> resolver.announce(address));
     }
 
     void refuse(FcFrame frame, DiscardReason reason) {

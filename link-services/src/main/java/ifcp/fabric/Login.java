@@ -145,4 +145,9 @@ final class Login implements LocalPort.Resolver {
         view.close();
         fabric.onLoggedOut(port.portName(), cause);
     }
+
+    @Override
+    public void announce(int address) {
+        controller.onChanged(address);
+    }
 }

@@ -1,32 +1,41 @@
 package ifcp.session;
 
+import ifcp.core.io.ConnectionGate;
 import ifcp.core.io.Loop;
+import ifcp.core.io.Refusal;
+import ifcp.core.io.Refusals;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
 
 /** The unbound connections of a gateway. Each is used only on its own loop; the pool itself serves all loops. */
 final class ConnectionPool {
-    private static final int MAX_UNBOUND = 4096;
+    private static final ConnectionGate.Limits LIMITS = new ConnectionGate.Limits("unbound connections", 4096, 2048);
     private static final int MAX_SPARE_PER_PORTAL = 8;
 
     private record Key(Loop loop, InetSocketAddress portal) {}
 
-    private final Semaphore room = new Semaphore(MAX_UNBOUND);
+    private final ConnectionGate room = new ConnectionGate(LIMITS);
+    private final Refusals refusals;
     /** Only connections that we opened are spare: of the others we do not know which portal they lead to. */
     private final Map<Key, Deque<UnboundConnection>> spare = new ConcurrentHashMap<>();
+
+    ConnectionPool(Refusals refusals) {
+        this.refusals = refusals;
+    }
 
     /** False if there are too many. */
     boolean add(UnboundConnection unbound, IfcpConnection connection) {
         Optional<Key> key = keyOf(connection);
         if (key.map(spare::get)
-                        .filter(others -> others.size() >= MAX_SPARE_PER_PORTAL)
-                        .isPresent()
-                || !room.tryAcquire()) {
+                .filter(others -> others.size() >= MAX_SPARE_PER_PORTAL)
+                .isPresent()) return false;
+        Optional<String> full = room.enter(connection.remoteAddress().getAddress());
+        if (full.isPresent()) {
+            refusals.note(Refusal.UNBOUND_LIMIT, connection.remoteAddress(), full.get());
             return false;
         }
         key.ifPresent(
@@ -45,7 +54,7 @@ final class ConnectionPool {
 
     void remove(UnboundConnection unbound, IfcpConnection connection) {
         reserve(unbound, connection);
-        room.release();
+        room.leave(connection.remoteAddress().getAddress());
     }
 
     Optional<IfcpConnection> take(Loop loop, InetSocketAddress portal) {

@@ -9,6 +9,7 @@ import ifcp.core.Traffic;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
 import ifcp.core.io.Loop;
+import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
@@ -42,6 +43,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
 
     private final Wire wire;
     private final @Nullable InetSocketAddress dialed;
+    private final InetSocketAddress remoteAddress;
     private final Discards unboundDiscards;
     private final EncapsulationDecoder decoder = new EncapsulationDecoder();
     private final SendQueue queue;
@@ -61,6 +63,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     IfcpConnection(Wire wire, @Nullable InetSocketAddress dialed, SessionManager manager) {
         this.wire = wire;
         this.dialed = dialed;
+        remoteAddress = wire.remoteAddress();
         queue = new SendQueue(wire, this, manager.transit(), manager.budget());
         discards = manager.discards();
         unboundDiscards = discards;
@@ -110,7 +113,11 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     }
 
     InetSocketAddress remoteAddress() {
-        return wire.remoteAddress();
+        return remoteAddress;
+    }
+
+    PeerIdentity peer() {
+        return wire.peer();
     }
 
     boolean isClosed() {

@@ -34,11 +34,14 @@ final class PortPair implements Route.Remote {
     private @Nullable Session session;
     private @Nullable Consumer<Echo.Outcome> waitingEcho;
     private boolean awaitingLogoutReply;
+    private final LoginRecovery recovery;
+    private @Nullable String lastFailure;
 
     PortPair(SessionManager manager, LocalPort local, RemoteDescriptor remote) {
         this.manager = manager;
         this.local = local;
         this.remote = remote;
+        recovery = new LoginRecovery(local.loop(), this::openSession, this::promptLogin);
     }
 
     LocalPort local() {
@@ -51,6 +54,7 @@ final class PortPair implements Route.Remote {
 
     @Override
     public void send(FcFrame frame) {
+        if (frame.isElsRequest(Els.PLOGI)) recovery.onLocalLogin();
         if (awaitingLogoutReply
                 && frame.originatorExchange() == LOGOUT_EXCHANGE
                 && frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
@@ -93,6 +97,7 @@ final class PortPair implements Route.Remote {
 
     /** Decides on a CBIND from the peer. On success it has answered, and the connection is the new session's. */
     BindStatus onBind(IfcpConnection connection, ControlMessage.Bind request) {
+        if (!manager.believes(connection, remote)) return BindStatus.NO_SUCH_DEVICE;
         boolean oursWins = local.portName().compareTo(remote.portName()) > 0;
         // The loser's CBIND may arrive even after it has accepted ours, since the two travel apart.
         boolean crossed = opening != null ? opening.isPending() : session != null && session.wasJustOpenedHere();
@@ -131,13 +136,19 @@ final class PortPair implements Route.Remote {
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
+        lastFailure = null;
+        recovery.onSessionOpened();
+        if (held.stream().anyMatch(frame -> frame.isElsRequest(Els.PLOGI))) recovery.onLocalLogin();
         held.forEach(opened::fromLocal);
         takeWaitingEcho().ifPresent(opened::echo);
         return true;
     }
 
     void onOpeningFailed(SessionRecord record, Ending ending) {
-        LOG.warn("Session {} {} could not be opened: {}", record.id(), this, ending.cause());
+        if (!ending.cause().equals(lastFailure))
+            LOG.warn("Session {} {} could not be opened: {}", record.id(), this, ending.cause());
+        lastFailure = ending.cause();
+        recovery.onSessionLost();
         opening = null;
         record.onEnding(ending);
         manager.ledger().retire(record);
@@ -154,7 +165,22 @@ final class PortPair implements Route.Remote {
         LOG.info("Session {} {} ended: {}", record.id(), this, ending.cause());
         session = null;
         record.onEnding(ending);
-        if (!logOutLocalPort || local.portId() == FcAddress.BROADCAST) return;
+        recovery.onSessionLost();
+        if (logOutLocalPort && local.portId() != FcAddress.BROADCAST) logOutLocalPort();
+    }
+
+    void onLoginAnswered() {
+        recovery.stop();
+    }
+
+    /** A device that has given up starts again on a LOGO, and one that has forgotten the port on an RSCN. */
+    private void promptLogin() {
+        LOG.info("The path {} works again, and its port is asked to log in", this);
+        logOutLocalPort();
+        local.announce(remote.alias());
+    }
+
+    private void logOutLocalPort() {
         awaitingLogoutReply = true;
         local.link().send(Els.logout(local.portId(), remote.alias(), remote.portName(), LOGOUT_EXCHANGE));
     }
@@ -182,6 +208,7 @@ final class PortPair implements Route.Remote {
 
     /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
     private void end(Ending ending, @Nullable RejectReason reason) {
+        recovery.stop();
         if (opening != null) opening.fail(ending, reason);
         if (session != null) session.end(ending, reason != null);
     }

@@ -202,6 +202,11 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     @Override
+    public void onLoginAnswered() {
+        pair.onLoginAnswered();
+    }
+
+    @Override
     public void onLoginOver(String cause, boolean localPortKnows) {
         end(EndReason.LOGOUT.because(cause), !localPortKnows);
     }

@@ -3,15 +3,19 @@ package ifcp.session;
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.Discards;
 import ifcp.core.SessionTable;
+import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
+import ifcp.core.io.Refusal;
+import ifcp.core.io.Refusals;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.Route;
 import ifcp.time.TransitLimit;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -39,13 +43,17 @@ public final class SessionManager implements Route.Factory {
     private final Discards discards;
     private final SessionTable<Session> sessions = new SessionTable<>(MAX_SESSIONS);
     private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
-    private final ConnectionPool pool = new ConnectionPool();
+    private final ConnectionPool pool;
+    private final Refusals refusals;
     private final SendBudget budget = new SendBudget();
     private final AtomicInteger handles = new AtomicInteger();
     private volatile SessionSettings settings;
     private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
 
-    public SessionManager(SessionSettings settings, Network network, TransitLimit transit, Discards ofGateway) {
+    public SessionManager(
+            SessionSettings settings, Network network, TransitLimit transit, Discards ofGateway, Refusals refusals) {
+        this.refusals = refusals;
+        pool = new ConnectionPool(refusals);
         this.settings = settings;
         this.network = network;
         this.transit = transit;
@@ -83,9 +91,9 @@ public final class SessionManager implements Route.Factory {
         return ledger;
     }
 
-    /** It holds for sessions that open from now on. */
-    public void setLivenessInterval(Duration interval) {
-        settings = settings.withLivenessInterval(interval);
+    /** They hold for sessions that open from now on. The portal and the mode must be the same. */
+    public void reconfigure(SessionSettings changed) {
+        settings = changed;
     }
 
     /** Times an ECHO to a remote port, on behalf of a local one that may see it. */
@@ -132,6 +140,27 @@ public final class SessionManager implements Route.Factory {
     private void forEachSession(Consumer<Session> action) {
         for (Session session : sessions.snapshot())
             session.pair().local().loop().execute(() -> action.accept(session));
+    }
+
+    /** Whether a CBIND on this connection can be from the port's own gateway. */
+    boolean believes(IfcpConnection connection, RemoteDescriptor port) {
+        InetAddress source = connection.remoteAddress().getAddress();
+        if (!source.equals(port.portal().getAddress())
+                && settings.natSources().stream().noneMatch(nat -> nat.contains(source))) {
+            refusals.note(
+                    Refusal.WRONG_SOURCE,
+                    connection.remoteAddress(),
+                    "its CBIND is for %s, which is registered at %s. If that is NAT, list it in security.natSources"
+                            .formatted(port.portName(), Text.of(port.portal())));
+            return false;
+        }
+        return objectionToPeer(connection, port).isEmpty();
+    }
+
+    Optional<String> objectionToPeer(IfcpConnection connection, RemoteDescriptor port) {
+        Optional<String> objection = connection.peer().objectionToHolding(port.portName(), port.gateway());
+        objection.ifPresent(cause -> refusals.note(Refusal.WRONG_OWNER, connection.remoteAddress(), cause));
+        return objection;
     }
 
     /** Whether a session can be run on the peer's terms, whichever ports it is for. */

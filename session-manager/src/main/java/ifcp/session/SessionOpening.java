@@ -135,6 +135,13 @@ final class SessionOpening implements IfcpConnection.Owner {
         state = State.OPEN_PENDING;
         connection = unbound;
         unbound.handTo(this);
+        Optional<String> impostor = manager.objectionToPeer(unbound, pair.remote());
+        if (impostor.isPresent()) {
+            fail(
+                    EndReason.REFUSED.because("another gateway answers at the portal: " + impostor.get()),
+                    RejectReason.UNABLE);
+            return;
+        }
         unbound.send(request, 0);
         timeout.set(BIND_TIMEOUT, () -> fail(EndReason.PROTOCOL.because("no answer to CBIND"), RejectReason.UNABLE));
     }

@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** An FCoE forwarder on one Ethernet interface, for any number of devices. */
@@ -49,7 +50,7 @@ public final class FcoePort implements FcPort {
         vlan = settings.vlan();
         pause = new PriorityPause(ethernet, loop, traffic, settings.priority());
 
-        logins = new PortLogins(discards);
+        logins = new PortLogins(name, loop::nanoTime, discards);
         transmit = new FcoeTransmitter(ethernet, settings, gateway, traffic, loop::nanoTime);
         keepAlives = new KeepAlives(loop::nanoTime);
         advertising = new Alarm(loop);
@@ -82,6 +83,11 @@ public final class FcoePort implements FcPort {
     @Override
     public Loop loop() {
         return loop;
+    }
+
+    @Override
+    public void clearEarlierLogins(List<Long> stations) {
+        stations.forEach(transmit::clearAllLinks);
     }
 
     @Override
@@ -228,6 +234,11 @@ public final class FcoePort implements FcPort {
 
     /** An ENode: the device behind one MAC address. */
     private record Node(FcoePort port, long mac) implements Attachment {
+        @Override
+        public OptionalLong station() {
+            return OptionalLong.of(mac);
+        }
+
         @Override
         public void send(int portId, FcFrame frame) {
             port.transmit.frame(portId, frame);

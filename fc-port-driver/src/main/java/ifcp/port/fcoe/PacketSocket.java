@@ -12,6 +12,8 @@ import ifcp.core.RoomWaiters;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.BatchEnd;
 import ifcp.core.io.NettyLoop;
+import ifcp.core.linux.InterfaceState;
+import ifcp.core.linux.Libc;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
@@ -84,7 +86,7 @@ final class PacketSocket implements Ethernet {
         this.discards = discards;
         state = InterfaceState.read(libc, fd, name)
                 .orElseThrow(() -> new IOException("there is no interface named " + name + ". `ip link` lists them"));
-        Optional<String> unfitness = state.unfitness(name);
+        Optional<String> unfitness = unfitness();
         if (unfitness.isPresent()) throw new IOException(unfitness.get());
         thread = new ThreadPolicy(libc, pinnedLoop);
         sendingLoad = new LoadMeter(loop, thread::setBusy);
@@ -100,13 +102,13 @@ final class PacketSocket implements Ethernet {
             throws IOException {
         if (!Epoll.isAvailable()) throw new IOException("an FCoE port needs 64-bit Linux");
         Libc libc = new Libc();
-        int fd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC);
+        int fd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC, 0);
         if (fd < 0 && libc.errno() == Libc.EPERM) {
             throw new IOException("opening " + name + " needs the capability CAP_NET_RAW. Run the gateway as root,"
                     + " or give its service AmbientCapabilities=CAP_NET_RAW");
         }
         libc.check("packet socket", fd);
-        int sendingFd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC);
+        int sendingFd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC, 0);
         try {
             libc.check("packet socket", sendingFd);
             PacketSocket socket = new PacketSocket(name, loop, pinnedLoop, libc, fd, sendingFd, discards);
@@ -118,6 +120,15 @@ final class PacketSocket implements Ethernet {
             libc.close(sendingFd);
             throw failure;
         }
+    }
+
+    /** What keeps the interface from carrying FCoE, with the remedy. */
+    private Optional<String> unfitness() {
+        if (!state.isEthernet())
+            return Optional.of(name + " is not an Ethernet interface. Name the one that the devices are cabled to");
+        if (state.mtu() >= FULL_PAYLOAD) return Optional.empty();
+        return Optional.of("%s has an MTU of %d, and full FC frames need %d. Run: ip link set %s mtu 2500"
+                .formatted(name, state.mtu(), FULL_PAYLOAD, name));
     }
 
     /** One socket takes both FIP and FCoE, so that a logout cannot overtake the frames before it. */
@@ -203,7 +214,7 @@ final class PacketSocket implements Ethernet {
         InterfaceState before = state;
         Optional<InterfaceState> found = InterfaceState.read(libc, fd, name);
         state = found.orElse(before);
-        Optional<String> trouble = found.isEmpty() ? Optional.of(name + " is gone") : state.unfitness(name);
+        Optional<String> trouble = found.isEmpty() ? Optional.of(name + " is gone") : unfitness();
         if (trouble.isEmpty() && !state.isUp()) {
             trouble = Optional.of("%s is down. Check its cable, and run: ip link set %s up".formatted(name, name));
         }

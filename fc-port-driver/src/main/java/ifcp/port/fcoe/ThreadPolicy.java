@@ -1,5 +1,6 @@
 package ifcp.port.fcoe;
 
+import ifcp.core.linux.Libc;
 import java.util.BitSet;
 import java.util.OptionalInt;
 

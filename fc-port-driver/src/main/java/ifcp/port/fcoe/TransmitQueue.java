@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcTimeouts;
+import ifcp.core.linux.Libc;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.lang.foreign.Arena;

@@ -6,10 +6,13 @@ import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
+import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
@@ -18,18 +21,50 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.ssl.NotSslRecordException;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.channels.ClosedChannelException;
+import java.security.cert.CertificateException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /** The machine's TCP stack. Every loop given to it must be a {@link NettyLoop}. */
 public final class NettyNetwork implements Network {
+    /** Begins the cause of every failure of TLS. */
+    public static final String TLS = "TLS: ";
+
     private static final int MAX_UNSENT_IN_KERNEL = 512 << 10;
+
+    private static final InetSocketAddress NOWHERE = new InetSocketAddress(0);
+    private static final ConnectionGate.Limits HANDSHAKES =
+            new ConnectionGate.Limits("handshakes under way", 4096, 2048);
+
+    /** Room for every session that a gateway can have, and for the connections that wait beside them. */
+    public static final ConnectionGate.Limits PORTAL_LIMITS = new ConnectionGate.Limits("connections", 69_632, 32_768);
+
+    private final Protection protection;
+    private final ConnectionGate.Limits limits;
+    private final Refusals refusals;
+
+    public NettyNetwork() {
+        this(Protection.none(), PORTAL_LIMITS, new Refusals());
+    }
+
+    /** The limits hold for each listening socket. */
+    public NettyNetwork(Protection protection, ConnectionGate.Limits limits, Refusals refusals) {
+        this.protection = protection;
+        this.limits = limits;
+        this.refusals = refusals;
+    }
 
     private record Listening(Channel channel, InetSocketAddress address) implements Acceptor {
         @Override
@@ -40,22 +75,43 @@ public final class NettyNetwork implements Network {
 
     @Override
     public Acceptor listen(Loop loop, InetSocketAddress address, Consumer<Wire> accepted) throws IOException {
-        return serve((NettyLoop) loop, address, channel -> {
-            NettyWire wire = adopt(channel, (NettyLoop) loop);
-            loop.execute(() -> accepted.accept(wire));
-        });
+        ConnectionGate connections = new ConnectionGate(limits);
+        ConnectionGate handshakes = new ConnectionGate(HANDSHAKES);
+        Consumer<Channel> initializer = channel -> {
+            InetSocketAddress peer = remoteAddressOf(channel);
+            io.netty.util.concurrent.Promise<PeerIdentity> proven =
+                    channel.eventLoop().newPromise();
+            if (!connections.admit(channel, channel.closeFuture(), refusals)
+                    || !handshakes.admit(channel, proven, refusals)) return;
+            secure(
+                    channel,
+                    (NettyLoop) loop,
+                    true,
+                    proven,
+                    accepted,
+                    cause -> refusals.note(Refusal.AUTHENTICATION, peer, cause));
+        };
+        return protection.listen(address, (at, setup) -> serve((NettyLoop) loop, at, setup, initializer));
     }
 
     /** Listens for a protocol that brings its own Netty handlers. */
     public static Acceptor serve(NettyLoop loop, InetSocketAddress address, Consumer<Channel> initializer)
             throws IOException {
+        return serve(loop, address, Protection.Setup.NONE, initializer);
+    }
+
+    private static Acceptor serve(
+            NettyLoop loop, InetSocketAddress address, Protection.Setup setup, Consumer<Channel> initializer)
+            throws IOException {
+        ServerChannel socket = Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
         try {
+            setUp(socket, setup);
             ChannelFuture bound = new ServerBootstrap()
                     .group(loop.eventLoop())
-                    .channel(Epoll.isAvailable() ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+                    .channelFactory((ChannelFactory<ServerChannel>) () -> socket)
                     .option(ChannelOption.SO_REUSEADDR, true)
                     .childHandler(initializing(initializer))
-                    .bind(resolve(address))
+                    .bind(address)
                     .awaitUninterruptibly();
             if (!bound.isSuccess()) throw new IOException(describe(bound.cause()), bound.cause());
             return new Listening(
@@ -84,37 +140,88 @@ public final class NettyNetwork implements Network {
             });
             return;
         }
-        Bootstrap tcp = new Bootstrap()
-                .channel(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class)
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) timeout.toMillis());
+        Channel tcp = Epoll.isAvailable() ? new EpollSocketChannel() : new NioSocketChannel();
+        tcp.config().setConnectTimeoutMillis((int) timeout.toMillis());
         open(tcp, (NettyLoop) loop, from, to, connected, failed);
     }
 
     @Override
     public void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed) {
-        Bootstrap udp = new Bootstrap()
-                .channel(Epoll.isAvailable() ? EpollDatagramChannel.class : NioDatagramChannel.class)
-                .option(ChannelOption.SO_BROADCAST, true);
+        Channel udp = Epoll.isAvailable() ? new EpollDatagramChannel() : new NioDatagramChannel();
+        udp.config().setOption(ChannelOption.SO_BROADCAST, true);
         open(udp, (NettyLoop) loop, from, to, connected, failed);
     }
 
-    private static void open(
-            Bootstrap bootstrap,
+    private void open(
+            Channel socket,
             NettyLoop loop,
             InetAddress from,
             InetSocketAddress to,
             Consumer<Wire> connected,
             Consumer<String> failed) {
-        ChannelFuture connecting = bootstrap
+        try {
+            setUp(socket, _ -> protection.prepare(socket, to.getAddress()));
+        } catch (IOException failure) {
+            loop.execute(() -> failed.accept(describe(failure)));
+            return;
+        }
+        new Bootstrap()
                 .group(loop.eventLoop())
-                .handler(initializing(channel -> adopt(channel, loop)))
-                .connect(to, canReach(from, to.getAddress()) ? new InetSocketAddress(from, 0) : null);
-        connecting.addListener(_ -> {
-            NettyWire wire = connecting.channel().pipeline().get(NettyWire.class);
-            if (connecting.isSuccess() && wire != null) loop.execute(() -> connected.accept(wire));
-            else loop.execute(() -> failed.accept(describe(connecting.cause())));
-        });
+                .channelFactory((ChannelFactory<Channel>) () -> socket)
+                .option(ChannelOption.AUTO_READ, false)
+                .handler(initializing(_ -> {}))
+                .connect(to, canReach(from, to.getAddress()) ? new InetSocketAddress(from, 0) : null)
+                .addListener(connecting -> {
+                    if (connecting.isSuccess())
+                        secure(socket, loop, false, loop.eventLoop().newPromise(), connected, failed);
+                    else loop.execute(() -> failed.accept(describe(connecting.cause())));
+                });
+    }
+
+    /** A socket that cannot be given its options must not be used without them. */
+    private static void setUp(Channel socket, Protection.Setup setup) throws IOException {
+        try {
+            setup.apply(socket);
+        } catch (IOException | ChannelException failure) {
+            socket.unsafe().closeForcibly();
+            throw new IOException(describe(failure), failure);
+        }
+    }
+
+    private void secure(
+            Channel channel,
+            NettyLoop loop,
+            boolean accepted,
+            io.netty.util.concurrent.Promise<PeerIdentity> proven,
+            Consumer<Wire> ready,
+            Consumer<String> failed) {
+        NettyWire wire = adopt(channel, loop);
+        proven.addListener(_ -> loop.execute(() -> {
+            if (proven.isSuccess()) {
+                ready.accept(wire.proven(proven.getNow()));
+            } else {
+                wire.reset();
+                failed.accept(describeHandshake(proven.cause()));
+            }
+        }));
+        protection.secure(channel, accepted, proven);
+    }
+
+    public static InetSocketAddress remoteAddressOf(Channel channel) {
+        return channel.remoteAddress() instanceof InetSocketAddress address ? address : NOWHERE;
+    }
+
+    /** Whether a channel's failure comes from the network or the peer, and so is no fault of ours. */
+    public static boolean isPeersDoing(Throwable failure) {
+        return failure instanceof IOException || failure.getCause() instanceof IOException;
+    }
+
+    private static String describeHandshake(Throwable failure) {
+        if (failure instanceof ClosedChannelException)
+            return TLS + "the peer hung up. Its security.mode may be another";
+        String cause = describe(failure);
+        return cause.startsWith(TLS) ? cause : TLS + cause;
     }
 
     /** Looks up a host name, which may take seconds. */
@@ -132,6 +239,18 @@ public final class NettyNetwork implements Network {
     /** Netty wraps the system's words in the call's name and the address. */
     static String describe(@Nullable Throwable failure) {
         if (failure == null) return "closed";
+        List<Throwable> causes = Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(8)
+                .toList();
+        for (Throwable cause : causes) {
+            if (cause instanceof CertificateException) return TLS + Text.cause(cause);
+            if (cause instanceof NotSslRecordException)
+                return TLS + "the peer does not speak it. Its security.mode may be another";
+        }
+        for (Throwable cause : causes) {
+            // BoringSSL leads its reason with codes.
+            if (cause instanceof SSLException) return TLS + Text.cause(cause).replaceFirst("^error:.*:", "");
+        }
         return Text.cause(failure)
                 .replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", "")
                 .replaceFirst(": \\S*/\\S+$", "");

@@ -10,7 +10,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.SocketChannel;
-import java.io.IOException;
+import io.netty.handler.ssl.SslHandler;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -24,7 +24,6 @@ import org.slf4j.LoggerFactory;
 final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     private static final Logger LOG = LoggerFactory.getLogger(NettyWire.class);
     private static final Duration LINGER = Duration.ofSeconds(5);
-    private static final InetSocketAddress NOWHERE = new InetSocketAddress(0);
 
     private final Channel channel;
     /** What epoll reads of its own accord, once the peer has closed, while nobody may be told. */
@@ -32,6 +31,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
 
     private volatile NettyLoop loop;
     private volatile boolean attended;
+    private PeerIdentity peer = new PeerIdentity.Unproven();
     private @Nullable Listener listener;
     private @Nullable String closeCause;
     private boolean closeReported;
@@ -115,8 +115,26 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         discardEarlyBytes();
         if (!channel.isOpen()) return;
         closing("reset by this end");
-        if (channel instanceof SocketChannel tcp) tcp.config().setSoLinger(0);
-        channel.close();
+        reset(channel);
+    }
+
+    static void reset(Channel channel) {
+        if (channel.isOpen() && channel instanceof SocketChannel tcp)
+            tcp.config().setSoLinger(0);
+        // Past TLS, which would first wait to say goodbye.
+        ChannelHandlerContext tls = channel.pipeline().context(SslHandler.class);
+        if (tls == null) channel.close();
+        else tls.close();
+    }
+
+    NettyWire proven(PeerIdentity identity) {
+        peer = identity;
+        return this;
+    }
+
+    @Override
+    public PeerIdentity peer() {
+        return peer;
     }
 
     @Override
@@ -126,7 +144,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
 
     @Override
     public InetSocketAddress remoteAddress() {
-        return Objects.requireNonNullElse((InetSocketAddress) channel.remoteAddress(), NOWHERE);
+        return NettyNetwork.remoteAddressOf(channel);
     }
 
     @Override
@@ -143,7 +161,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
-        if (!(failure instanceof IOException)) LOG.error("A connection's handler failed", failure);
+        if (!NettyNetwork.isPeersDoing(failure)) LOG.error("A connection's handler failed", failure);
         closing(NettyNetwork.describe(failure));
         reset();
     }

@@ -48,4 +48,8 @@ public interface Wire {
     Loop loop();
 
     InetSocketAddress remoteAddress();
+
+    default PeerIdentity peer() {
+        return new PeerIdentity.Unproven();
+    }
 }

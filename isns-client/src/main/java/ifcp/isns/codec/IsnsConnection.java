@@ -2,6 +2,7 @@ package ifcp.isns.codec;
 
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
@@ -41,6 +42,9 @@ public final class IsnsConnection {
 
     public interface Handler {
         Response onRequest(IsnsConnection connection, Request request) throws IsnsException;
+
+        /** The connection is then reset. */
+        default void onTooLong(IsnsConnection connection, String cause) {}
 
         /** Requests still outstanding are never answered. */
         void onClosed(IsnsConnection connection, String cause);
@@ -107,6 +111,10 @@ public final class IsnsConnection {
         return wire.remoteAddress();
     }
 
+    public PeerIdentity peer() {
+        return wire.peer();
+    }
+
     public void close() {
         markClosed("closed by this end");
         wire.close();
@@ -139,6 +147,7 @@ public final class IsnsConnection {
             }
             awaitAnswers();
         } catch (IsnsException broken) {
+            if (broken.status() == PduStream.TOO_LONG) handler.onTooLong(this, Text.cause(broken));
             abort("not iSNS as we know it: " + broken.getMessage());
         } finally {
             bytes.release();

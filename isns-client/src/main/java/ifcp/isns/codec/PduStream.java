@@ -15,6 +15,7 @@ final class PduStream {
     static final int FROM_CLIENT = 0x8000;
     static final int FROM_SERVER = 0x4000;
     static final int REPLACE = 0x1000;
+    static final int TOO_LONG = Status.BUSY;
     private static final int LAST = 0x0800;
     private static final int FIRST = 0x0400;
     private static final int HEADER = 12;
@@ -80,7 +81,8 @@ final class PduStream {
                 : (field(3) & FIRST) == 0 && field(1) == begun.function() && field(4) == begun.transaction();
         if (!inOrder || field(5) != nextSequence++) throw broken("a PDU is out of sequence");
         if (missing % 4 != 0) throw broken("a PDU's length is no multiple of four");
-        if (payload.size() + missing > maxMessage) throw broken("a message is longer than " + maxMessage + " bytes");
+        if (payload.size() + missing > maxMessage)
+            throw new IsnsException(TOO_LONG, "a message is longer than " + maxMessage + " bytes");
         if (begun == null) begun = new Message(field(0), field(1), field(3), field(4), ByteBuffer.allocate(0));
     }
 

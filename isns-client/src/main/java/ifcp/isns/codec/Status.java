@@ -28,7 +28,7 @@ public final class Status {
             case FORMAT_ERROR -> " (message format error)";
             case INVALID_REGISTRATION -> " (invalid registration; another gateway may hold the name or portal)";
             case SOURCE_UNKNOWN -> " (source unknown)";
-            case SOURCE_UNAUTHORIZED -> " (source unauthorized)";
+            case SOURCE_UNAUTHORIZED -> " (source unauthorized; the server's log says why)";
             case DOMAIN_NOT_AVAILABLE -> " (no domain ID is free)";
             case INTERNAL_ERROR -> " (internal error; see the server's log)";
             case BUSY -> " (busy or full)";

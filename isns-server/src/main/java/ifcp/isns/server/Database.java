@@ -60,10 +60,7 @@ final class Database {
         List<Change> stored = List.of();
         try {
             T result = work.run();
-            List<Change> changes = undo.entrySet().stream()
-                    .map(entry -> new Change(entry.getKey(), entry.getValue(), find(entry.getKey())))
-                    .filter(change -> !change.before().equals(change.after()))
-                    .toList();
+            List<Change> changes = pendingChanges();
             if (!changes.isEmpty()) save(changes);
             stored = changes;
             undo.clear();
@@ -73,6 +70,14 @@ final class Database {
             undo.clear();
             for (Observer observer : observers) observer.afterTransaction(stored);
         }
+    }
+
+    /** What the transaction under way has done so far. */
+    List<Change> pendingChanges() {
+        return undo.entrySet().stream()
+                .map(entry -> new Change(entry.getKey(), entry.getValue(), find(entry.getKey())))
+                .filter(change -> !change.before().equals(change.after()))
+                .toList();
     }
 
     private void save(List<Change> changes) throws IsnsException {

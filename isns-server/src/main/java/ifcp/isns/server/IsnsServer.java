@@ -1,8 +1,12 @@
 package ifcp.isns.server;
 
 import ifcp.core.Text;
+import ifcp.core.io.ConnectionGate;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
+import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.Refusal;
+import ifcp.core.io.Refusals;
 import ifcp.core.io.Wire;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
@@ -26,7 +30,9 @@ import org.slf4j.LoggerFactory;
 /** The name service of a fabric. It runs on one loop. */
 public final class IsnsServer {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsServer.class);
-    private static final int MAX_CONNECTIONS = 4096;
+
+    /** For the network that it is given. */
+    public static final ConnectionGate.Limits LIMITS = new ConnectionGate.Limits("iSNS connections", 4096, 256);
 
     /** The server at one moment. The requests are those since its start. */
     public record Statistics(long entities, long ports, int zones, int connections, long requests, long refusals) {}
@@ -39,6 +45,8 @@ public final class IsnsServer {
     private final Database database;
     private final Contacts contacts;
     private final Registrar registrar;
+    private final Authority authority;
+    private final Refusals turnedAway;
     private final Subscriptions subscriptions;
     private final ZoneRequests zoneRequests;
     private final Domains domains;
@@ -51,6 +59,18 @@ public final class IsnsServer {
     /** Loads the store, which stays the caller's to close, and starts to serve. Call it from outside the loop. */
     public IsnsServer(Loop loop, Network network, IsnsSettings settings, IsnsStore store, InstantSource clock)
             throws IOException {
+        this(loop, network, settings, store, clock, new Refusals());
+    }
+
+    public IsnsServer(
+            Loop loop,
+            Network network,
+            IsnsSettings settings,
+            IsnsStore store,
+            InstantSource clock,
+            Refusals turnedAway)
+            throws IOException {
+        this.turnedAway = turnedAway;
         this.loop = loop;
         openZoning = settings.openZoning();
         controlNodes = settings.controlNodes().stream().map(IsnsSettings::keyOf).collect(Collectors.toSet());
@@ -63,15 +83,13 @@ public final class IsnsServer {
         registrar = new Registrar(database, controlNodes, conflicts);
         subscriptions = new Subscriptions(database, controlNodes, notifier);
         zoneRequests = new ZoneRequests(database);
+        authority = new Authority(database, controlNodes);
         domains = new Domains(database);
         admin = new FabricAdmin(database, contacts, conflicts, openZoning);
         if (openZoning && !database.zones().all().isEmpty())
             LOG.warn("Zoning is open, so the stored zones have no effect");
         loop.execute(contacts::start);
-        acceptor = network.listen(loop, settings.listen(), wire -> {
-            if (connections.size() < MAX_CONNECTIONS) adopt(wire);
-            else wire.reset();
-        });
+        acceptor = network.listen(loop, settings.listen(), this::adopt);
         heartbeat = new Heartbeat(loop, network, acceptor.address());
         settings.heartbeat().ifPresent(to -> loop.execute(() -> heartbeat.start(to)));
         LOG.info("The iSNS server listens on {}", Text.of(acceptor.address()));
@@ -173,14 +191,23 @@ public final class IsnsServer {
             requests++;
             Response response;
             try {
-                response = database.transact(() -> serve(connection, request));
+                response = database.transact(
+                        () -> authority.serve(connection.peer(), request, () -> serve(connection, request)));
             } catch (IsnsException refused) {
                 refusals++;
+                if (refused.status() == Status.SOURCE_UNAUTHORIZED
+                        && !(connection.peer() instanceof PeerIdentity.Unproven))
+                    turnedAway.note(Refusal.WRONG_OWNER, connection.remoteAddress(), Text.cause(refused));
                 throw refused;
             }
             // A refused request renews nothing: it may come from a second claimant of the source's name.
             entityOf(request.source()).ifPresent(entity -> contacts.heardFrom(entity, connection));
             return response;
+        }
+
+        @Override
+        public void onTooLong(IsnsConnection connection, String cause) {
+            turnedAway.note(Refusal.MESSAGE_SIZE, connection.remoteAddress(), cause);
         }
 
         @Override

@@ -1,19 +1,19 @@
-package ifcp.port.fcoe;
+package ifcp.core.linux;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.netty.buffer.Unpooled;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
 /** What the kernel says about a network interface at one moment. */
-record InterfaceState(int index, boolean isEthernet, long mac, int mtu, boolean isUp) {
+public record InterfaceState(int index, int hardware, long mac, int mtu, boolean isUp) {
     private static final int MAX_NAME = 15;
     private static final int GET_FLAGS = 0x8913;
     private static final int GET_MTU = 0x8921;
@@ -22,10 +22,23 @@ record InterfaceState(int index, boolean isEthernet, long mac, int mtu, boolean 
     private static final int REQUEST_SIZE = 40;
     private static final int VALUE = 16;
     private static final int HARDWARE_ETHERNET = 1;
+    private static final int HARDWARE_NONE = 0xFFFE;
     private static final int UP_AND_RUNNING = 0x41;
+    private static final int AF_INET = 2;
+    private static final int DATAGRAMS_CLOSE_ON_EXEC = 2 | 0x80000;
 
-    /** Empty if there is no such interface. Any socket will do to ask on. */
-    static Optional<InterfaceState> read(Libc libc, int socket, String name) {
+    /** Empty if there is no such interface. */
+    public static Optional<InterfaceState> read(Libc libc, String name) {
+        int socket = libc.socket(AF_INET, DATAGRAMS_CLOSE_ON_EXEC, 0);
+        try {
+            return read(libc, socket, name);
+        } finally {
+            libc.close(socket);
+        }
+    }
+
+    /** The same, asked on any socket that is at hand. */
+    public static Optional<InterfaceState> read(Libc libc, int socket, String name) {
         if (name.getBytes(UTF_8).length > MAX_NAME) return Optional.empty();
         try (Arena arena = Arena.ofConfined()) {
             List<MemorySegment> answers = new ArrayList<>();
@@ -37,19 +50,19 @@ record InterfaceState(int index, boolean isEthernet, long mac, int mtu, boolean 
             }
             return Optional.of(new InterfaceState(
                     answers.get(0).get(JAVA_INT, 0),
-                    answers.get(1).get(JAVA_SHORT, 0) == HARDWARE_ETHERNET,
-                    Ethernet.readMac(Unpooled.wrappedBuffer(answers.get(1).toArray(JAVA_BYTE)), 2),
+                    Short.toUnsignedInt(answers.get(1).get(JAVA_SHORT, 0)),
+                    answers.get(1).get(JAVA_LONG.withOrder(ByteOrder.BIG_ENDIAN), 0) & 0xFFFF_FFFF_FFFFL,
                     answers.get(2).get(JAVA_INT, 0),
                     (answers.get(3).get(JAVA_SHORT, 0) & UP_AND_RUNNING) == UP_AND_RUNNING));
         }
     }
 
-    /** What keeps the interface from carrying FCoE, with the remedy. */
-    Optional<String> unfitness(String name) {
-        if (!isEthernet)
-            return Optional.of(name + " is not an Ethernet interface. Name the one that the devices are cabled to");
-        if (mtu >= Ethernet.FULL_PAYLOAD) return Optional.empty();
-        return Optional.of("%s has an MTU of %d, and full FC frames need %d. Run: ip link set %s mtu 2500"
-                .formatted(name, mtu, Ethernet.FULL_PAYLOAD, name));
+    public boolean isEthernet() {
+        return hardware == HARDWARE_ETHERNET;
+    }
+
+    /** As TUN devices and XFRM interfaces are. */
+    public boolean isTunnel() {
+        return hardware == HARDWARE_NONE;
     }
 }

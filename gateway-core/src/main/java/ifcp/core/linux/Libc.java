@@ -1,4 +1,4 @@
-package ifcp.port.fcoe;
+package ifcp.core.linux;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
@@ -15,14 +15,14 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.Stream;
 
-/** The system calls that a packet socket needs, on 64-bit Linux. One thread at a time uses an instance. */
+/** The system calls that our sockets need, on 64-bit Linux. One thread at a time uses an instance. */
 @SuppressWarnings("restricted")
-final class Libc {
-    static final int EPERM = 1;
-    static final int EINTR = 4;
-    static final int EAGAIN = 11;
+public final class Libc {
+    public static final int EPERM = 1;
+    public static final int EINTR = 4;
+    public static final int EAGAIN = 11;
 
-    static final int ENOBUFS = 105;
+    public static final int ENOBUFS = 105;
 
     private static final int PROCESSOR_WORDS = 16;
     private static final int READ_WRITE = 3;
@@ -65,24 +65,24 @@ final class Libc {
         return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), signature, options);
     }
 
-    int socket(int domain, int type) {
-        return (int) invoke(SOCKET, domain, type, 0);
+    public int socket(int domain, int type, int protocol) {
+        return (int) invoke(SOCKET, domain, type, protocol);
     }
 
-    int bind(int fd, MemorySegment address) {
+    public int bind(int fd, MemorySegment address) {
         return (int) invoke(BIND, fd, address, (int) address.byteSize());
     }
 
-    int ioctl(int fd, long request, MemorySegment argument) {
+    public int ioctl(int fd, long request, MemorySegment argument) {
         return (int) invoke(IOCTL, fd, request, argument);
     }
 
-    int setOption(int fd, int level, int option, MemorySegment value) {
+    public int setOption(int fd, int level, int option, MemorySegment value) {
         return (int) invoke(SETSOCKOPT, fd, level, option, value, (int) value.byteSize());
     }
 
     /** The option's value as integers; zeros if it cannot be read. */
-    int[] getOption(int fd, int level, int option, int integers) {
+    public int[] getOption(int fd, int level, int option, int integers) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment value = arena.allocate(JAVA_INT, integers);
             invoke(GETSOCKOPT, fd, level, option, value, arena.allocateFrom(JAVA_INT, 4 * integers));
@@ -90,33 +90,33 @@ final class Libc {
         }
     }
 
-    MemorySegment map(int fd, long length) throws IOException {
+    public MemorySegment map(int fd, long length) throws IOException {
         long address = (long) invoke(MMAP, 0L, length, READ_WRITE, MAP_SHARED, fd, 0L);
         if (address == -1) throw failure("mmap");
         return MemorySegment.ofAddress(address).reinterpret(length);
     }
 
-    void unmap(MemorySegment mapping) {
+    public void unmap(MemorySegment mapping) {
         invoke(MUNMAP, mapping.address(), mapping.byteSize());
     }
 
-    void close(int fd) {
+    public void close(int fd) {
         invoke(CLOSE, fd);
     }
 
     /** Of the calling thread, as are the next three. */
-    int schedulingPolicy() {
+    public int schedulingPolicy() {
         return (int) invoke(GET_POLICY, 0);
     }
 
-    void setSchedulingPolicy(int policy) {
+    public void setSchedulingPolicy(int policy) {
         try (Arena arena = Arena.ofConfined()) {
             invoke(SET_POLICY, 0, policy, arena.allocateFrom(JAVA_INT, 0));
         }
     }
 
     /** Those that it may run on; none if that cannot be read. */
-    BitSet processors() {
+    public BitSet processors() {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment mask = arena.allocate(JAVA_LONG, PROCESSOR_WORDS);
             invoke(GET_AFFINITY, 0, mask.byteSize(), mask);
@@ -124,7 +124,7 @@ final class Libc {
         }
     }
 
-    void setProcessors(BitSet processors) {
+    public void setProcessors(BitSet processors) {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment mask =
                     arena.allocateFrom(JAVA_LONG, Arrays.copyOf(processors.toLongArray(), PROCESSOR_WORDS));
@@ -133,7 +133,7 @@ final class Libc {
     }
 
     /** The one call on the data path, and so the one that boxes nothing. */
-    int sendMessages(int fd, long headers, int count) {
+    public int sendMessages(int fd, long headers, int count) {
         try {
             return (int) SENDMMSG.invokeExact(state, fd, headers, count, MSG_DONTWAIT);
         } catch (Throwable impossible) {
@@ -141,11 +141,11 @@ final class Libc {
         }
     }
 
-    int errno() {
+    public int errno() {
         return state.get(JAVA_INT, ERRNO);
     }
 
-    void check(String call, int result) throws IOException {
+    public void check(String call, int result) throws IOException {
         if (result < 0) throw failure(call);
     }
 

@@ -1,0 +1,122 @@
+package ifcp.address;
+
+import ifcp.core.FcTimeouts;
+import ifcp.core.Wwn;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.BatchEnd;
+import ifcp.core.io.Loop;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Queue;
+import java.util.SequencedMap;
+
+/** A gateway's N_Port IDs, aliases and domain ID, kept in step with a store. It belongs to the control loop. */
+public final class AddressBook {
+    /** A disk that is slower than this must not keep devices out, which give up on a login after E_D_TOV. */
+    private static final Duration PATIENCE = FcTimeouts.E_D_TOV.dividedBy(2);
+
+    private static final Duration RETRY = Duration.ofSeconds(10);
+
+    private final Loop loop;
+    private final AddressStore store;
+    private final AddressPool portIds;
+    private final AddressPool aliases;
+    private final Map<Wwn, SavedAddresses.Station> stations;
+    private final Queue<Runnable> waiting = new ArrayDeque<>();
+    private final BatchEnd batchEnd = new BatchEnd(this::save);
+    private final Alarm patience;
+    private final Alarm retry;
+    private OptionalInt domain;
+    private long changes;
+    private long lastAwaitedChange;
+    private boolean saving;
+
+    public AddressBook(Loop loop, AddressStore store) {
+        this.loop = loop;
+        this.store = store;
+        SavedAddresses saved = store.loaded();
+        portIds = new AddressPool(AddressPool.LOCAL_DOMAIN, loop::nanoTime, saved.portIds(), this::onPortChanged);
+        aliases = new AddressPool(AddressPool.ALIAS_DOMAIN, loop::nanoTime, saved.aliases(), this::onChanged);
+        stations = new HashMap<>(saved.stations());
+        domain = saved.domain();
+        patience = new Alarm(loop);
+        retry = new Alarm(loop);
+    }
+
+    public AddressPool portIds() {
+        return portIds;
+    }
+
+    public AddressPool aliases() {
+        return aliases;
+    }
+
+    /** The last one that iSNS assigned, in this run or an earlier one. */
+    public OptionalInt domain() {
+        return domain;
+    }
+
+    public void useDomain(int assigned) {
+        portIds.moveTo(assigned);
+        if (!domain.equals(OptionalInt.of(assigned))) onChanged();
+        domain = OptionalInt.of(assigned);
+    }
+
+    /** The devices that may still believe in a login of the last run. */
+    public List<Long> earlierDevicesOn(String port) {
+        return store.loaded().stations().values().stream()
+                .filter(station -> station.port().equals(port))
+                .map(SavedAddresses.Station::mac)
+                .distinct()
+                .toList();
+    }
+
+    /**
+     * Sets an N_Port ID aside for a port, if one is free, and runs the task once a crash can no longer give it to another.
+     * Tasks run in the order given.
+     */
+    public void reserve(Wwn port, Optional<SavedAddresses.Station> station, Runnable then) {
+        if (portIds.reserve(port) && station.isPresent() && !station.get().equals(stations.put(port, station.get())))
+            onPortChanged();
+        if (patience.isSet()) waiting.add(then);
+        else then.run();
+    }
+
+    private void onPortChanged() {
+        onChanged();
+        lastAwaitedChange = changes;
+        if (!patience.isSet()) patience.set(PATIENCE, this::release);
+    }
+
+    private void onChanged() {
+        changes++;
+        batchEnd.request(loop);
+    }
+
+    private void save() {
+        if (saving) return;
+        saving = true;
+        retry.cancel();
+        long covered = changes;
+        SequencedMap<Wwn, Integer> ports = portIds.snapshot();
+        stations.keySet().retainAll(ports.keySet());
+        store.save(
+                new SavedAddresses(domain, ports, aliases.snapshot(), Map.copyOf(stations)),
+                saved -> loop.execute(() -> {
+                    saving = false;
+                    if (covered >= lastAwaitedChange) release();
+                    if (covered != changes) save();
+                    else if (!saved) retry.set(RETRY, this::save);
+                }));
+    }
+
+    private void release() {
+        patience.cancel();
+        while (!waiting.isEmpty()) waiting.remove().run();
+    }
+}

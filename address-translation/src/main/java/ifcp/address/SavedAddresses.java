@@ -1,0 +1,21 @@
+package ifcp.address;
+
+import ifcp.core.Wwn;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.SequencedMap;
+
+/** What a gateway must still know after a restart. The maps run from the longest unused address to those in use. */
+public record SavedAddresses(
+        OptionalInt domain,
+        SequencedMap<Wwn, Integer> portIds,
+        SequencedMap<Wwn, Integer> aliases,
+        Map<Wwn, Station> stations) {
+    /** Where a device last logged in: the port's name, and the device's MAC address. */
+    public record Station(String port, long mac) {}
+
+    public static SavedAddresses none() {
+        return new SavedAddresses(OptionalInt.empty(), new LinkedHashMap<>(), new LinkedHashMap<>(), Map.of());
+    }
+}

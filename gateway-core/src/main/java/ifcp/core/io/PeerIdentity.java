@@ -1,0 +1,48 @@
+package ifcp.core.io;
+
+import ifcp.core.Wwn;
+import java.net.InetAddress;
+import java.util.Optional;
+import java.util.Set;
+
+/** What the protection of a connection proves of its far end. */
+public sealed interface PeerIdentity {
+
+    record Unproven() implements PeerIdentity {}
+
+    /** It is truly at this address. */
+    record Tunneled(InetAddress address) implements PeerIdentity {}
+
+    /** What its certificate says. If that lists no ports, the gateway may have any. */
+    record Certified(Optional<Wwn> gateway, boolean isnsServer, Set<Wwn> ports) implements PeerIdentity {
+        public boolean names(Wwn port) {
+            return ports.contains(port) || gateway.equals(Optional.of(port));
+        }
+
+        public boolean mayHave(Wwn port) {
+            return gateway.isPresent() && (ports.isEmpty() || names(port));
+        }
+
+        @Override
+        public String toString() {
+            return gateway.map(name -> "gateway " + name).orElse("the iSNS server");
+        }
+    }
+
+    /** Why it is not the gateway that iSNS names for a port, if its certificate shows that. */
+    default Optional<String> objectionToHolding(Wwn port, Optional<Wwn> owner) {
+        if (!(this instanceof Certified certified)) return Optional.empty();
+        if (owner.isEmpty() || !certified.gateway().equals(owner)) {
+            return Optional.of("its certificate is that of %s, and %s is registered by %s"
+                    .formatted(
+                            certified,
+                            port,
+                            owner.map(name -> "gateway " + name).orElse("no known gateway")));
+        }
+        return certified.mayHave(port) ? Optional.empty() : Optional.of("its certificate does not list " + port);
+    }
+
+    default boolean mayBeIsnsServer() {
+        return !(this instanceof Certified certified) || certified.isnsServer();
+    }
+}

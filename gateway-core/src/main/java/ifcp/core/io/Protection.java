@@ -1,0 +1,38 @@
+package ifcp.core.io;
+
+import io.netty.channel.Channel;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+
+/** What a {@link NettyNetwork} does to its sockets so that only proven peers see and send their bytes. */
+public interface Protection {
+    static Protection none() {
+        return new Protection() {};
+    }
+
+    /** Sets options on a socket that is not yet bound. */
+    @FunctionalInterface
+    interface Setup {
+        Setup NONE = _ -> {};
+
+        void apply(Channel socket) throws IOException;
+    }
+
+    /** Opens one listening socket, and waits for that. */
+    @FunctionalInterface
+    interface Binder {
+        Network.Acceptor bind(InetSocketAddress address, Setup setup) throws IOException;
+    }
+
+    default Network.Acceptor listen(InetSocketAddress address, Binder binder) throws IOException {
+        return binder.bind(address, Setup.NONE);
+    }
+
+    default void prepare(Channel socket, InetAddress destination) throws IOException {}
+
+    /** Called on its loop for a new connection, whose user gets it only when the promise has succeeded. */
+    default void secure(Channel channel, boolean accepted, io.netty.util.concurrent.Promise<PeerIdentity> proven) {
+        proven.setSuccess(new PeerIdentity.Unproven());
+    }
+}

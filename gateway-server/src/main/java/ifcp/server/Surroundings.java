@@ -1,0 +1,12 @@
+package ifcp.server;
+
+import ifcp.address.AddressStore;
+import ifcp.core.Discards;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Network;
+import ifcp.core.io.Refusals;
+import ifcp.time.TimeBase;
+
+/** What a {@link Gateway} is given of the world, be that real or simulated. The loop becomes its control loop. */
+record Surroundings(
+        Loop loop, Network network, TimeBase time, AddressStore addresses, Discards discards, Refusals refusals) {}

@@ -1,0 +1,61 @@
+package ifcp.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.testing.Outside;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class FaultsIT {
+    @Test
+    @org.junit.jupiter.api.Timeout(600)
+    void aLinuxHostWritesThroughKilledGatewaysACutLinkAndAKilledNameServer(@TempDir Path directory) throws Exception {
+        try (TwoLabs sites = new TwoLabs(directory)) {
+            sites.link("wan", "192.0.2");
+            startNameServer(sites);
+            sites.near.admin("zone add db " + TwoLabs.HOST + " " + TwoLabs.DISK);
+            for (Lab site : List.of(sites.near, sites.far)) {
+                sites.config(
+                        site,
+                        "portal: 192.0.2." + sites.numberOf(site)
+                                + "\nsecurity: {mode: none}\nisns: {servers: 192.0.2.1}");
+                sites.startGateway(site);
+            }
+            assertThat(sites.logs())
+                    .contains(
+                            "The portal at 192.0.2.2:3420 is not protected",
+                            "The iSNS server at 192.0.2.1:3205 is not protected");
+            sites.startWriting();
+
+            for (Lab site : List.of(sites.far, sites.near)) {
+                site.programs.kill("gateway");
+                sites.startGateway(site);
+                sites.awaitWrites();
+            }
+            sites.cut("wan");
+            // The fault's length, on the clocks of other processes.
+            Thread.sleep(10_000);
+            sites.mend();
+            sites.awaitWrites();
+            sites.near.programs.kill("isns");
+            sites.far.programs.awaitLog("gateway", "cannot be used");
+            sites.awaitWrites();
+            startNameServer(sites);
+            Outside.await(
+                    "the far gateway is healthy",
+                    () -> sites.ifcp(sites.far, "status").status() == 0);
+            sites.awaitWrites();
+
+            sites.assertAllWasWritten();
+            assertThat(sites.logs()).doesNotContain("ERROR");
+        }
+    }
+
+    private static void startNameServer(TwoLabs sites) throws Exception {
+        sites.near.start(
+                "isns", Programs.IFCP, "isns-server", "--listen", "192.0.2.1", "--data", "isns", "--security", "none");
+        sites.near.programs.awaitLog("isns", "listens");
+    }
+}

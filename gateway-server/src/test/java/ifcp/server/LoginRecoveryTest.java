@@ -1,0 +1,53 @@
+package ifcp.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class LoginRecoveryTest extends PeerFixture {
+    private void failToLogIn() {
+        device.subscribe();
+        fabric.network.silence(peer.portal);
+        sendLogin(ALIAS);
+        time.advanceSeconds(61);
+        assertThat(device.take()).containsExactly(Frames.reply(LOCAL, ALIAS, 0x10, Frames.rejection("0929")));
+        fabric.network.restore(peer.portal);
+    }
+
+    @Test
+    void aDeviceThatHasGivenUpGetsALogoAndAnRscnOnceThePathIsBack() {
+        failToLogIn();
+        time.advanceSeconds(9);
+        answerBind(peer.accepted.remove(), "00000001", 0);
+
+        time.advanceSeconds(2);
+
+        assertThat(device.take()).containsExactly(LOGOUT, Frames.request(LOCAL, "fffffd", 1, "61040008 00" + ALIAS));
+        time.advanceSeconds(15);
+        assertThat(device.take()).isEmpty();
+    }
+
+    @Test
+    void aLoginThatTheRemotePortRejectedIsNotFollowedUp() {
+        sendLogin(ALIAS);
+        ScriptedPeer.Connection connection = peer.accepted.remove();
+        answerBind(connection, "00000001", 0);
+        connection.send(Frames.reply(LOCAL, REMOTE, 0x10, Frames.rejection("0900")));
+        device.take();
+
+        time.advanceSeconds(600);
+
+        assertThat(peer.accepted).isEmpty();
+        assertThat(device.take()).isEmpty();
+    }
+
+    @Test
+    void norIsOneToAPortThatHasLeft() {
+        failToLogIn();
+        peer.removePort("09");
+
+        time.advanceSeconds(600);
+
+        assertThat(peer.accepted).isEmpty();
+    }
+}

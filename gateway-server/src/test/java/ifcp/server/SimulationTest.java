@@ -1,0 +1,63 @@
+package ifcp.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.testing.LeakRecorder;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SimulationTest {
+    /** -Difcp.seeds=N runs that many, from -Difcp.seed or 1. The second alone runs one. */
+    @Test
+    @Timeout(value = 1, unit = TimeUnit.DAYS)
+    void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() {
+        long first = Long.getLong("ifcp.seed", 1);
+        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 300 : 1);
+        long deliveries = 0;
+        for (long seed = first; seed < first + seeds; seed++)
+            deliveries += Simulation.run(seed).deliveries();
+
+        if (seeds > 10)
+            assertThat(deliveries / seeds).as("frames that arrived in a run").isGreaterThan(1000);
+    }
+
+    @Test
+    void aSeedGivesTheSameRunEachTime() {
+        assertThat(Simulation.run(7)).isEqualTo(Simulation.run(7)).isNotEqualTo(Simulation.run(8));
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @CsvSource(delimiter = '@', textBlock = """
+            WRONG_PORT @ DescriptorTable @ aliases.take(portName) @ aliases.take(new Wwn(portId))
+            CROSSED_ZONE @ Registration @ () -> listener.onHidden(subject) @ () -> {}
+            ALTERED @ Session @ late != null ? late : frame.frameFault() @ late
+            REPEATED @ FramePipe @ else sink.send(frame); @ else for (int i = length == 2140 ? 0 : 1; i < 2; i++) sink.send(frame);
+            REORDERED @ SendQueue @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeFirst(); @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeLast();
+            STALE @ TransitLimit @ inFlight > limit || @ false ||
+            ADDRESS_CHANGED @ AddressBook @ saved.portIds() @ Map.of()
+            NOT_RECONNECTED @ LoginRecovery @ wanted = true; @ wanted = false;
+            SESSION_LEAK @ Session @ manager.sessions().remove(this); @ if (record.id() % 9 != 0) manager.sessions().remove(this);
+            ALIAS_LEAK @ PortView @ peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer)); @ ;
+            BUFFER_LEAK @ SendQueue @ chunk.release(); @ ;
+            """)
+    void aPlantedBugIsCaught(String kind, String file, String right, String wrong, @TempDir Path directory)
+            throws Exception {
+        PlantedBug product = new PlantedBug(file, right, wrong, directory);
+        Set<String> found = new TreeSet<>();
+
+        for (long seed = 1; seed <= 100 && !found.contains(kind); seed++) {
+            found.add(product.violationOf(seed));
+            // A run that was stopped has not released its buffers.
+            LeakRecorder.takeUnreleased();
+        }
+
+        assertThat(found).contains(kind);
+    }
+}

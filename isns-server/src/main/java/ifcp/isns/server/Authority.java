@@ -1,0 +1,94 @@
+package ifcp.isns.server;
+
+import ifcp.core.io.PeerIdentity;
+import ifcp.isns.GatewayIdentity;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
+import ifcp.isns.codec.Request;
+import ifcp.isns.codec.Response;
+import ifcp.isns.codec.Status;
+import ifcp.isns.codec.Tag;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Holds a client whose identity is proven to its own entity, whatever source its requests name. */
+final class Authority {
+    private final Database database;
+    private final Set<Key> controlNodes;
+
+    Authority(Database database, Set<Key> controlNodes) {
+        this.database = database;
+        this.controlNodes = controlNodes;
+    }
+
+    /** Runs a request within its transaction, and refuses it if it spoke as another or changed what is another's. */
+    Response serve(PeerIdentity peer, Request request, Database.Work<Response> work) throws IsnsException {
+        if (peer instanceof PeerIdentity.Unproven) return work.run();
+        Attribute named = request.source();
+        Optional<Key> source = Key.parse(List.of(named.is(Tag.SWITCH_NAME) ? named.as(Tag.PORT_NAME) : named));
+        if (source.filter(controlNodes::contains).isPresent()) {
+            if (peer instanceof PeerIdentity.Certified certified
+                    && !(named.is(Tag.PORT_NAME) && certified.names(named.name())))
+                throw refusal("the certificate of " + certified + " does not name the control node " + named);
+            return work.run();
+        }
+        Optional<Key> reclaimed = source.filter(key -> isOwnName(peer, key));
+        for (IsnsObject speaker : source.flatMap(database::find).stream().toList()) {
+            Optional<Key> entity = speaker.entity();
+            if (entity.isEmpty() || owns(peer, entity.get())) continue;
+            if (reclaimed.isEmpty()) throw refusal(speaker + " belongs to another gateway");
+            // Nobody can keep a gateway out by registering its name first.
+            database.remove(speaker.key());
+        }
+        Response response = work.run();
+        for (Change change : database.pendingChanges()) {
+            if (change.key().kind() == ObjectKind.NODE) continue;
+            if (change.after().isPresent()) checkStored(peer, change.after().get());
+            else if (peer instanceof PeerIdentity.Certified && !reclaimed.equals(Optional.of(change.key())))
+                checkOwner(peer, change.latest());
+        }
+        return response;
+    }
+
+    private static boolean isOwnName(PeerIdentity peer, Key key) {
+        return peer instanceof PeerIdentity.Certified certified
+                && key.kind() == ObjectKind.PORT
+                && certified.gateway().equals(Optional.of(key.first().name()));
+    }
+
+    private void checkStored(PeerIdentity peer, IsnsObject object) throws IsnsException {
+        checkOwner(peer, object);
+        if (!(peer instanceof PeerIdentity.Certified certified)
+                || !object.kind().isStorageNode()) return;
+        boolean allowed = object.kind() == ObjectKind.PORT
+                && (FabricAdmin.isDevice(object)
+                        ? certified.mayHave(object.key().first().name())
+                        : isOwnName(peer, object.key()));
+        if (!allowed) throw refusal("the certificate of " + certified + " does not allow " + object);
+    }
+
+    private void checkOwner(PeerIdentity peer, IsnsObject object) throws IsnsException {
+        if (object.entity().filter(entity -> owns(peer, entity)).isEmpty()) throw refusal(object + " is not its own");
+    }
+
+    private boolean owns(PeerIdentity peer, Key entity) {
+        return switch (peer) {
+            case PeerIdentity.Unproven _ -> true;
+            case PeerIdentity.Certified certified ->
+                certified.gateway().map(GatewayIdentity::entityOf).equals(Optional.of(entity.first()));
+            case PeerIdentity.Tunneled(InetAddress address) ->
+                database.members(entity, ObjectKind.PORTAL)
+                        .map(portal -> portal.key().address().getAddress())
+                        .distinct()
+                        .toList()
+                        .equals(List.of(address));
+        };
+    }
+
+    private static IsnsException refusal(String cause) {
+        return new IsnsException(Status.SOURCE_UNAUTHORIZED, cause);
+    }
+}

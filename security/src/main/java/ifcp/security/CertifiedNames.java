@@ -1,0 +1,55 @@
+package ifcp.security;
+
+import ifcp.core.Wwn;
+import ifcp.core.io.PeerIdentity;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** A machine's identity as the DNS names of its certificate, under a domain that can never be anybody's host. */
+final class CertifiedNames {
+    static final String DOMAIN = "ifcp.invalid";
+
+    private static final int DNS_NAME = 2;
+    private static final String ISNS_SERVER = "isns." + DOMAIN;
+    private static final String GATEWAY = ".gateway." + DOMAIN;
+    private static final String PORT = ".port." + DOMAIN;
+
+    private CertifiedNames() {}
+
+    static List<String> of(PeerIdentity.Certified identity) {
+        List<String> names = new ArrayList<>();
+        identity.gateway().ifPresent(gateway -> names.add("%016x".formatted(gateway.bits()) + GATEWAY));
+        if (identity.isnsServer()) names.add(ISNS_SERVER);
+        identity.ports().stream().sorted().forEach(port -> names.add("%016x".formatted(port.bits()) + PORT));
+        return names;
+    }
+
+    static PeerIdentity.Certified identityIn(X509Certificate certificate) throws CertificateException {
+        List<String> names = Stream.ofNullable(certificate.getSubjectAlternativeNames())
+                .flatMap(Collection::stream)
+                .filter(name -> name.getFirst().equals(DNS_NAME))
+                .map(name -> name.getLast().toString())
+                .toList();
+        List<Wwn> gateways = wwnsIn(names, GATEWAY);
+        if (gateways.size() > 1 || (gateways.isEmpty() && !names.contains(ISNS_SERVER)))
+            throw new CertificateException("the certificate names neither one gateway nor the iSNS server");
+        return new PeerIdentity.Certified(
+                gateways.stream().findFirst(), names.contains(ISNS_SERVER), Set.copyOf(wwnsIn(names, PORT)));
+    }
+
+    private static List<Wwn> wwnsIn(List<String> names, String suffix) throws CertificateException {
+        try {
+            return names.stream()
+                    .filter(name -> name.endsWith(suffix))
+                    .map(name -> Wwn.parse(name.substring(0, name.length() - suffix.length())))
+                    .toList();
+        } catch (IllegalArgumentException wrong) {
+            throw new CertificateException("the certificate has a name under " + DOMAIN + " that is no WWN", wrong);
+        }
+    }
+}

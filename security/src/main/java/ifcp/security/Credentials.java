@@ -1,0 +1,144 @@
+package ifcp.security;
+
+import ifcp.core.AtomicFile;
+import ifcp.core.Text;
+import ifcp.core.io.PeerIdentity;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.Signature;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateParsingException;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+
+/** What one machine needs to prove itself and to check others: the four files of a directory from {@code ifcp pki issue}. */
+public final class Credentials {
+    public static final String AUTHORITY_FILE = "ca.pem";
+    static final String REVOCATION_FILE = "crl.pem";
+    static final String CERTIFICATE_FILE = "cert.pem";
+    static final String KEY_FILE = "key.pem";
+
+    private final X509Certificate certificate;
+    private final PrivateKey key;
+    private final Trust trust;
+    private final PeerIdentity.Certified identity;
+
+    Credentials(X509Certificate certificate, PrivateKey key, Trust trust) throws CertificateException {
+        this.certificate = certificate;
+        this.key = key;
+        this.trust = trust;
+        identity = CertifiedNames.identityIn(certificate);
+    }
+
+    public static Credentials load(Path directory) throws IOException {
+        Path file = directory.resolve(CERTIFICATE_FILE);
+        if (Files.notExists(file))
+            throw new IOException("there is no " + file + ". Make the directory with: ifcp pki issue");
+        X509Certificate certificate = Pem.certificates(file).getFirst();
+        PrivateKey key = Pem.key(directory.resolve(KEY_FILE));
+        try {
+            if (!belongTogether(certificate, key)) throw new CertificateException("it does not belong to " + KEY_FILE);
+            return new Credentials(certificate, key, Trust.load(directory));
+        } catch (GeneralSecurityException wrong) {
+            throw new IOException("cannot use " + file + ": " + Text.cause(wrong), wrong);
+        }
+    }
+
+    static boolean belongTogether(X509Certificate certificate, PrivateKey key) throws GeneralSecurityException {
+        Signature signer = Signature.getInstance(FabricAuthority.SIGNATURE);
+        signer.initSign(key);
+        byte[] signature = signer.sign();
+        signer.initVerify(certificate.getPublicKey());
+        return signer.verify(signature);
+    }
+
+    /** The key goes first, so that a directory with a certificate is whole. */
+    public void write(Path directory) throws IOException {
+        AtomicFile.writeSecret(directory.resolve(KEY_FILE), Pem.of(key));
+        AtomicFile.write(
+                directory.resolve(AUTHORITY_FILE),
+                trust.authorities().stream().map(Pem::of).collect(Collectors.joining()));
+        AtomicFile.write(
+                directory.resolve(REVOCATION_FILE),
+                trust.revocations().stream().map(Pem::of).collect(Collectors.joining()));
+        AtomicFile.write(directory.resolve(CERTIFICATE_FILE), Pem.of(certificate));
+    }
+
+    /** For a client of an HTTPS API whose certificate is from one of the authorities in this file. */
+    public static SSLContext trusting(Path authorities) throws IOException {
+        try {
+            KeyStore anchors = KeyStore.getInstance(KeyStore.getDefaultType());
+            anchors.load(null, null);
+            for (X509Certificate authority : Pem.certificates(authorities))
+                anchors.setCertificateEntry("authority-" + anchors.size(), authority);
+            TrustManagerFactory managers = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            managers.init(anchors);
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, managers.getTrustManagers(), null);
+            return context;
+        } catch (GeneralSecurityException failure) {
+            throw new IOException("cannot use " + authorities + ": " + Text.cause(failure), failure);
+        }
+    }
+
+    public PeerIdentity.Certified identity() {
+        return identity;
+    }
+
+    public boolean namesHost(InetAddress address) {
+        try {
+            return Stream.ofNullable(certificate.getSubjectAlternativeNames())
+                    .flatMap(Collection::stream)
+                    .anyMatch(name -> address.equals(NetUtil.createInetAddressFromIpAddressString(
+                            name.getLast().toString())));
+        } catch (CertificateParsingException impossible) {
+            throw new IllegalStateException("its names were read when it was loaded", impossible);
+        }
+    }
+
+    public String serial() {
+        return FabricAuthority.serialOf(certificate);
+    }
+
+    public Instant expiry() {
+        return certificate.getNotAfter().toInstant();
+    }
+
+    /** Why peers with the same authorities would refuse this machine. */
+    public Optional<String> problem(Instant now) {
+        try {
+            trust.admit(certificate, now);
+            return Optional.empty();
+        } catch (CertificateException refused) {
+            return Optional.of(Text.cause(refused));
+        }
+    }
+
+    public boolean isSameAs(Credentials other) {
+        return certificate.equals(other.certificate) && trust.equals(other.trust);
+    }
+
+    X509Certificate certificate() {
+        return certificate;
+    }
+
+    PrivateKey key() {
+        return key;
+    }
+
+    Trust trust() {
+        return trust;
+    }
+}

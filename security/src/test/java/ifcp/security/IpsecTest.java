@@ -1,0 +1,104 @@
+package ifcp.security;
+
+import static ifcp.testing.Hex.bytes;
+import static ifcp.testing.Hex.hex;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import ifcp.core.io.Subnet;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What needs no strongSwan. SecurityIT runs the rest against it. */
+class IpsecTest {
+    private static final IpsecPolicy.End NEAR =
+            new IpsecPolicy.End(InetAddress.ofLiteral("10.9.0.1"), InetAddress.ofLiteral("192.0.2.1"));
+    private static final IpsecPolicy.End FAR =
+            new IpsecPolicy.End(InetAddress.ofLiteral("fd00::2"), InetAddress.ofLiteral("192.0.2.2"));
+
+    @TempDir
+    Path directory;
+
+    private IpsecPolicy policy(String key) throws IOException {
+        Path file = Files.writeString(directory.resolve("psk"), key);
+        return new IpsecPolicy(
+                NEAR, List.of(new IpsecPolicy.Peer(FAR, Optional.of(file))), OptionalInt.of(7), Duration.ofHours(1));
+    }
+
+    @Test
+    void aPeersEndIsTheMirrorImageAndOnlyItsOwnerReadsTheKey() throws IOException {
+        IpsecPolicy policy = policy("}\"".repeat(10) + "\r\n");
+
+        Path written = Swanctl.write(policy.seenFrom(policy.peers().getFirst()), Optional.empty(), directory)
+                .getFirst();
+
+        assertThat(written).hasFileName("ifcp-fd00__2.conf");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(written)))
+                .isEqualTo("rw-------");
+        assertThat(Files.readAllLines(written))
+                .map(String::strip)
+                .contains(
+                        "local_addrs = 192.0.2.2",
+                        "local_ts = fd00::2",
+                        "remote_ts = 10.9.0.1",
+                        "if_id_out = 7",
+                        "rekey_time = 3600s",
+                        "secret = 0x" + "7d22".repeat(10));
+    }
+
+    @Test
+    void aShortKeyIsRefused() {
+        assertThatThrownBy(() -> Swanctl.write(policy("secret"), Optional.empty(), directory))
+                .hasMessageContaining("20 to 1024");
+    }
+
+    @Test
+    void anInterfaceThatIsNoTunnelCarriesNothing() throws IOException {
+        try (Tunnel tunnel = new Tunnel("lo")) {
+            assertThatThrownBy(() -> tunnel.prepare(new io.netty.channel.embedded.EmbeddedChannel(), FAR.address()))
+                    .hasMessage("lo is not a tunnel's interface. Correct security.ipsec.interface");
+        }
+    }
+
+    private static String name(String text) {
+        return "%02x".formatted(text.length()) + hex(text.getBytes(UTF_8));
+    }
+
+    private static String value(String key, String text) {
+        return "03" + name(key) + "00" + name(text);
+    }
+
+    @Test
+    void onlyInstalledAssociationsAreReadAndADamagedAnswerIsAnError() throws IOException {
+        byte[] event = bytes(
+                "07" + name("list-sa") + "01" + name("x") + value("state", "ESTABLISHED") + "01" + name("child-sas")
+                        + "01" + name("x-1") + value("state", "DELETED") + "02"
+                        + "01" + name("x-2") + value("state", "INSTALLED") + value("uniqueid", "2")
+                        + value("encr-alg", "AES_GCM_16")
+                        + value("bytes-in", "5") + value("install-time", "3")
+                        + "04" + name("remote-ts") + "0500" + name("10.9.0.0/24") + "0500" + name("10.8.0.1/32[udp]")
+                        + "06 020202");
+
+        assertThat(Vici.inEvent(ByteBuffer.wrap(event)))
+                .containsExactly(new Association(
+                        List.of(Subnet.parse("10.9.0.0/24")),
+                        2,
+                        "AES_GCM_16",
+                        Duration.ofSeconds(3),
+                        Optional.empty(),
+                        0,
+                        5));
+        assertThatThrownBy(() -> Vici.inEvent(ByteBuffer.wrap(event, 0, 20))).hasMessage("its answer is cut short");
+    }
+}
