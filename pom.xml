@@ -18,6 +18,7 @@
     <module>address-translation</module>
     <module>link-services</module>
     <module>session-manager</module>
+    <module>fcip-link</module>
     <module>isns-server</module>
     <module>fc-devices</module>
     <module>gateway-server</module>

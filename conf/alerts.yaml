@@ -56,3 +56,9 @@ groups:
         expr: increase(ifcp_refusals_total[5m]) > 0
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.instance }} turns peers away ({{ $labels.reason }}). Run: ifcp events"}
+
+      - alert: IfcpLinkDown
+        expr: ifcp_link_up == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "The FCIP link of {{ $labels.instance }} with {{ $labels.peer }} is down. Run: ifcp links"}

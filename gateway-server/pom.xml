@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>ifcp</groupId>
-      <artifactId>session-manager</artifactId>
+      <artifactId>fcip-link</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>session-manager</artifactId>
-  <description>The portal and its sessions: CBIND, UNBIND and LTEST</description>
+  <description>The portal and its sessions: CBIND, UNBIND and LTEST, and what makes them fast over distance</description>
 
   <dependencies>
     <dependency>
@@ -21,6 +21,16 @@
       <groupId>ifcp</groupId>
       <artifactId>link-services</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.14.1</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>1.6.0-1</version>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>

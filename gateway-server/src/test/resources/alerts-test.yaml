@@ -29,7 +29,9 @@ tests:
       - {series: 'ifcp_ipsec_association_up{instance="good",peer="10.9.0.2"}', values: 1x10}
       - {series: 'ifcp_refusals_total{instance="bad",reason="authentication"}', values: 0+1x10}
       - {series: 'ifcp_refusals_total{instance="good",reason="authentication"}', values: 3x10}
+      - {series: 'ifcp_link_up{instance="bad",peer="a"}', values: 0x10}
+      - {series: 'ifcp_link_up{instance="good",peer="a"}', values: 1x10}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: '{instance="bad"}', value: 10}]
+        exp_samples: [{labels: '{instance="bad"}', value: 11}]

@@ -22,11 +22,11 @@ public final class DescriptorTable {
 
     /** Creates or updates a descriptor; an update keeps the alias. Empty if no alias is free. */
     public Optional<RemoteDescriptor> hold(
-            Wwn localPort, Wwn portName, Optional<Wwn> gateway, InetSocketAddress portal, int portId) {
+            Wwn localPort, Wwn portName, Optional<Wwn> gateway, int features, InetSocketAddress portal, int portId) {
         OptionalInt alias = mode == AddressMode.TRANSPARENT ? OptionalInt.of(portId) : aliases.take(portName);
         if (alias.isEmpty()) return Optional.empty();
         holders.computeIfAbsent(portName, _ -> new HashSet<>()).add(localPort);
-        return Optional.of(new RemoteDescriptor(portName, gateway, portal, portId, alias.getAsInt()));
+        return Optional.of(new RemoteDescriptor(portName, gateway, features, portal, portId, alias.getAsInt()));
     }
 
     public int size() {

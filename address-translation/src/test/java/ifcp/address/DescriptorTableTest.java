@@ -22,7 +22,7 @@ class DescriptorTableTest {
             AddressMode.TRANSLATION, new AddressPool(AddressPool.ALIAS_DOMAIN, time::nanoTime, Map.of(), () -> {}));
 
     private Optional<Integer> alias(Wwn holder, long remote) {
-        return table.hold(holder, new Wwn(remote), Optional.empty(), PORTAL, 0x010100)
+        return table.hold(holder, new Wwn(remote), Optional.empty(), 0, PORTAL, 0x010100)
                 .map(RemoteDescriptor::alias);
     }
 
@@ -39,8 +39,8 @@ class DescriptorTableTest {
         assertThat(alias(HOST, 2)).contains(0x020200);
         InetSocketAddress moved = VirtualNetwork.address("127.0.0.3", 3420);
 
-        assertThat(table.hold(OTHER_HOST, new Wwn(1), Optional.empty(), moved, 0x0a0b0c))
-                .contains(new RemoteDescriptor(new Wwn(1), Optional.empty(), moved, 0x0a0b0c, 0x020100));
+        assertThat(table.hold(OTHER_HOST, new Wwn(1), Optional.empty(), 0, moved, 0x0a0b0c))
+                .contains(new RemoteDescriptor(new Wwn(1), Optional.empty(), 0, moved, 0x0a0b0c, 0x020100));
     }
 
     @Test

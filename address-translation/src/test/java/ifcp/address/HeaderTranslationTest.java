@@ -30,6 +30,7 @@ class HeaderTranslationTest {
                 new RemoteDescriptor(
                         new Wwn(9),
                         Optional.empty(),
+                        0,
                         new InetSocketAddress(InetAddress.getLoopbackAddress(), 1),
                         0x0a0b0c,
                         0x020100));
@@ -50,7 +51,7 @@ class HeaderTranslationTest {
         HeaderTranslation session = new HeaderTranslation(
                 AddressMode.TRANSLATION,
                 0x010100,
-                new RemoteDescriptor(new Wwn(1), Optional.empty(), PORTAL, 0x0a0b0c, 0x020100));
+                new RemoteDescriptor(new Wwn(1), Optional.empty(), 0, PORTAL, 0x0a0b0c, 0x020100));
         FcFrame outbound = Hex.frame("01 020100 07 010100" + REST);
         FcFrame inbound = Hex.frame("01 777777 07 888888" + REST);
 
@@ -67,7 +68,7 @@ class HeaderTranslationTest {
         HeaderTranslation session = new HeaderTranslation(
                 AddressMode.TRANSPARENT,
                 0x010100,
-                new RemoteDescriptor(new Wwn(1), Optional.empty(), PORTAL, 0x0a0b0c, 0x0a0b0c));
+                new RemoteDescriptor(new Wwn(1), Optional.empty(), 0, PORTAL, 0x0a0b0c, 0x0a0b0c));
 
         assertThat(session.inbound(Hex.frame("01" + destination + "00" + source + REST)))
                 .isEqualTo(taken);

@@ -55,7 +55,7 @@ public class FrameBenchmark {
     private final HeaderTranslation translation = new HeaderTranslation(
             AddressMode.TRANSLATION,
             LOCAL,
-            new RemoteDescriptor(new Wwn(1), Optional.empty(), new InetSocketAddress(0), 0x0A0B0C, ALIAS));
+            new RemoteDescriptor(new Wwn(1), Optional.empty(), 0, new InetSocketAddress(0), 0x0A0B0C, ALIAS));
 
     @Setup
     public void makeFrames() {

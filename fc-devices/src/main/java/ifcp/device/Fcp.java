@@ -6,20 +6,11 @@ import java.nio.ByteBuffer;
 
 /** The information units of SCSI over Fibre Channel. */
 final class Fcp {
-    static final int R_CTL_TRANSFER_READY = 0x05;
-    static final int R_CTL_COMMAND = 0x06;
-    static final int R_CTL_STATUS = 0x07;
 
     static final int INITIATOR_FUNCTION = 0x20;
     static final int TARGET_FUNCTION = 0x10;
 
-    static final int COMMAND_LENGTH = 32;
-    static final int TASK_MANAGEMENT = 10;
-    static final int DIRECTION = 11;
-    static final int CDB = 12;
-    static final int DATA_LENGTH = 28;
     static final int READS = 0x02;
-    static final int WRITES = 0x01;
 
     static final int STATUS_LENGTH = 24;
     static final int STATUS_FLAGS = 10;

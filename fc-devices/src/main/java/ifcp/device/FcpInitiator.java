@@ -3,6 +3,7 @@ package ifcp.device;
 import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
+import ifcp.core.FcpFields;
 import ifcp.core.FrameBuilder;
 import ifcp.core.FrameSink;
 import ifcp.core.io.Alarm;
@@ -53,13 +54,13 @@ final class FcpInitiator {
                 new Alarm(loop));
         commands.put(exchange, command);
         command.timeout().set(TIMEOUT, () -> finish(exchange, "the disk does not answer"));
-        int direction = data.length == 0 ? 0 : writes ? Fcp.WRITES : Fcp.READS;
-        ByteBuffer payload = ByteBuffer.allocate(Fcp.COMMAND_LENGTH)
-                .put(Fcp.DIRECTION, (byte) direction)
-                .put(Fcp.CDB, cdb)
-                .putInt(Fcp.DATA_LENGTH, data.length);
+        int direction = data.length == 0 ? 0 : writes ? FcpFields.WRITES : Fcp.READS;
+        ByteBuffer payload = ByteBuffer.allocate(FcpFields.COMMAND_LENGTH)
+                .put(FcpFields.DIRECTION, (byte) direction)
+                .put(FcpFields.CDB, cdb)
+                .putInt(FcpFields.DATA_LENGTH, data.length);
         port.link()
-                .send(FrameBuilder.request(Fcp.R_CTL_COMMAND, FcHeader.TYPE_FCP, target, port.portId(), exchange)
+                .send(FrameBuilder.request(FcpFields.R_CTL_COMMAND, FcHeader.TYPE_FCP, target, port.portId(), exchange)
                         .build(payload.array()));
         return command.result().thenApply(_ -> data);
     }
@@ -72,12 +73,14 @@ final class FcpInitiator {
         if (frame.routing() == FcHeader.R_CTL_DATA && !command.writes()) {
             if (isNext(data, frame.parameter(), frame.payloadLength())) frame.appendPayloadTo(data);
             else finish(exchange, "data from the disk is missing or out of order");
-        } else if (frame.routing() == Fcp.R_CTL_TRANSFER_READY && command.writes() && frame.payloadLength() >= 8) {
+        } else if (frame.routing() == FcpFields.R_CTL_TRANSFER_READY
+                && command.writes()
+                && frame.payloadLength() >= 8) {
             ByteBuffer burst = ByteBuffer.wrap(frame.payload());
             if (isNext(data, burst.getInt(0), burst.getInt(4)))
                 queueBurst(frame.copy(), command, burst.getInt(4), receiveSize, link);
             else finish(exchange, "the disk asks for data out of order");
-        } else if (frame.routing() == Fcp.R_CTL_STATUS && frame.payloadLength() > Fcp.STATUS) {
+        } else if (frame.routing() == FcpFields.R_CTL_STATUS && frame.payloadLength() > Fcp.STATUS) {
             int status = frame.payload()[Fcp.STATUS] & 0xFF;
             if (status != Fcp.GOOD) finish(exchange, "the disk answers with SCSI status 0x%02x".formatted(status));
             else finish(exchange, data.isWritable() ? "not all data was moved" : null);
@@ -112,12 +115,7 @@ final class FcpInitiator {
 
     private static void sendBurst(
             FcFrame ready, ByteBuf data, int offset, int length, int receiveSize, FrameSink link) {
-        FrameBuilder.replyTo(ready)
-                .routing(FcHeader.R_CTL_DATA)
-                .control(FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE | FcHeader.RELATIVE_OFFSET)
-                .sequenceId(ready.sequenceId() + 1)
-                .parameter(offset)
-                .send(data.slice(offset, length), Fcp.frameSize(receiveSize), link);
+        FcpFields.burst(ready, offset).send(data.slice(offset, length), Fcp.frameSize(receiveSize), link);
     }
 
     private void finish(int exchange, @Nullable String failure) {

@@ -4,6 +4,7 @@ import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FcTimeouts;
+import ifcp.core.FcpFields;
 import ifcp.core.FrameBuilder;
 import ifcp.core.LinkControl;
 import ifcp.core.io.Alarm;
@@ -63,7 +64,7 @@ final class FcpTarget implements SoftwarePort.Role {
             link.get().send(LinkControl.acceptAbort(frame));
         } else if (frame.routing() == FcHeader.R_CTL_DATA && frame.type() == FcHeader.TYPE_FCP) {
             onData(frame);
-        } else if (frame.routing() == Fcp.R_CTL_COMMAND && frame.payloadLength() >= Fcp.COMMAND_LENGTH) {
+        } else if (frame.routing() == FcpFields.R_CTL_COMMAND && frame.payloadLength() >= FcpFields.COMMAND_LENGTH) {
             abandon(command -> sameExchange(command, frame));
             if (waiting.size() + writes.size() >= MAX_COMMANDS) status(frame, Fcp.TASK_SET_FULL, 0, NO_SENSE);
             else waiting.add(new Command(frame.copy(), receiveSize));
@@ -80,9 +81,9 @@ final class FcpTarget implements SoftwarePort.Role {
     private void execute(Command command) {
         FcFrame frame = command.frame();
         ByteBuffer fields = ByteBuffer.wrap(frame.payload());
-        if (fields.get(Fcp.TASK_MANAGEMENT) != 0) {
+        if (fields.get(FcpFields.TASK_MANAGEMENT) != 0) {
             onLoggedOut(frame.source());
-            reply(frame, Fcp.R_CTL_STATUS, FcHeader.UNASSIGNED_EXCHANGE)
+            reply(frame, FcpFields.R_CTL_STATUS, FcHeader.UNASSIGNED_EXCHANGE)
                     .send(
                             Unpooled.wrappedBuffer(new byte[Fcp.STATUS_LENGTH + 8])
                                     .setByte(Fcp.STATUS_FLAGS, Fcp.HAS_RESPONSE_CODE)
@@ -92,7 +93,7 @@ final class FcpTarget implements SoftwarePort.Role {
             return;
         }
         try {
-            switch (unit.execute(fields.getLong(0), fields.slice(Fcp.CDB, 16))) {
+            switch (unit.execute(fields.getLong(0), fields.slice(FcpFields.CDB, 16))) {
                 case ScsiUnit.Outcome.Data(ByteBuf data) -> sendData(command, data);
                 case ScsiUnit.Outcome.Write write -> requestData(frame, write);
             }
@@ -128,11 +129,7 @@ final class FcpTarget implements SoftwarePort.Role {
         PendingWrite pending = new PendingWrite(command, lastExchange, write, data, new Alarm(loop));
         writes.put(pending.exchange(), pending);
         pending.timeout().set(FcTimeouts.EXCHANGE_LIFETIME, () -> forget(pending));
-        link.get()
-                .send(reply(command, Fcp.R_CTL_TRANSFER_READY, pending.exchange())
-                        .control(FcHeader.FROM_RESPONDER | FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE)
-                        .sequenceId(1)
-                        .build(ByteBuffer.allocate(12).putInt(4, write.length()).array()));
+        link.get().send(FcpFields.transferReady(command, pending.exchange(), 1, write.length()));
     }
 
     private void onData(FcFrame frame) {
@@ -169,7 +166,7 @@ final class FcpTarget implements SoftwarePort.Role {
                 .putInt(sense.length)
                 .putInt(0)
                 .put(sense);
-        link.get().send(reply(command, Fcp.R_CTL_STATUS, exchange).build(payload.array()));
+        link.get().send(reply(command, FcpFields.R_CTL_STATUS, exchange).build(payload.array()));
     }
 
     private static FrameBuilder reply(FcFrame command, int routing, int exchange) {
@@ -197,6 +194,6 @@ final class FcpTarget implements SoftwarePort.Role {
     }
 
     private static long expectedLength(FcFrame command) {
-        return Integer.toUnsignedLong(ByteBuffer.wrap(command.payload()).getInt(Fcp.DATA_LENGTH));
+        return Integer.toUnsignedLong(ByteBuffer.wrap(command.payload()).getInt(FcpFields.DATA_LENGTH));
     }
 }

@@ -2,6 +2,7 @@ package ifcp.core;
 
 /** The start and end of frame codes of RFC 3643, which FCoE uses too. */
 public final class Delimiter {
+    public static final int SOF_F = 0x28;
     public static final int SOF_I2 = 0x2D;
     public static final int SOF_N2 = 0x35;
     public static final int SOF_I3 = 0x2E;
@@ -12,7 +13,19 @@ public final class Delimiter {
     private Delimiter() {}
 
     /** Whether iFCP carries a frame so delimited: classes 2 and 3, ended normally. */
-    static boolean areCarried(int sof, int eof) {
+    public static boolean areCarried(int sof, int eof) {
         return (sof == SOF_I3 || sof == SOF_N3 || sof == SOF_I2 || sof == SOF_N2) && (eof == EOF_N || eof == EOF_T);
+    }
+
+    /** Whether RFC 3643 has the two codes. It adds classes F and 4, and the ends of invalid and aborted frames. */
+    static boolean areLegal(int sof, int eof) {
+        boolean starts = switch (sof) {
+            case SOF_F, SOF_I2, SOF_N2, SOF_I3, SOF_N3, 0x29, 0x31, 0x39 -> true;
+            default -> false;
+        };
+        return switch (eof) {
+            case EOF_N, EOF_T, 0x49, 0x50, 0x46, 0x4E, 0x44, 0x4F -> starts;
+            default -> false;
+        };
     }
 }

@@ -35,6 +35,12 @@ public enum DiscardReason {
     /** The sender may see no port at the D_ID. */
     UNKNOWN_DESTINATION,
     NO_SESSION,
+    /** The FCIP link that it needs is down. */
+    LINK_DOWN,
+    /** It came over an FCIP link after an error, before the stream could be trusted again. */
+    UNSYNCHRONIZED,
+    /** Part of an accelerated write that was refused, aborted or broken off before its target had asked for it. */
+    WRITE_ENDED,
     BAD_LINK_SERVICE,
     /** A session control message that is malformed or out of place. */
     BAD_SESSION_CONTROL,

@@ -87,8 +87,17 @@ public final class FcFrame {
 
     /** Why a received frame must be discarded, or null if it is sound. Nothing else may be read from a faulty one. */
     public @Nullable DiscardReason fault(int maxLength) {
+        return fault(maxLength, Delimiter.areCarried(sof, eof));
+    }
+
+    /** The same for FCIP, which carries every class and ending. */
+    public @Nullable DiscardReason faultInAnyClass() {
+        return fault(MAX_LENGTH, Delimiter.areLegal(sof, eof));
+    }
+
+    private @Nullable DiscardReason fault(int maxLength, boolean delimited) {
         if (length < MIN_LENGTH || length > maxLength || length % 4 != 0) return DiscardReason.BAD_LENGTH;
-        if (!Delimiter.areCarried(sof, eof)) return DiscardReason.BAD_DELIMITER;
+        if (!delimited) return DiscardReason.BAD_DELIMITER;
         return crc.follows(buffer, start, length - Crc.LENGTH) ? null : DiscardReason.BAD_CRC;
     }
 
@@ -102,6 +111,30 @@ public final class FcFrame {
         buffer.setMedium(start + D_ID, destination)
                 .setMedium(start + S_ID, source)
                 .setInt(start + length - Crc.LENGTH, newCrc);
+    }
+
+    /** Renews the CRC. */
+    public void setResponderExchange(int exchange) {
+        buffer.setShort(start + RX_ID, exchange);
+        renewCrc();
+    }
+
+    /** Renews the CRC. */
+    public void setPayloadWord(int offset, int word) {
+        buffer.setInt(inPayload(offset, 4), word);
+        renewCrc();
+    }
+
+    public int payloadWord(int offset) {
+        return buffer.getInt(inPayload(offset, 4));
+    }
+
+    public int payloadByte(int offset) {
+        return buffer.getUnsignedByte(inPayload(offset, 1));
+    }
+
+    private int inPayload(int offset, int size) {
+        return payloadStart() + Objects.checkFromIndexSize(offset, size, payloadLength());
     }
 
     int storedCrc() {

@@ -121,6 +121,11 @@ public final class FrameBuilder {
         return this;
     }
 
+    public FrameBuilder firstCount(int firstCount) {
+        this.firstCount = firstCount;
+        return this;
+    }
+
     public FrameBuilder parameter(int parameter) {
         this.parameter = parameter;
         return this;
@@ -140,16 +145,46 @@ public final class FrameBuilder {
 
     /** The same, for a payload whose first frame ends at a boundary of its own. */
     public void send(ByteBuf payload, int maxFirst, int maxOthers, FrameSink sink) {
-        int largest = Math.min(Math.max(maxFirst, maxOthers), payload.readableBytes());
-        ByteBuf space = Unpooled.wrappedBuffer(new byte[FcFrame.MIN_LENGTH + optionalHeaders.length + largest + 3]);
-        FcFrame frame = new FcFrame();
-        int offset = 0;
-        int index = 0;
-        do {
-            int length = Math.min(index == 0 ? maxFirst : maxOthers, payload.readableBytes() - offset);
-            sink.send(write(space, frame, payload, offset, length, index++));
-            offset += length;
-        } while (offset < payload.readableBytes());
+        for (Sequence frames = sequence(payload, maxFirst, maxOthers); frames.hasNext(); ) sink.send(frames.next());
+    }
+
+    /** The same, for a sender that stops and goes on. */
+    public Sequence sequence(ByteBuf payload, int maxFirst, int maxOthers) {
+        return new Sequence(payload, maxFirst, maxOthers);
+    }
+
+    /** Makes each frame when it is asked for, from the payload as it then is. A frame is valid until the next. */
+    public final class Sequence {
+        private final ByteBuf payload;
+        private final int maxFirst;
+        private final int maxOthers;
+        private final ByteBuf space;
+        private final FcFrame frame = new FcFrame();
+        private int offset;
+        private int index;
+
+        private Sequence(ByteBuf payload, int maxFirst, int maxOthers) {
+            this.payload = payload;
+            this.maxFirst = maxFirst;
+            this.maxOthers = maxOthers;
+            int largest = Math.min(Math.max(maxFirst, maxOthers), payload.readableBytes());
+            space = Unpooled.wrappedBuffer(new byte[FcFrame.MIN_LENGTH + optionalHeaders.length + largest + 3]);
+        }
+
+        public boolean hasNext() {
+            return index == 0 || offset < payload.readableBytes();
+        }
+
+        /** How much of the payload must be there for the next frame. */
+        public int nextEnd() {
+            return Math.min(offset + (index == 0 ? maxFirst : maxOthers), payload.readableBytes());
+        }
+
+        public FcFrame next() {
+            int start = offset;
+            offset = nextEnd();
+            return write(space, frame, payload, start, offset - start, index++);
+        }
     }
 
     private FcFrame write(ByteBuf space, FcFrame frame, ByteBuf payload, int offset, int length, int index) {

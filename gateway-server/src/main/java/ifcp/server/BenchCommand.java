@@ -3,17 +3,21 @@ package ifcp.server;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
+import ifcp.core.io.TcpStatistics;
 import ifcp.device.RemoteDisk;
 import ifcp.device.SoftwareHost;
 import ifcp.server.DiskLoad.Workload;
+import ifcp.session.SessionRecord;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -24,7 +28,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "bench",
         description = {
-            "Measures throughput, IOPS and delay from a software host to a software disk.",
+            "Measures throughput, IOPS and delay from a software host to a software disk, and the link's round trip and retransmissions.",
             "By itself it builds two sites on this machine. With --site it joins that site's fabric as a further gateway, and uses a disk at another."
         },
         footer = {
@@ -32,6 +36,11 @@ import picocli.CommandLine.Option;
             "  ifcp bench --site /etc/ifcp/gateway.yaml --disk 20:00:52:54:00:fd:00:02 --size 64KiB --depth 32"
         })
 final class BenchCommand implements Callable<Integer> {
+    private enum Operation {
+        WRITE,
+        READ
+    }
+
     private static final long OWN_DISK_SIZE = 64 << 20;
     private static final int LARGE = 256 << 10;
     private static final int SMALL = 4 << 10;
@@ -70,6 +79,15 @@ final class BenchCommand implements Callable<Integer> {
             description = "Of each row, whose first third is warm-up (default: ${DEFAULT-VALUE}).")
     private String duration = "3s";
 
+    @Option(
+            names = "--content",
+            paramLabel = "KIND",
+            description = "What is written: random or text (default: ${DEFAULT-VALUE}).")
+    private String content = "random";
+
+    @Option(names = "--only", paramLabel = "OPERATION", description = "read or write (default: both).")
+    private @Nullable String only;
+
     @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
@@ -79,6 +97,8 @@ final class BenchCommand implements Callable<Integer> {
         List<Workload> workloads = workloads();
         Duration each = Values.option(
                 "--duration", duration, text -> Values.duration(text, Duration.ofMillis(100), Duration.ofHours(1)));
+        DiskLoad.Content written =
+                Values.option("--content", content, text -> Values.choice(text, DiskLoad.Content.class));
         Wwn wanted = diskName == null ? TrialSites.DISK : Values.option("--disk", diskName, Wwn::parse);
         GatewayConfig config = site == null ? null : ConfigReader.read(site);
         if (config != null && config.security().mode() == SecuritySettings.Mode.TLS && credentials == null) {
@@ -99,12 +119,25 @@ final class BenchCommand implements Callable<Integer> {
         RemoteDisk disk = find(host, gateway.gateway(), hostName, wanted);
         if (overwrite && !disk.isSoftware())
             throw new IOException(wanted + " is not a software disk, and so is not written to");
+        Optional<TcpStatistics> idle = link(gateway.gateway(), hostName, wanted);
         ArrayNode rows = JsonNodeFactory.instance.arrayNode();
         for (Workload workload : workloads) {
             if (workload.size() / RemoteDisk.BLOCK > disk.blocks())
                 throw new IOException("the disk is smaller than " + Units.size(workload.size()));
-            rows.add(describe(DiskCopy.await(
-                    DiskLoad.on(disk, workload, loop).run(each), "the disk to answer", each.plusMinutes(1))));
+            Optional<TcpStatistics> before = link(gateway.gateway(), hostName, wanted);
+            ObjectNode row = describe(DiskCopy.await(
+                    DiskLoad.on(disk, workload, written, loop).run(each), "the disk to answer", each.plusMinutes(1)));
+            Optional<TcpStatistics> after = link(gateway.gateway(), hostName, wanted);
+            rows.add(row.put(
+                            "roundTripSeconds",
+                            idle.map(tcp -> Json.seconds(tcp.roundTrip())).orElse(null))
+                    .put(
+                            "loadedRoundTripSeconds",
+                            after.map(tcp -> Json.seconds(tcp.roundTrip())).orElse(null))
+                    .put(
+                            "retransmissions",
+                            after.flatMap(end -> before.map(start -> end.retransmissions() - start.retransmissions()))
+                                    .orElse(null)));
         }
         if (json) System.out.println(rows.toPrettyString());
         else print(rows);
@@ -123,8 +156,14 @@ final class BenchCommand implements Callable<Integer> {
                         new Workload(writes, SMALL, commands),
                         new Workload(writes, SMALL, 1))
                 : Stream.of(new Workload(writes, bytes, commands));
-        return (site == null || overwrite ? Stream.of(true, false) : Stream.of(false))
-                .flatMap(rows)
+        boolean mayWrite = site == null || overwrite;
+        Operation chosen =
+                only == null ? null : Values.option("--only", only, text -> Values.choice(text, Operation.class));
+        if (chosen == Operation.WRITE && !mayWrite)
+            throw new ConfigException("ifcp: with --site, writing needs --overwrite");
+        return Stream.of(Operation.values())
+                .filter(operation -> chosen == null ? mayWrite || operation == Operation.READ : operation == chosen)
+                .flatMap(operation -> rows.apply(operation == Operation.WRITE))
                 .toList();
     }
 
@@ -155,7 +194,16 @@ final class BenchCommand implements Callable<Integer> {
         }
     }
 
-    private static JsonNode describe(DiskLoad.Result result) {
+    /** The kernel's view of the session's connection. */
+    private static Optional<TcpStatistics> link(Gateway gateway, Wwn host, Wwn disk)
+            throws IOException, InterruptedException {
+        Optional<SessionRecord> session = gateway.sessions().latest(host, disk);
+        return session.isEmpty()
+                ? Optional.empty()
+                : DiskCopy.await(gateway.sessions().statistics(session.get().id()), "the session");
+    }
+
+    private static ObjectNode describe(DiskLoad.Result result) {
         Workload workload = result.workload();
         return Json.object()
                 .put("operation", workload.writes() ? "write" : "read")
@@ -181,6 +229,10 @@ final class BenchCommand implements Callable<Integer> {
                 .fields("iops");
         for (String delay : List.of("median", "p99", "longest"))
             table.column(delay, row -> Table.time(row.path(delay + "Seconds")));
-        table.print(rows);
+        table.column("loaded round trip", row -> Table.time(row.path("loadedRoundTripSeconds")))
+                .fields("retransmissions")
+                .print(rows);
+        System.out.println(
+                "Round trip before the load: " + Table.time(rows.path(0).path("roundTripSeconds")));
     }
 }

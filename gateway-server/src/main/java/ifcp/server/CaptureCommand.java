@@ -7,7 +7,9 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -16,7 +18,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "capture",
         description = {
-            "Writes the frames of a port or a session to a pcapng file for Wireshark.",
+            "Writes the frames of a port, a session or an FCIP link to a pcapng file for Wireshark.",
             "It ends at the first of its bounds, or with Ctrl-C. The file holds disk data, and only its owner may read it."
         },
         footer = {
@@ -32,6 +34,9 @@ final class CaptureCommand implements Callable<Integer> {
 
     @Option(names = "--session", paramLabel = "ID", description = "A session's ID.")
     private @Nullable String session;
+
+    @Option(names = "--link", paramLabel = "PEER", description = "The WWN of an FCIP link's peer.")
+    private @Nullable String link;
 
     @Option(
             names = {"-o", "--output"},
@@ -54,13 +59,16 @@ final class CaptureCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException, ConfigException {
-        if ((port == null) == (session == null)) throw new ConfigException("ifcp: give either --port or --session");
+        if (Stream.of(port, session, link).filter(Objects::nonNull).count() != 1)
+            throw new ConfigException("ifcp: give one of --port, --session and --link");
         String path = ApiClient.query(
                 CaptureRoute.PATH,
                 "port",
                 port,
                 "session",
                 session,
+                "link",
+                link,
                 "duration",
                 duration,
                 "frames",

@@ -1,14 +1,17 @@
 package ifcp.server;
 
-import ifcp.port.FcPort;
+import ifcp.core.Wwn;
+import ifcp.port.PortDriver;
 import ifcp.session.SessionRecord;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 
 /** The route that captures frames. They hold disk data, so it takes the admin token and is audited. */
 final class CaptureRoute implements ApiRoute.Handler {
@@ -30,7 +33,7 @@ final class CaptureRoute implements ApiRoute.Handler {
         return new ApiRoute(
                 "POST",
                 PATH,
-                List.of("port", "session", "duration", "frames", "size", "snap"),
+                List.of("port", "session", "link", "duration", "frames", "size", "snap"),
                 new CaptureRoute(gateway));
     }
 
@@ -44,8 +47,11 @@ final class CaptureRoute implements ApiRoute.Handler {
                 request.optional("size", CaptureRoute::size).orElse(16L << 20),
                 request.optional("snap", text -> Values.number(text, 64, WHOLE_FRAME))
                         .orElse(WHOLE_FRAME));
-        Capture.Subject subject =
-                subject(request.query().get("port"), request.query().get("session"));
+        if (Stream.of("port", "session", "link")
+                        .filter(request.query()::containsKey)
+                        .count()
+                != 1) throw ApiError.badRequest("expected one of port, session and link");
+        Capture.Subject subject = subject(request);
         if (!idle.tryAcquire()) throw new ApiError(409, "another capture is running");
         return new Reply.Streamed(
                 200,
@@ -53,13 +59,25 @@ final class CaptureRoute implements ApiRoute.Handler {
                 new Capture(subject, bounds, InstantSource.system(), System::nanoTime, idle::release));
     }
 
-    private Capture.Subject subject(@Nullable String portId, @Nullable String sessionId) throws ApiError {
-        if (portId != null && sessionId == null) {
-            FcPort port = gateway.ports().get(PortRoutes.numberOf(gateway, portId) - 1);
+    private Capture.Subject subject(ApiRequest request) throws ApiError {
+        String portId = request.query().get("port");
+        String sessionId = request.query().get("session");
+        if (portId != null) {
+            PortDriver port = gateway.ports().get(PortRoutes.numberOf(gateway, portId) - 1);
             Envelope envelope = port.status().ethernet() ? new Envelope.Ethernet() : new Envelope.FibreChannel();
             return new Capture.Subject(port.name(), port.traffic(), envelope, () -> false);
         }
-        if (portId != null || sessionId == null) throw ApiError.badRequest("expected either port or session");
+        if (sessionId == null) {
+            Wwn peer = request.required("link", Wwn::parse);
+            InetAddress far = LinkRoutes.find(gateway.fcip(), peer).connections().stream()
+                    .map(connection -> connection.peer().getAddress())
+                    .findFirst()
+                    .orElse(InetAddress.getLoopbackAddress());
+            // Analyzers know FCIP by its port.
+            Envelope segments = new Envelope.Tcp(gateway.portal(), new InetSocketAddress(far, Values.FCIP_PORT));
+            return new Capture.Subject(
+                    "link " + peer, gateway.fcip().traffic(peer).orElseThrow(), segments, () -> false);
+        }
         SessionRecord session = SessionRoutes.find(gateway.sessions(), sessionId);
         BooleanSupplier isOver = () -> session.state() == SessionRecord.State.ENDED;
         if (isOver.getAsBoolean()) throw SessionRoutes.hasEnded(session);

@@ -4,24 +4,24 @@ import ifcp.address.AddressMode;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
+import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.time.WhenUnsynchronized;
+import ifcp.wan.WanSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.stream.Stream;
 
 /** Reads a gateway's configuration file, and checks it whole. */
 final class ConfigReader {
 
     private static final int MAX_SERVERS = 16;
-    private static final String NOT_BUILT = "this version does not have this feature";
 
     private final Path directory;
 
@@ -62,12 +62,21 @@ final class ConfigReader {
                 .orElse(BroadcastRole.ISOLATED);
         Logging.Settings log = log(root.section("log"));
         PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
+        FcipSettings fcip = new FcipReader(root, wwn.orElse(new Wwn(0)), mode, ports.all()).settings();
         Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
+        fcip.listen().ifPresent(address -> listeners.put("fcip.listen", address));
+        List<InetSocketAddress> servers = Stream.concat(
+                        isns.servers().stream(), fcip.links().stream().flatMap(link -> link.connect().stream()))
+                .toList();
         isns.serve().ifPresent(serve -> listeners.put("isns.serve.listen", serve.listen()));
         SecuritySettings security = new SecurityReader(
-                        root, directory, new SecurityReader.Endpoints(portal, admin, listeners, isns.servers()))
+                        root, directory, new SecurityReader.Endpoints(portal, admin, listeners, servers))
                 .read(api, dataDir);
-        refuseFeaturesNotBuilt(root);
+        if (security.ipsec().isPresent()
+                && fcip.listen().isPresent()
+                && fcip.links().stream().anyMatch(link -> link.from().isEmpty()))
+            root.problem("fcip", "IPsec knows a peer by its address, so each link needs from or connect");
+        WanSettings wan = WanReader.read(root.section("wan"), security);
         if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
         return Optional.of(new GatewayConfig(
                 name.get(),
@@ -82,6 +91,8 @@ final class ConfigReader {
                 time,
                 liveness,
                 broadcast,
+                wan,
+                fcip,
                 log,
                 ports.all(),
                 ports.disabled()));
@@ -151,20 +162,5 @@ final class ConfigReader {
                         .orElse(Logging.Settings.DEFAULT.level()),
                 log.optional("format", text -> Values.choice(text, Logging.Format.class))
                         .orElse(Logging.Settings.DEFAULT.format()));
-    }
-
-    /** Their names are part of the fixed interface, so they get a plainer answer than "unknown setting". */
-    private static void refuseFeaturesNotBuilt(ConfigSection root) {
-        ConfigSection wan = root.section("wan");
-        if (wan.optional("writeAcceleration", Values::flag).orElse(false)) wan.problem("writeAcceleration", NOT_BUILT);
-        onlyNone(wan, "compression", Set.of("lz4", "zstd"));
-        if (root.has("fcip")) root.problem("fcip", NOT_BUILT);
-    }
-
-    private static void onlyNone(ConfigSection section, String key, Set<String> notBuilt) {
-        section.optional(key, text -> text.toLowerCase(Locale.ROOT))
-                .filter(choice -> !choice.equals("none"))
-                .ifPresent(choice -> section.problem(
-                        key, notBuilt.contains(choice) ? NOT_BUILT + "; only none is accepted" : "expected none"));
     }
 }

@@ -7,6 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -49,6 +50,12 @@ final class ConfigSection {
     /** @param parser throws IllegalArgumentException with what it expected */
     <T> Optional<T> optional(String key, Function<String, T> parser) {
         return value(key, node(key), parser);
+    }
+
+    OptionalInt optionalNumber(String key, int least, int most) {
+        return optional(key, text -> Values.number(text, least, most)).stream()
+                .mapToInt(Integer::intValue)
+                .findFirst();
     }
 
     <T> Optional<T> required(String key, Function<String, T> parser) {

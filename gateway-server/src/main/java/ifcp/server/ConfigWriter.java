@@ -6,6 +6,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.GatewayConfig.Port;
@@ -55,7 +56,8 @@ final class ConfigWriter {
             entry.put("enabled", !config.disabledPorts().contains(port));
         }
         SecurityReader.write(config.security(), root.putObject("security"));
-        root.putObject("wan").put("writeAcceleration", false).put("compression", "none");
+        WanReader.write(config.wan(), root.putObject("wan"));
+        if (!config.fcip().equals(FcipSettings.NONE)) FcipReader.write(config.fcip(), root.putObject("fcip"));
         return yaml.writeValueAsString(root);
     }
 

@@ -7,14 +7,18 @@ import ifcp.core.FcAddress;
 import ifcp.core.FcHeader;
 import ifcp.core.Text;
 import ifcp.core.Traffic;
+import ifcp.core.Wwn;
+import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.FabricInspector;
+import ifcp.fcip.LinkReport;
 import ifcp.isns.PortRecord;
 import ifcp.isns.codec.Tag;
 import ifcp.session.SessionRecord;
+import ifcp.wan.WanPolicy;
 import java.util.List;
 import java.util.Map;
 
-/** The JSON forms of a gateway's ports, devices, descriptors and sessions. openapi.yaml describes each field. */
+/** The JSON forms of a gateway's ports, devices, descriptors, links and sessions. openapi.yaml describes each field. */
 final class Descriptions {
     private static final List<String> FCP_ROLES = List.of("unknown", "target", "initiator", "both");
 
@@ -49,6 +53,9 @@ final class Descriptions {
                 .put("alias", FcAddress.format(remote.descriptor().alias()))
                 .put("portal", Text.of(remote.descriptor().portal()))
                 .put("gateway", remote.record().text(Tag.PORTAL_SYMBOLIC_NAME))
+                .put(
+                        "gatewayWwn",
+                        remote.descriptor().gateway().map(Wwn::toString).orElse(null))
                 .put("sessions", sessions)
                 .set("seenBy", Json.texts(remote.seenBy()));
     }
@@ -70,7 +77,34 @@ final class Descriptions {
         return FCP_ROLES.get(port.features(FcHeader.TYPE_FCP) & 3);
     }
 
-    static JsonNode session(SessionRecord session) {
+    static JsonNode link(LinkReport link) {
+        ObjectNode out = Json.object()
+                .put("peer", link.settings().peer().toString())
+                .put("state", link.isUp() ? "up" : "down")
+                .put("problem", link.problem().orElse(null))
+                .put("port", link.settings().port().orElse(null))
+                .put("ageSeconds", Json.seconds(link.age()))
+                .put("failures", link.failures())
+                .put("transitSeconds", link.transit().map(Json::seconds).orElse(null));
+        counts(out, link.traffic(), link.discards());
+        return out.set("connections", Json.array(link.connections(), Descriptions::connection));
+    }
+
+    private static JsonNode connection(LinkReport.Connection connection) {
+        ObjectNode out = Json.object()
+                .put("address", Text.of(connection.peer()))
+                .put("dscp", connection.dscp().stream().boxed().findFirst().orElse(null));
+        out.set("classes", FcipReader.classes(connection.usage()));
+        return out.set("tcp", connection.tcp().map(Descriptions::tcp).orElse(null));
+    }
+
+    static JsonNode tcp(TcpStatistics tcp) {
+        return Json.object()
+                .put("roundTripSeconds", Json.seconds(tcp.roundTrip()))
+                .put("retransmissions", tcp.retransmissions());
+    }
+
+    static ObjectNode session(SessionRecord session) {
         SessionRecord.Ends ends = session.ends();
         ObjectNode out = Json.object()
                 .put("id", session.id())
@@ -83,6 +117,8 @@ final class Descriptions {
                 .put("alias", FcAddress.format(ends.remote().alias()))
                 .put("peer", Text.of(ends.remote().portal()))
                 .put("openedHere", session.openedHere())
+                .put("accelerated", session.has(WanPolicy.ACCELERATION))
+                .put("compressed", session.has(WanPolicy.COMPRESSION))
                 .put("ageSeconds", Json.seconds(session.age()));
         counts(out, session.traffic().totals(), session.discards().snapshot());
         out.set(

@@ -113,6 +113,13 @@ final class Diagnosis {
     }
 
     private CompletableFuture<List<Finding>> crossTheNetwork(PortRecord local, PortRecord remote) {
+        Optional<Wwn> linked = remote.gateway().filter(gateway.fcip()::serves);
+        if (linked.isPresent()) {
+            return gateway.fcip().report(linked.get()).thenApply(link -> {
+                findings.addAll(LinkDiagnosis.of(gateway, link.orElseThrow(), local, remote));
+                return List.copyOf(findings);
+            });
+        }
         String portal = Text.of(remote.portal());
         return gateway.probe(remote).thenCompose(failure -> {
             SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);

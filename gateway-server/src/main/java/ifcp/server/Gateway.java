@@ -9,19 +9,26 @@ import ifcp.fabric.Echo;
 import ifcp.fabric.Fabric;
 import ifcp.fabric.FabricInspector;
 import ifcp.fabric.FabricSettings;
+import ifcp.fcip.FcipContext;
+import ifcp.fcip.FcipEntity;
 import ifcp.isns.FabricListener;
 import ifcp.isns.FabricTime;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
 import ifcp.isns.PortRecord;
 import ifcp.port.FcPort;
+import ifcp.port.PortDriver;
+import ifcp.port.TunnelPort;
 import ifcp.session.SessionLedger;
 import ifcp.session.SessionManager;
 import ifcp.session.SessionSettings;
 import ifcp.time.TimeBase;
 import ifcp.time.TransitLimit;
+import ifcp.wan.Wan;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,12 +53,14 @@ final class Gateway {
     private final long startedAt;
     private final TimeBase time;
     private final TransitLimit transit;
+    private final Wan wan;
+    private final FcipEntity fcip;
     private final SessionManager sessions;
     private final Network.Acceptor portal;
     private final IsnsClient isns;
     private final Fabric fabric;
     private final DiscardLog discardLog;
-    private final List<FcPort> ports = new CopyOnWriteArrayList<>();
+    private final List<PortDriver> ports = new CopyOnWriteArrayList<>();
     private volatile GatewayConfig config;
     private volatile FabricTime fabricTime = FabricTime.UNSET;
     private volatile Optional<Integer> domain = Optional.empty();
@@ -67,20 +76,36 @@ final class Gateway {
         startedAt = loop.nanoTime();
         transit = new TransitLimit(
                 time, config.time().ipTov(FabricTime.UNSET), config.time().unsynchronized());
-        sessions = new SessionManager(sessionSettings(config), network, transit, discards, world.refusals());
+        wan = new Wan(config.wan());
+        sessions = new SessionManager(sessionSettings(config), network, transit, wan, discards, world.refusals());
         portal = sessions.listen(loop);
+        InetAddress linkAddress = config.fcip().listen().orElse(config.portal()).getAddress();
+        fcip = new FcipEntity(
+                config.fcip(),
+                new FcipContext(
+                        config.wwn(),
+                        world.linkLoop(),
+                        network,
+                        linkAddress,
+                        transit,
+                        wan,
+                        discards,
+                        world.refusals(),
+                        () -> new SecureRandom().nextLong()));
         GatewayIdentity identity = new GatewayIdentity(
                 config.name(),
                 config.wwn(),
                 config.advertise().orElse(portal.address()),
                 Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT),
-                config.security().ipsec().isPresent());
+                config.security().ipsec().isPresent(),
+                config.wan().features());
         isns = new IsnsClient(loop, network, identity, config.portal().getAddress(), isnsServers);
         fabric = new Fabric(
                 new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards),
                 isns,
-                sessions,
+                fcip.orElse(sessions),
                 world.addresses());
+        fcip.start(fabric::admitAt);
         discardLog = new DiscardLog(loop, discards);
         sessions.start(loop, fabric::admit);
         isns.start(new FabricListener() {
@@ -113,10 +138,18 @@ final class Gateway {
         fabric.attach(port, ports.size());
     }
 
+    /** The port must be on the links' loop. */
+    synchronized void attach(TunnelPort port) {
+        ports.add(port);
+        fcip.bind(port);
+    }
+
     /** Takes those settings that a {@link Reload} may change, apart from ports. */
     void reconfigure(GatewayConfig changed, List<InetSocketAddress> isnsServers) {
         config = changed;
+        wan.reconfigure(changed.wan());
         sessions.reconfigure(sessionSettings(changed));
+        fcip.reshape();
         loop.execute(() -> {
             applyTimeSettings();
             isns.setServers(isnsServers);
@@ -128,7 +161,7 @@ final class Gateway {
         time.configure(timeServers(), ipTov());
     }
 
-    CompletableFuture<Boolean> setEnabled(FcPort port, boolean enabled) {
+    CompletableFuture<Boolean> setEnabled(PortDriver port, boolean enabled) {
         return CompletableFuture.supplyAsync(
                 () -> {
                     boolean changes = port.status().enabled() != enabled;
@@ -150,7 +183,7 @@ final class Gateway {
     }
 
     /** In the order of their numbers. */
-    List<FcPort> ports() {
+    List<PortDriver> ports() {
         return List.copyOf(ports);
     }
 
@@ -159,7 +192,7 @@ final class Gateway {
             Map<Integer, List<FabricInspector.LoginReport>> byPort =
                     logins.stream().collect(Collectors.groupingBy(FabricInspector.LoginReport::port));
             List<PortReport> reports = new ArrayList<>();
-            for (FcPort port : ports) {
+            for (PortDriver port : ports) {
                 int number = reports.size() + 1;
                 reports.add(new PortReport(
                         number,
@@ -181,7 +214,15 @@ final class Gateway {
     }
 
     long queuedBytes() {
-        return sessions.queuedBytes();
+        return wan.sendBudget().used();
+    }
+
+    Wan.Totals wanTotals() {
+        return wan.totals();
+    }
+
+    FcipEntity fcip() {
+        return fcip;
     }
 
     Discards discards() {
@@ -218,7 +259,7 @@ final class Gateway {
     }
 
     CompletableFuture<Echo.Outcome> echo(Wwn local, Wwn remote) {
-        return sessions.echo(local, remote);
+        return fcip.echo(local, remote).orElseGet(() -> sessions.echo(local, remote));
     }
 
     CompletableFuture<Optional<String>> probe(PortRecord remote) {
@@ -258,6 +299,7 @@ final class Gateway {
                         (_, _) -> {
                             CompletableFuture<Boolean> deregistered = new CompletableFuture<>();
                             fabric.stop();
+                            fcip.stop();
                             isns.stop(() -> deregistered.complete(true));
                             awaitAnswers(() -> deregistered.isDone() && sessionCount() == 0, loop.nanoTime(), answered);
                         },

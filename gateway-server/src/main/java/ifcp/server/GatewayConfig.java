@@ -4,10 +4,12 @@ import ifcp.address.AddressMode;
 import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
+import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.time.WhenUnsynchronized;
+import ifcp.wan.WanSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -33,6 +35,8 @@ record GatewayConfig(
         Time time,
         Duration livenessInterval,
         BroadcastRole broadcast,
+        WanSettings wan,
+        FcipSettings fcip,
         Logging.Settings log,
         List<Port> ports,
         Set<Port> disabledPorts) {

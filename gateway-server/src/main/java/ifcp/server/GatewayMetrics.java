@@ -3,17 +3,19 @@ package ifcp.server;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Traffic;
+import ifcp.fcip.LinkReport;
 import ifcp.port.PortStatus;
 import ifcp.session.EndReason;
 import ifcp.session.SessionLedger;
 import ifcp.session.SessionRecord;
-import ifcp.session.TransitTimes;
+import ifcp.wan.TransitTimes;
+import ifcp.wan.Wan;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 
-/** A gateway's metrics. Labels name ports and reasons, never sessions or devices, so the series stay few. */
+/** A gateway's metrics. Labels name ports, links and reasons, never sessions or devices, so the series stay few. */
 final class GatewayMetrics implements Metrics.Source {
     private final Gateway gateway;
 
@@ -58,11 +60,45 @@ final class GatewayMetrics implements Metrics.Source {
                 ApiError.await(gateway.fabric().descriptorCount()));
         discards(page, "discarded_frames", "Frames discarded anywhere in the gateway.", gateway.discards());
         page.gauge("session_queued_bytes", "Memory of frames that wait for TCP.", (double) gateway.queuedBytes());
-        sessions(page, gateway.sessions());
+        sessions(page, gateway.sessions(), gateway.fcip().transit());
+        wan(page, gateway.wanTotals());
+        for (LinkReport link : ApiError.await(gateway.fcip().reports())) link(page, link);
         for (PortReport port : ApiError.await(gateway.portReports())) port(page, port);
     }
 
-    private static void sessions(MetricsPage page, SessionLedger ledger) {
+    private static void wan(MetricsPage page, Wan.Totals wan) {
+        page.counter("compression_input_bytes", "Bytes of frames that sessions with compression sent.", (double)
+                wan.bytesBefore());
+        page.counter("compression_output_bytes", "What those bytes became.", (double) wan.bytesAfter());
+        page.gauge(
+                "compression_ratio",
+                "The first of these over the second, since the start.",
+                wan.bytesAfter() == 0 ? 1 : (double) wan.bytesBefore() / wan.bytesAfter());
+        String writes = "Writes of local hosts in sessions with acceleration.";
+        page.counter("writes", writes, (double) wan.accelerated(), "accelerated", "true");
+        page.counter("writes", writes, (double) wan.unaccelerated(), "accelerated", "false");
+        page.gauge("held_write_bytes", "Memory set aside for writes that local targets have not finished.", (double)
+                wan.heldBytes());
+    }
+
+    private static void link(MetricsPage page, LinkReport link) {
+        String[] label = {"peer", link.settings().peer().toString()};
+        page.flag("link_up", "Whether the FCIP link is up.", link.isUp(), label);
+        page.gauge(
+                "link_connections",
+                "TCP connections of the link.",
+                link.connections().size(),
+                label);
+        page.counter("link_failures", "Times that the link went down.", (double) link.failures(), label);
+        page.counter(
+                "link_discarded_frames",
+                "Frames that the link discarded.",
+                link.discards().values().stream().mapToDouble(Long::doubleValue).sum(),
+                label);
+        traffic(page, "link", "the link", link.traffic(), label);
+    }
+
+    private static void sessions(MetricsPage page, SessionLedger ledger, TransitTimes.Totals overLinks) {
         List<SessionRecord.State> states =
                 ledger.live().stream().map(SessionRecord::state).toList();
         for (SessionRecord.State state : EnumSet.complementOf(EnumSet.of(SessionRecord.State.ENDED))) {
@@ -89,7 +125,7 @@ final class GatewayMetrics implements Metrics.Source {
                 "session_discarded_frames",
                 "The discarded frames that belonged to sessions and the portal.",
                 ledger.discards());
-        TransitTimes.Totals transit = ledger.transit();
+        TransitTimes.Totals transit = ledger.transit().plus(overLinks);
         page.histogram(
                 "transit_seconds",
                 "Arrival time minus time stamp of received frames.",

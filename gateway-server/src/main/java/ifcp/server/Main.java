@@ -44,6 +44,7 @@ final class Main {
             LoginsCommand.class,
             DescriptorsCommand.class,
             SessionsCommand.class,
+            LinksCommand.class,
             EventsCommand.class,
             WhyCommand.class,
             PingCommand.class,

@@ -3,7 +3,7 @@ package ifcp.server;
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
-import ifcp.port.FcPort;
+import ifcp.port.PortDriver;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -44,7 +44,7 @@ final class PortRoutes {
 
     /** A port goes by its number or its name. */
     static int numberOf(Gateway gateway, String given) throws ApiError {
-        List<FcPort> ports = gateway.ports();
+        List<PortDriver> ports = gateway.ports();
         IntPredicate numbered = number -> Integer.toString(number).equals(given);
         IntPredicate named = number -> ports.get(number - 1).name().equals(given);
         return Stream.of(numbered, named)

@@ -41,6 +41,8 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
             new Setting("time.unsynchronized", config -> config.time().unsynchronized()),
             new Setting("sessions.livenessInterval", GatewayConfig::livenessInterval),
             new Setting("broadcast", GatewayConfig::broadcast),
+            new Setting("wan", GatewayConfig::wan),
+            new Setting("fcip", GatewayConfig::fcip),
             new Setting("log", GatewayConfig::log),
             new Setting("ports", config -> Set.copyOf(config.ports())),
             new Setting("ports.enabled", GatewayConfig::disabledPorts));
@@ -76,6 +78,9 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
                         wanted.time().unsynchronized()),
                 wanted.livenessInterval(),
                 running.broadcast(),
+                // What is announced in iSNS stays until the next start, since peers would not hear of a change.
+                (wanted.wan().features() == running.wan().features() ? wanted : running).wan(),
+                running.fcip(),
                 wanted.log(),
                 ports,
                 ports.stream()

@@ -3,6 +3,7 @@ package ifcp.server;
 import ifcp.core.Discards;
 import ifcp.core.Text;
 import ifcp.core.io.Loop;
+import ifcp.core.io.Multipath;
 import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.isns.FabricTime;
@@ -11,6 +12,9 @@ import ifcp.isns.server.IsnsSettings;
 import ifcp.port.InProcessPort;
 import ifcp.time.SntpTimeBase;
 import ifcp.time.TimeBase;
+import ifcp.wan.Compressor;
+import ifcp.wan.WanPolicy;
+import ifcp.wan.WanSettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
@@ -35,6 +39,7 @@ final class RunningGateway {
     RunningGateway(GatewayConfig config, Resources resources) throws IOException {
         Resources.createDataDirectory(config.dataDir());
         RecentEvents events = RecentEvents.collect(resources);
+        checkWan(config.wan());
         Discards discards = new Discards();
         AddressFile addresses = new AddressFile(config.dataDir(), config.wwn());
         security = new RunningSecurity(
@@ -46,7 +51,7 @@ final class RunningGateway {
         NettyLoop services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
-        ports = new RunningPorts(config.wwn(), discards, resources);
+        ports = new RunningPorts(config.wwn(), config.fcip().links(), discards, resources);
         ports.open(config.ports());
         api = new AdminServer(services, config.admin(), config.dataDir(), security);
         resources.onClose(api::stop);
@@ -56,12 +61,14 @@ final class RunningGateway {
                 isnsServers(config),
                 new Surroundings(
                         control,
+                        ports.linkLoop(),
                         security.network(NettyNetwork.PORTAL_LIMITS),
                         timeBase(config, control, resources),
                         addresses,
                         discards,
                         security.refusals()));
         security.onListening("The portal", gateway.portal());
+        gateway.fcip().address().ifPresent(address -> security.onListening("FCIP", address));
         resources.onClose(this::stop);
         ports.attach(gateway, config.disabledPorts());
         serveApi(events);
@@ -104,12 +111,22 @@ final class RunningGateway {
         Logging.apply(config.log());
     }
 
+    private static void checkWan(WanSettings wan) throws IOException {
+        if ((wan.features() & WanPolicy.MULTIPATH) != 0)
+            Multipath.problem()
+                    .ifPresent(
+                            cause -> LOG.warn("Sessions use plain TCP on one path, and not Multipath TCP: {}", cause));
+        Optional<String> missing = (wan.features() & WanPolicy.COMPRESSION) == 0 ? Optional.empty() : Compressor.load();
+        if (missing.isPresent()) throw new IOException("wan.compression: its library does not load: " + missing.get());
+    }
+
     private void serveApi(RecentEvents events) {
         Stream.of(
                         new StatusRoutes(gateway, events, api::problems).all(),
                         new PortRoutes(gateway).all(),
                         new DescriptorRoutes(gateway).all(),
                         new SessionRoutes(gateway.sessions()).all(),
+                        new LinkRoutes(gateway.fcip()).all(),
                         new ProbeRoutes(gateway).all(),
                         List.of(CaptureRoute.of(gateway)),
                         Bundled.console())

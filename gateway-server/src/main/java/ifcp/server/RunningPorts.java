@@ -5,10 +5,14 @@ import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.NettyLoop;
 import ifcp.device.SoftwareDisk;
+import ifcp.fcip.LinkSettings;
 import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
+import ifcp.port.PortDriver;
+import ifcp.port.TunnelPort;
 import ifcp.port.fcoe.FcoePort;
 import ifcp.port.fcoe.FcoeSettings;
+import ifcp.port.fcoe.FcoeTunnelPort;
 import ifcp.server.GatewayConfig.Port;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,22 +21,27 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** The ports that a gateway's configuration names, spread over its data loops. */
 final class RunningPorts {
-    private record Opened(FcPort port, Runnable start, Runnable abandon) {}
+    private record Opened(PortDriver port, Consumer<Gateway> start, Runnable abandon) {}
+
+    private final List<LinkSettings> links;
 
     private final Wwn gatewayName;
     private final Discards discards;
     private final Resources devices = new Resources();
     private final List<NettyLoop> dataLoops = new ArrayList<>();
-    private final Map<Port, FcPort> attached = new HashMap<>();
+    private final Map<Port, PortDriver> attached = new HashMap<>();
     private final Map<Port, Opened> waiting = new LinkedHashMap<>();
     private Set<Port> disabled = Set.of();
     private int count;
 
-    RunningPorts(Wwn gatewayName, Discards discards, Resources resources) {
+    RunningPorts(Wwn gatewayName, List<LinkSettings> links, Discards discards, Resources resources) {
+        this.links = links;
         this.gatewayName = gatewayName;
         this.discards = discards;
 
@@ -62,11 +71,13 @@ final class RunningPorts {
                 gateway.setEnabled(port, !nowDisabled.contains(setting));
         });
         disabled = nowDisabled;
-        for (Opened opened : waiting.values()) {
-            gateway.attach(opened.port());
-            opened.start().run();
-        }
+        waiting.values().forEach(opened -> opened.start().accept(gateway));
         waiting.clear();
+    }
+
+    /** That of the first port too, so that its frames need no other thread. */
+    NettyLoop linkLoop() {
+        return dataLoops.getFirst();
     }
 
     /** For a software device. It outlives the gateway, whose last frames it must take. */
@@ -81,9 +92,20 @@ final class RunningPorts {
     private Opened open(Port setting) throws IOException {
         return switch (setting) {
             case Port.Fcoe(FcoeSettings settings) -> {
+                Optional<LinkSettings> tunnel = links.stream()
+                        .filter(link -> link.port().equals(Optional.of(settings.portName())))
+                        .findFirst();
+                if (tunnel.isPresent()) {
+                    TunnelPort port = FcoeTunnelPort.open(settings, tunnel.get().neighbour(), linkLoop(), discards);
+                    yield new Opened(
+                            port,
+                            gateway -> gateway.attach(port),
+                            () -> port.loop().execute(port::stop));
+                }
                 NettyLoop loop = nextLoop();
                 FcPort port = FcoePort.open(settings, loop, dataLoops.indexOf(loop), gatewayName, discards);
-                yield new Opened(port, () -> {}, () -> port.loop().execute(port::stop));
+                yield new Opened(
+                        port, gateway -> gateway.attach(port), () -> port.loop().execute(port::stop));
             }
             case Port.Disk(Path file, long size, Wwn wwpn) -> {
                 InProcessPort port = newSoftwarePort("disk " + Text.printable(file.toString()));
@@ -100,7 +122,13 @@ final class RunningPorts {
                     loop.close();
                 };
                 devices.onClose(close);
-                yield new Opened(port, disk::start, close);
+                yield new Opened(
+                        port,
+                        gateway -> {
+                            gateway.attach(port);
+                            disk.start();
+                        },
+                        close);
             }
         };
     }

@@ -95,9 +95,7 @@ final class SecurityReader {
         IpsecPolicy policy = new IpsecPolicy(
                 new IpsecPolicy.End(own, via),
                 peers(ipsec, own),
-                ipsec.optional("interfaceId", text -> Values.number(text, 1, 999_999_999)).stream()
-                        .mapToInt(Integer::intValue)
-                        .findFirst(),
+                ipsec.optionalNumber("interfaceId", 1, 999_999_999),
                 ipsec.optional("rekey", text -> Values.duration(text, Duration.ofSeconds(10), Duration.ofHours(24)))
                         .orElse(DEFAULT_REKEY));
         return new SecuritySettings.Ipsec(

@@ -9,6 +9,7 @@ import ifcp.session.Ending;
 import ifcp.session.SessionRecord;
 import ifcp.time.WhenUnsynchronized;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,24 @@ final class SessionDiagnosis {
     }
 
     Finding clocks() {
+        if (session == null
+                || session.sinceEnd()
+                        .filter(since -> since.compareTo(EVIDENCE_LIFETIME) > 0)
+                        .isPresent()) return clocks(Optional.empty(), false, "");
+        String where = "in session " + session.id();
+        if (gateway.hasTime()
+                && session.ending()
+                        .filter(ending -> ending.reason() == EndReason.PEER_NO_TIME)
+                        .isPresent()) return peerHadNoTime(where);
+        return clocks(session.transit().map(SessionRecord.Transit::last), session.peerHasNoTime(), where);
+    }
+
+    private static Finding peerHadNoTime(String where) {
+        return CLOCKS_AGREE.broken("the far gateway had no time " + where, MEND_PEERS_TIME + ". Then " + LOG_IN_AGAIN);
+    }
+
+    /** By the last frame that came from the far gateway. */
+    Finding clocks(Optional<Duration> transit, boolean unstamped, String where) {
         boolean needsTime = gateway.config().time().unsynchronized() == WhenUnsynchronized.REFUSE;
         if (!gateway.hasTime()) {
             return needsTime
@@ -48,19 +67,9 @@ final class SessionDiagnosis {
                     : CLOCKS_AGREE.unknown(
                             "this gateway has no time, and forwards without it. The far one must be set to that too");
         }
-        Finding unmeasured = CLOCKS_AGREE.unknown("this gateway has time, and no recent frame shows the far one's");
-        if (session == null
-                || session.sinceEnd()
-                        .filter(since -> since.compareTo(EVIDENCE_LIFETIME) > 0)
-                        .isPresent()) return unmeasured;
-        boolean refused = session.ending()
-                .filter(ending -> ending.reason() == EndReason.PEER_NO_TIME)
-                .isPresent();
-        if (refused || (session.peerHasNoTime() && needsTime))
-            return CLOCKS_AGREE.broken(
-                    "the far gateway had no time in session " + session.id(),
-                    MEND_PEERS_TIME + ". Then " + LOG_IN_AGAIN);
-        return session.transit().map(transit -> judge(transit.last())).orElse(unmeasured);
+        if (unstamped && needsTime) return peerHadNoTime(where);
+        return transit.map(this::judge)
+                .orElse(CLOCKS_AGREE.unknown("this gateway has time, and no recent frame shows the far one's"));
     }
 
     private Finding judge(Duration transit) {
@@ -78,12 +87,16 @@ final class SessionDiagnosis {
                                 : ". If their clocks agree, the network holds frames for that long"));
     }
 
-    Finding session() {
+    String loginRemedy() {
         String roles = Descriptions.role(local);
-        String noLogin = roles.equals(Descriptions.role(remote))
+        return roles.equals(Descriptions.role(remote))
                         && Set.of("target", "initiator").contains(roles)
                 ? "Both ports are " + roles + "s, which need not log in to each other. Check the two names"
                 : "Try the path with ifcp ping " + remote.portName() + ", then " + LOG_IN_AGAIN;
+    }
+
+    Finding session() {
+        String noLogin = loginRemedy();
         if (session == null)
             return SESSION_OPEN.broken(
                     "there is none, and no port login (PLOGI) from here has asked for one lately",

@@ -2,6 +2,7 @@ package ifcp.server;
 
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.core.io.TcpStatistics;
 import ifcp.session.SessionLedger;
 import ifcp.session.SessionRecord;
 import java.util.List;
@@ -32,10 +33,7 @@ final class SessionRoutes {
                                 (session, peer) ->
                                         session.ends().remote().portal().equals(peer))
                         .at(SESSIONS),
-                new ApiRoute(
-                        "GET",
-                        SESSIONS + "/{id}",
-                        request -> Reply.ok(Descriptions.session(find(ledger, request.name())))),
+                new ApiRoute("GET", SESSIONS + "/{id}", this::describe),
                 new ApiRoute("DELETE", SESSIONS + "/{id}", this::end));
     }
 
@@ -54,6 +52,14 @@ final class SessionRoutes {
     private List<SessionRecord> sessions(ApiRequest request) throws ApiError {
         boolean ended = request.optional("state", SessionRoutes::state).equals(Optional.of(SessionRecord.State.ENDED));
         return ended ? ledger.ended() : ledger.live();
+    }
+
+    /** Only here is the session's loop asked, which a list would do for thousands. */
+    private Reply describe(ApiRequest request) throws ApiError {
+        SessionRecord session = find(ledger, request.name());
+        Optional<TcpStatistics> tcp = ApiError.await(ledger.statistics(session.id()));
+        return Reply.ok(Descriptions.session(session)
+                .set("tcp", tcp.map(Descriptions::tcp).orElse(null)));
     }
 
     private Reply end(ApiRequest request) throws ApiError {

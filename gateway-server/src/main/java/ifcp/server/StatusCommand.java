@@ -55,6 +55,8 @@ final class StatusCommand implements Callable<Integer> {
                                 field.apply("sessions"),
                                 Units.size(status.path("bytesSent").asLong()),
                                 Units.size(status.path("bytesReceived").asLong())));
+        if (status.path("links").asInt() > 0)
+            line("Links", "%s of %s up".formatted(field.apply("linksUp"), field.apply("links")));
         line("Discards", status.path("discards").isEmpty() ? "none" : Table.discards(status));
     }
 

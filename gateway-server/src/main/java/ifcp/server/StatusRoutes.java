@@ -3,8 +3,9 @@ package ifcp.server;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Text;
-import ifcp.session.TransitTimes;
+import ifcp.fcip.LinkReport;
 import ifcp.time.TimeBase;
+import ifcp.wan.TransitTimes;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
@@ -45,6 +46,7 @@ final class StatusRoutes {
         GatewayConfig config = gateway.config();
         List<String> problems = health.get();
         List<PortReport> ports = ApiError.await(gateway.portReports());
+        List<LinkReport> links = ApiError.await(gateway.fcip().reports());
         ObjectNode out = Json.object()
                 .put("name", config.name())
                 .put("wwn", config.wwn().toString())
@@ -65,10 +67,15 @@ final class StatusRoutes {
                         "logins",
                         ports.stream().mapToInt(port -> port.logins().size()).sum())
                 .put("descriptors", ApiError.await(gateway.fabric().descriptorCount()))
-                .put("sessions", gateway.sessionCount());
+                .put("sessions", gateway.sessionCount())
+                .put("links", links.size())
+                .put("linksUp", links.stream().filter(LinkReport::isUp).count());
         Descriptions.counts(
-                out, gateway.sessions().traffic(), gateway.discards().snapshot());
-        TransitTimes.Totals transit = gateway.sessions().transit();
+                out,
+                gateway.sessions().traffic().plus(gateway.fcip().totals()),
+                gateway.discards().snapshot());
+        TransitTimes.Totals transit =
+                gateway.sessions().transit().plus(gateway.fcip().transit());
         out.putObject("transit").put("frames", transit.count()).put("sumSeconds", transit.sumSeconds());
         out.set("time", time());
         return out.set("isns", isns());

@@ -7,6 +7,12 @@ import ifcp.core.io.Network;
 import ifcp.core.io.Refusals;
 import ifcp.time.TimeBase;
 
-/** What a {@link Gateway} is given of the world, be that real or simulated. The loop becomes its control loop. */
+/** What a {@link Gateway} is given of the world, be that real or simulated. The first loop becomes its control loop. */
 record Surroundings(
-        Loop loop, Network network, TimeBase time, AddressStore addresses, Discards discards, Refusals refusals) {}
+        Loop loop,
+        Loop linkLoop,
+        Network network,
+        TimeBase time,
+        AddressStore addresses,
+        Discards discards,
+        Refusals refusals) {}

@@ -6,6 +6,7 @@ import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.NettyNetwork;
 import ifcp.fabric.BroadcastRole;
+import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
@@ -13,6 +14,7 @@ import ifcp.isns.server.IsnsStore;
 import ifcp.time.SntpServer;
 import ifcp.time.TimeBase;
 import ifcp.time.WhenUnsynchronized;
+import ifcp.wan.WanSettings;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -101,6 +103,8 @@ final class TrialSites {
                 site.time(),
                 site.livenessInterval(),
                 BroadcastRole.ISOLATED,
+                site.wan(),
+                FcipSettings.NONE,
                 QUIET,
                 List.of(),
                 Set.of()));
@@ -122,6 +126,8 @@ final class TrialSites {
                         new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
                 GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
                 BroadcastRole.ISOLATED,
+                WanSettings.PLAIN,
+                FcipSettings.NONE,
                 QUIET,
                 ports,
                 Set.of());

@@ -22,6 +22,7 @@ import java.util.stream.Collectors;
 final class Values {
     static final int IFCP_PORT = 3420;
     static final int ISNS_PORT = 3205;
+    static final int FCIP_PORT = 3225;
     static final int NTP_PORT = 123;
     static final int ADMIN_PORT = 8420;
     static final int ISNS_ADMIN_PORT = 8419;
@@ -52,6 +53,9 @@ final class Values {
             3_600_000L);
     private static final Map<String, Long> BYTES =
             Map.of("", 1L, "b", 1L, "kib", 1L << 10, "mib", 1L << 20, "gib", 1L << 30, "tib", 1L << 40);
+
+    private static final Map<String, Long> BITS =
+            Map.of("bit", 1L, "kbit", 1000L, "mbit", 1_000_000L, "gbit", 1_000_000_000L);
 
     private Values() {}
 
@@ -130,6 +134,15 @@ final class Values {
 
     static long size(String text) {
         return quantity(text, BYTES, "a size like 512MiB or 10GiB");
+    }
+
+    /** In bits per second. MB/s is not taken, since half of its writers mean bits by it. */
+    static long bitRate(String text) {
+        long rate = quantity(
+                text.replaceFirst("bps$", "bit").replaceFirst("/s$", ""), BITS, "a rate like 100Mbit/s, or none");
+        if (rate < 1_000_000 || rate > 1_000_000_000_000L)
+            throw new IllegalArgumentException("expected a rate from 1Mbit/s to 1000Gbit/s");
+        return rate;
     }
 
     static int number(String text, int least, int most) {

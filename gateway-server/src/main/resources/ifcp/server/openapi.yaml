@@ -219,6 +219,38 @@ paths:
       responses:
         "204": {description: Done}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/links:
+    get:
+      tags: [gateway]
+      operationId: listLinks
+      summary: FCIP links
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+      responses:
+        "200":
+          description: Done
+          headers: {X-Total-Count: {$ref: "#/components/headers/Total"}, Link: {$ref: "#/components/headers/Next"}}
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/FcipLink"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/links/{peer}:
+    parameters: [{name: peer, in: path, required: true, description: "The far gateway", schema: {$ref: "#/components/schemas/Wwn"}}]
+    get:
+      tags: [gateway]
+      operationId: getLink
+      summary: One link
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FcipLink"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/links/{peer}/reset:
+    parameters: [{name: peer, in: path, required: true, description: "The far gateway", schema: {$ref: "#/components/schemas/Wwn"}}]
+    post:
+      tags: [gateway]
+      operationId: resetLink
+      summary: Closes its connections, after which it comes up again by itself
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FcipLink"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/why:
     get:
       tags: [gateway]
@@ -245,10 +277,11 @@ paths:
     post:
       tags: [gateway]
       operationId: capture
-      summary: Streams the frames of a port or a session, until its first bound. 409 while another capture runs
+      summary: Streams the frames of a port, a session or a link, until its first bound. 409 while another capture runs
       parameters:
         - {name: port, in: query, description: "A port's number or name", schema: {type: string}}
         - {name: session, in: query, description: "A session's ID", schema: {type: integer}}
+        - {name: link, in: query, description: "An FCIP link's peer", schema: {$ref: "#/components/schemas/Wwn"}}
         - {name: duration, in: query, description: "From 100ms to 1h", schema: {type: string, default: 10s}}
         - {name: frames, in: query, description: "At most this many", schema: {type: integer, minimum: 1, maximum: 1000000}}
         - {name: size, in: query, description: "Of the file, from 8KiB to 64MiB", schema: {type: string, default: 16MiB}}
@@ -412,9 +445,9 @@ components:
         reasons: {type: array, items: {type: string}}
     Status:
       type: object
-      description: Frames and bytes are those of all sessions, and discards those of the whole gateway, since its start
+      description: Frames and bytes are those of all sessions and links, and discards those of the whole gateway, since its start
       required: [name, wwn, version, addressMode, portal, security, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
-        descriptors, sessions, framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, time, isns]
+        descriptors, sessions, links, linksUp, framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, time, isns]
       properties:
         name: {type: string}
         wwn: {$ref: "#/components/schemas/Wwn"}
@@ -429,6 +462,8 @@ components:
         portsUp: {type: integer}
         logins: {type: integer}
         descriptors: {type: integer}
+        links: {type: integer}
+        linksUp: {type: integer}
         sessions: {type: integer}
         framesSent: {type: integer}
         bytesSent: {type: integer}
@@ -565,10 +600,11 @@ components:
         portal: {type: string}
         gateway: {type: string, description: "The name of its gateway"}
         sessions: {type: integer}
+        gatewayWwn: {type: [string, "null"], description: Null for a gateway of another make}
         seenBy: {type: array, items: {$ref: "#/components/schemas/Wwn"}}
     Session:
       type: object
-      required: [id, state, loggedIn, localPort, localId, remotePort, remoteId, alias, peer, openedHere, ageSeconds,
+      required: [id, state, loggedIn, localPort, localId, remotePort, remoteId, alias, peer, openedHere, accelerated, compressed, ageSeconds,
         framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, liveness, end]
       properties:
         id: {type: integer, description: "Counts from 1 in each run"}
@@ -581,6 +617,9 @@ components:
         alias: {$ref: "#/components/schemas/PortId"}
         peer: {type: string, description: "The far portal"}
         openedHere: {type: boolean}
+        accelerated: {type: boolean, description: Whether both gateways agreed on write acceleration}
+        compressed: {type: boolean, description: Whether they agreed on compression. The bytes are counted before it}
+        tcp: {$ref: "#/components/schemas/Tcp"}
         ageSeconds: {type: number}
         framesSent: {type: integer}
         bytesSent: {type: integer}
@@ -590,6 +629,41 @@ components:
         transit: {$ref: "#/components/schemas/Transit"}
         liveness: {$ref: "#/components/schemas/Liveness"}
         end: {$ref: "#/components/schemas/End"}
+    Tcp:
+      type: [object, "null"]
+      description: The kernel's view of an open connection. A list of sessions leaves it out
+      required: [roundTripSeconds, retransmissions]
+      properties:
+        roundTripSeconds: {type: number}
+        retransmissions: {type: integer, description: Segments that this end sent again}
+    FcipLink:
+      type: object
+      description: The counts are those since the gateway's start
+      required: [peer, state, problem, port, ageSeconds, failures, transitSeconds, framesSent, bytesSent, framesReceived,
+        bytesReceived, discards, connections]
+      properties:
+        peer: {$ref: "#/components/schemas/Wwn"}
+        state: {type: string, enum: [up, down]}
+        problem: {type: [string, "null"], description: Why it is down}
+        port: {type: [string, "null"], description: The port whose tunnel it is. Null if it serves the fabric}
+        ageSeconds: {type: number, description: How long it has been in this state}
+        failures: {type: integer}
+        transitSeconds: {type: [number, "null"], description: Of the last frame with a time stamp}
+        framesSent: {type: integer}
+        bytesSent: {type: integer}
+        framesReceived: {type: integer}
+        bytesReceived: {type: integer}
+        discards: {$ref: "#/components/schemas/Discards"}
+        connections:
+          type: array
+          items:
+            type: object
+            required: [address, classes, dscp, tcp]
+            properties:
+              address: {type: string}
+              classes: {type: array, items: {type: string, enum: [F, "2", "3", "4"]}, description: Empty if it is for any}
+              dscp: {type: [integer, "null"]}
+              tcp: {$ref: "#/components/schemas/Tcp"}
     Transit:
       type: [object, "null"]
       description: Arrival time minus time stamp, which includes the difference of the two clocks. Null until a stamp has come

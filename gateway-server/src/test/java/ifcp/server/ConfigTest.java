@@ -6,12 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.core.Text;
 import ifcp.testing.Outside;
+import ifcp.wan.Compression;
+import ifcp.wan.WanPolicy;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -84,6 +88,8 @@ class ConfigTest {
                 wan:
                   writeAcceleration: false
                   compression: "none"
+                  rateLimit: "none"
+                  multipath: false
                 """);
     }
 
@@ -109,6 +115,44 @@ class ConfigTest {
                     .isEqualTo(expected);
         }
         assertThat(read(text.replace(' ', (char) 0xA0).getBytes(charset))).isEqualTo(expected);
+    }
+
+    @Test
+    void everySettingOfSecurityLinksAndTheWanSurvivesPrinting() throws Exception {
+        GatewayConfig config = read(MINIMAL.replace("portal: 127.0.0.1", "portal: 10.9.0.1\nadvertise: 10.9.0.1")
+                        .replace("localhost", "10.9.0.3")
+                + """
+                addressMode: transparent
+                admin: {listen: 0.0.0.0, tls: yes}
+                security:
+                  mode: IPsec
+                  natSources: 198.51.100.0/24
+                  ipsec: {interface: xfrm0, interfaceId: 7, keyFile: psk, rekey: 30 min, peers: {address: 10.9.0.2, via: 192.0.2.2}}
+                wan:
+                  compression: LZ4
+                  rateLimit: 1.5 Gbit/s
+                  peers:
+                    - {peer: 10:00:00:00:00:00:00:02, rateLimit: 100Mbps, dscp: 46, congestionControl: BBR}
+                    - {peer: 2001:db8::1, rateLimit: none, compression: none, writeAcceleration: on}
+                fcip:
+                  listen: 10.9.0.1
+                  links:
+                    - {peer: 1000000000000002, connect: 10.9.0.2, connections: [{classes: f, dscp: 48}, {classes: [2, 3]}, {}]}
+                    - {peer: 1000000000000003, from: 10.9.0.4, specialFrame: no, port: eth1, neighbour: 52-54-00-00-00-01}
+                """);
+        String printed = ConfigWriter.write(config);
+
+        assertThat(ConfigWriter.write(read(printed))).isEqualTo(printed);
+        assertThat(List.of(
+                        read(printed).wan(), read(printed).fcip(), read(printed).security()))
+                .containsExactly(config.wan(), config.fcip(), config.security());
+        assertThat(config.wan().peers().getFirst().policy())
+                .isEqualTo(new WanPolicy(
+                        false, Compression.LZ4, 100_000_000, OptionalInt.of(46), Optional.of("bbr"), false));
+        assertThat(config.security().policy().orElseThrow().peers())
+                .map(peer -> Text.of(peer.end().via()))
+                .containsExactly("192.0.2.2", "10.9.0.3");
+        assertThat(config.fcip().links().getFirst().connections()).hasSize(3);
     }
 
     @Test
@@ -214,8 +258,13 @@ class ConfigTest {
             {servers: [localhost]} | {serve: {listen: 192.0.2.1}} | isns.serve.listen would be open to anybody
             name: a | name: a\\nsecurity: {ipsec: {rekey: 1h}} | needs security.mode: ipsec
             name: a | name: a\\nsecurity: {natSources: 10.0.0.0/33} | expected an IP address or a subnet
-            name: a | name: a\\nwan: {compression: lz4} | does not have this feature
-            name: a | name: a\\nfcip: {listen: 127.0.0.1} | does not have this feature
+            name: a | name: a\\nwan: {compression: gzip} | expected none or lz4 or zstd
+            name: a | name: a\\nwan: {rateLimit: 100MB/s} | expected a rate like 100Mbit/s
+            name: a | name: a\\nwan: {peers: [{peer: site-b}]} | expected a gateway's WWN
+            name: a | name: a\\naddressMode: transparent\\nfcip: {links: {peer: 0x1000000000000002}} | the peer cannot connect
+            name: a | name: a\\naddressMode: transparent\\nfcip: {links: {peer: 0x1000000000000002, connect: b, port: eth2}} | name of an FCoE port
+            name: a | name: a\\naddressMode: transparent\\nfcip: {listen: 192.0.2.1} | fcip.listen would be open to anybody
+            name: a | name: a\\nfcip: {listen: 127.0.0.1} | needs addressMode: transparent
             name: a | name: a\\ntime: {ipTov: 5} | expected a time like 5s
             name: a | name: a\\ntime: {ipTov: 11s} | from 500ms to 10s
             name: a | name: a\\ntime: {trustHostClock: true, servers: a} | cannot be combined

@@ -70,7 +70,7 @@ class GatewayApiTest extends LiveSites {
         assertThat(api.get(DESCRIPTOR))
                 .isEqualTo(
                         "200 {'wwpn':'%s','wwnn':'10:00:00:00:00:00:00:09','portId':'010100','role':'target','symbolicName':'Software disk %s',"
-                                + "'alias':'020100','portal':'%s','gateway':'site-2','sessions':1,'seenBy':['%s']}",
+                                + "'alias':'020100','portal':'%s','gateway':'site-2','gatewayWwn':'10:00:52:54:00:fe:00:02','sessions':1,'seenBy':['%s']}",
                         DISK, MARKUP, Text.of(far.gateway().portal()), HOST);
         assertThat(api.send("DELETE", DESCRIPTOR, "")).startsWith("409");
 
@@ -147,7 +147,7 @@ class GatewayApiTest extends LiveSites {
                 PATCH  | ports/2                 | {"enabled":"no"} | 400 | expected true or false
                 GET    | why?from=2000000000000005 |                | 400 | to: is missing
                 POST   | ping                    | {"wwpn":"2000000000000001"} | 404 | no local port sees it
-                POST   | capture                 |                  | 400 | either port or session
+                POST   | capture                 |                  | 400 | one of port, session and link
                 POST   | capture?port=1&size=1GiB |                 | 400 | from 8KiB to 64MiB
                 """.lines().toList()) {
             String[] cell = row.split(" *\\| *", -1);

@@ -43,7 +43,7 @@ abstract class LiveSites {
         Outside.await(
                 "the disk is registered", () -> api.get("/api/v1/fabric/ports").contains(MARKUP));
         hostLoop = near.newDeviceLoop("host");
-        host = new SoftwareHost(Wwn.parse(HOST), _ -> true, near.addPort("host"), hostLoop);
+        host = new SoftwareHost(Wwn.parse(HOST), Wwn.parse(DISK)::equals, near.addPort("host"), hostLoop);
         resources.onClose(host::stop);
         readDisk();
     }
@@ -61,12 +61,17 @@ abstract class LiveSites {
         return Files.readString(directory.resolve("readonly.token")).strip();
     }
 
-    private RunningGateway site(int number, String settings) throws Exception {
+    /** Entries of the file's mapping, each followed by a comma. */
+    String moreSettings(int site) throws IOException {
+        return "";
+    }
+
+    RunningGateway site(int number, String settings) throws Exception {
         Path file = Files.writeString(directory.resolve(number + ".yaml"), """
                 {name: site-%1$d, wwn: 1000525400fe000%1$d, dataDir: ., portal: "127.0.0.1:%2$d", admin: {listen: "127.0.0.1:%3$d"},
                  time: {trustHostClock: true}, %4$s}
                 """.formatted(
-                        number, Outside.freePort(), Outside.freePort(), settings));
+                        number, Outside.freePort(), Outside.freePort(), moreSettings(number) + settings));
         RunningGateway gateway = new RunningGateway(ConfigReader.read(file), resources);
         new Reloader(file, gateway);
         return gateway;

@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class MetricsTest extends LiveSites {
+class MetricsTest extends LinkedSites {
     private String scrape() throws Exception {
         return api.call("GET", "/metrics", "").body();
     }
@@ -46,7 +46,7 @@ class MetricsTest extends LiveSites {
         assertThat(Outside.run("sh", "-c", "\"$0\" check metrics <\"$1\"", promtool, page.toString()))
                 .isEqualTo(new Outside.Run(0, ""));
         assertThat(Outside.run(promtool, "check", "rules", "conf/alerts.yaml").output())
-                .contains("SUCCESS: 10 rules");
+                .contains("SUCCESS: 11 rules");
         Outside.Run alerts =
                 Outside.run(promtool, "test", "rules", "gateway-server/src/test/resources/alerts-test.yaml");
         assertThat(alerts.status()).as(alerts.output()).isZero();
@@ -94,7 +94,7 @@ class MetricsTest extends LiveSites {
         assertThat(series(after)).isEqualTo(series(before));
         assertThat(value(after, "ifcp_sessions{state=\"open\"}")).isEqualTo(6);
         assertThat(value(after, "ifcp_port_logins{port=\"more\"}")).isEqualTo(5);
-        assertThat(value(after, "ifcp_isns_server_entities")).isEqualTo(2);
+        assertThat(value(after, "ifcp_isns_server_entities")).isEqualTo(3);
         assertThat(value(after, "ifcp_session_received_bytes_total")
                         - value(before, "ifcp_session_received_bytes_total"))
                 .isGreaterThan(8192);

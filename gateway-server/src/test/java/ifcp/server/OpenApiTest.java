@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
 /** Holds the served OpenAPI document against the routes, and against what they answer. */
-class OpenApiTest extends LiveSites {
+class OpenApiTest extends LinkedSites {
     private final Set<String> exercised = new HashSet<>();
     private JsonNode document;
 
@@ -69,7 +69,7 @@ class OpenApiTest extends LiveSites {
         for (String row : """
                 GET /health; GET /metrics; GET openapi.json; GET status; GET security; GET time; GET isns; GET events; POST reload
                 GET ports; GET ports/2; PATCH ports/2 {"enabled":true}; GET logins; GET sessions; GET sessions/1
-                GET descriptors; GET descriptors/DISK; POST descriptors/DISK/refresh
+                GET links; GET links/THIRD; POST links/THIRD/reset; GET descriptors; GET descriptors/DISK; POST descriptors/DISK/refresh
                 GET why?from=HOST&to=DISK; GET why?from=HOST&to=2000000000000001
                 POST ping {"wwpn":"HOST"}; POST ping {"wwpn":"DISK","from":"HOST"}; POST capture?port=1&duration=100ms
                 PUT zones/db {"members":["HOST"]}; PATCH zones/db {"add":["DISK"]}; GET zones; GET zones/db; GET zoning
@@ -87,7 +87,7 @@ class OpenApiTest extends LiveSites {
     }
 
     private void exercise(String row) {
-        String[] word = (row.replace("HOST", HOST).replace("DISK", DISK) + " ").split(" ", -1);
+        String[] word = (row.replace("HOST", HOST).replace("DISK", DISK).replace("THIRD", THIRD) + " ").split(" ", -1);
         String uri = word[1].startsWith("/") ? word[1] : "/api/v1/" + word[1];
         String template = document.get("paths")
                 .propertyStream()

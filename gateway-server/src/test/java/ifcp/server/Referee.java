@@ -40,6 +40,8 @@ final class Referee {
     private final Map<Pair, Long> unzonedAt = new HashMap<>();
     private final Map<SimulatedSite, Long> cutOffUntil = new HashMap<>();
     private final Map<List<Object>, Integer> addresses = new HashMap<>();
+    private final BitSet written = new BitSet();
+    private int writes;
     private long history;
 
     Referee(VirtualTime time, List<Wwn> ports) {
@@ -90,8 +92,21 @@ final class Referee {
         return payload(sent.size() - 1, length);
     }
 
-    private static byte[] payload(int serial, int length) {
-        byte[] payload = new byte[length];
+    int newWrite() {
+        return writes++;
+    }
+
+    void onWritten(int serial) {
+        written.set(serial);
+    }
+
+    void onGoodStatus(int serial) {
+        Violation.unless(
+                written.get(serial), Violation.Kind.FALSE_STATUS, () -> "write " + serial + " is not on the disk");
+    }
+
+    static byte[] payload(int serial, int length) {
+        byte[] payload = new byte[Math.max(4, length)];
         new SplittableRandom(serial).nextBytes(payload);
         return ByteBuffer.wrap(payload).putInt(serial).array();
     }

@@ -73,7 +73,7 @@ final class ScriptedPeer {
                 + delimiter(eof);
     }
 
-    private static String delimiter(int code) {
+    static String delimiter(int code) {
         return "%02x%02x%02x%02x".formatted(code, code, code ^ 0xFF, code ^ 0xFF);
     }
 

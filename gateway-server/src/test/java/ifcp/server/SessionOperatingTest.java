@@ -10,7 +10,7 @@ import ifcp.server.ScriptedPeer.Connection;
 import ifcp.session.EndReason;
 import ifcp.session.SessionLedger;
 import ifcp.session.SessionRecord;
-import ifcp.session.TransitTimes;
+import ifcp.wan.TransitTimes;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -48,7 +48,7 @@ class SessionOperatingTest extends PeerFixture {
                 .isEqualTo(
                         "{'id':1,'state':'open','loggedIn':true,'localPort':'20:00:00:00:00:00:00:05','localId':'010100',"
                                 + "'remotePort':'20:00:00:00:00:00:00:09','remoteId':'0a0b0c','alias':'020100','peer':'127.0.0.2:3420',"
-                                + "'openedHere':true,'ageSeconds':3.0,'framesSent':3,'bytesSent':436,'framesReceived':4,'bytesReceived':424,"
+                                + "'openedHere':true,'accelerated':false,'compressed':false,'ageSeconds':3.0,'framesSent':3,'bytesSent':436,'framesReceived':4,'bytesReceived':424,"
                                 + "'discards':{'stale':1},'transit':{'lastSeconds':2.0,'longestSeconds':7.0},"
                                 + "'liveness':{'sendIntervalSeconds':0,'receiveIntervalSeconds':10,'sent':0,'received':0,'lastSecondsAgo':null},'end':null}");
         assertThat(ledger().traffic()).isEqualTo(new Traffic.Totals(3, 436, 4, 424));

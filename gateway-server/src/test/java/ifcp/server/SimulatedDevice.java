@@ -72,6 +72,7 @@ final class SimulatedDevice {
     private final SplittableRandom random;
     private final ServiceParameters identity;
     private final Alarm retry;
+    private final SimulatedScsi scsi;
     private final Map<Integer, Peer> peers = new TreeMap<>();
 
     /** Every port that it has been told of since its login, so that it also tries those that are gone. */
@@ -89,6 +90,7 @@ final class SimulatedDevice {
         this.random = random;
         identity = new ServiceParameters(name, new Wwn(name.bits() ^ 3L << 60), 2112, ServiceParameters.CLASS_3);
         retry = new Alarm(loop);
+        scsi = new SimulatedScsi(referee, loop, random, frame -> link.send(frame), () -> id);
     }
 
     void plugInto(SimulatedSite at) {
@@ -145,6 +147,9 @@ final class SimulatedDevice {
             int frames = rudely && random.nextInt(40) == 0 ? 50 : 1 + random.nextInt(2);
             for (int i = 0; i < frames; i++) sendData(address, other, frames > 2 ? 2112 : 4 * random.nextInt(12, 40));
         });
+        for (Peer peer : List.copyOf(peers.values())) {
+            if (peer.loggedIn && random.nextInt(3) == 0) scsi.startWrite(peer.address);
+        }
         int guess = (random.nextBoolean() ? 2 : id >> 16 ^ random.nextInt(4)) << 16 | random.nextInt(1, 7) << 8;
         if (!rudely || everKnown.containsKey(guess) || random.nextInt(8) != 0) return;
         sendData(guess, null, 48);
@@ -157,6 +162,7 @@ final class SimulatedDevice {
     }
 
     private void forgetFabric() {
+        scsi.onLoggedOut(0);
         id = 0;
         retry.cancel();
         peers.values().forEach(peer -> peer.timer.cancel());
@@ -193,6 +199,7 @@ final class SimulatedDevice {
                 onFabricLogin(frame.destination());
             return;
         }
+        if (scsi.takes(frame)) return;
         Peer peer = peers.get(frame.source());
         switch (frame.routing()) {
             case FcHeader.R_CTL_DATA -> referee.onDelivery(this, everKnown.get(frame.source()), frame.payload());
@@ -228,8 +235,9 @@ final class SimulatedDevice {
             listed.put(reply.getInt(at) & FcAddress.MASK, new Wwn(reply.getLong(at + 8)));
         listed.remove(id);
         for (Peer peer : List.copyOf(peers.values())) {
-            if (!peer.name.equals(listed.get(peer.address)))
-                peers.remove(peer.address).timer.cancel();
+            if (peer.name.equals(listed.get(peer.address))) continue;
+            peers.remove(peer.address).timer.cancel();
+            scsi.onLoggedOut(peer.address);
         }
         listed.forEach((address, other) -> {
             if (!peers.containsKey(address)) meet(other, address).logIn();
@@ -250,6 +258,7 @@ final class SimulatedDevice {
         if (frame.command() != Els.PLOGI) {
             link.send(Els.accept(frame));
             if (frame.command() == Els.RSCN) discover();
+            if (frame.command() == Els.LOGO) scsi.onLoggedOut(frame.source());
             if (frame.command() != Els.LOGO || known == null) return;
             known.tries = 0;
             known.logIn();

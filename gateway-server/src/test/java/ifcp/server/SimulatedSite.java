@@ -68,16 +68,18 @@ final class SimulatedSite {
                 : VirtualSntp.timeBase(
                         control, () -> timeServerAnswers ? fabric.now() + (clockErrorSeconds << 32) : 0, IP_TOV);
         Discards discards = new Discards();
+        Loop linkLoop = run.newLoop();
         try {
             gateway = new Gateway(
                     config,
                     config.isns().servers(),
-                    new Surroundings(control, run, time, disk, discards, new Refusals()));
+                    new Surroundings(control, linkLoop, run, time, disk, discards, new Refusals()));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
         ports.clear();
-        for (String name : List.of("one", "two")) ports.add(new InProcessPort(name, run.newLoop(), discards));
+        ports.add(new InProcessPort("one", linkLoop, discards));
+        ports.add(new InProcessPort("two", run.newLoop(), discards));
         ports.forEach(gateway::attach);
     }
 

@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.slf4j.LoggerFactory;
 
-/** Three gateways, iSNS, time and six devices on a virtual clock, under faults that follow from a seed. */
+/** Three gateways, iSNS, time and six devices on a virtual clock. The settings and the faults follow from a seed. */
 public final class Simulation {
     private static final int FAULTY_SECONDS = 120;
 
@@ -35,7 +35,12 @@ public final class Simulation {
     private final Set<Object> disturbed = new HashSet<>();
     private final Referee referee;
 
-    record Outcome(int deliveries, long history) {}
+    /** Whether the first two gateways have an FCIP link. */
+    private final boolean linked;
+
+    private long acceleratedWrites;
+
+    record Outcome(int deliveries, long acceleratedWrites, long history) {}
 
     private Simulation(long seed) {
         random = new SplittableRandom(seed);
@@ -46,9 +51,11 @@ public final class Simulation {
         fabric.stopIsns();
         fabric.resumeIsns(false);
         fabric.network.setDelay(Duration.ofMillis(random.nextInt(1, 40)));
-        String settings = "addressMode: " + (random.nextBoolean() ? "translation" : "transparent");
+        linked = random.nextInt(4) == 0;
+        String mode = "addressMode: " + (linked || random.nextBoolean() ? "transparent\n" : "translation\n");
         for (int number = 1; number <= 3; number++)
-            sites.add(new SimulatedSite(fabric, number, settings, random.nextBoolean()));
+            sites.add(new SimulatedSite(
+                    fabric, number, mode + wanSettings() + linkSettings(number), random.nextBoolean()));
         for (Wwn name : names) {
             devices.add(new SimulatedDevice(name, referee, loop, random.split()));
             devices.getLast().plugInto(sites.get(devices.size() % 3));
@@ -56,12 +63,27 @@ public final class Simulation {
         for (int zone = 0; zone < 3; zone++) changeZone();
     }
 
+    private String wanSettings() {
+        return "wan: {writeAcceleration: %b, compression: %s, rateLimit: %s}\n"
+                .formatted(
+                        random.nextInt(4) != 0,
+                        any(List.of("none", "lz4", "zstd")),
+                        any(List.of("none", "none", "5Mbit/s")));
+    }
+
+    private String linkSettings(int number) {
+        if (!linked || number == 3) return "";
+        String connect = number == 1 || random.nextBoolean() ? ", connect: 127.0.0." + (3 - number) : "";
+        return "fcip: {listen: 127.0.0.%d, links: {peer: 1000525400fe000%d%s}}".formatted(number, 3 - number, connect);
+    }
+
     /** Throws an error that names the seed and the faults if any promise is broken. */
     static Outcome run(long seed) {
         Simulation simulation = new Simulation(seed);
         try {
             simulation.play();
-            return new Outcome(simulation.referee.deliveries(), simulation.referee.history());
+            return new Outcome(
+                    simulation.referee.deliveries(), simulation.acceleratedWrites, simulation.referee.history());
         } catch (AssertionError | RuntimeException failure) {
             throw new AssertionError(
                     "Seed %1$d failed at %2$s. Repeat it with -Difcp.seed=%1$d%n%3$s%n%4$s"
@@ -95,8 +117,12 @@ public final class Simulation {
         fabric.network.stopDamaging();
         note("the faults are over");
         fabric.time.advanceSeconds(RECOVERY_SECONDS);
-        talkFor(Duration.ofSeconds(1), false);
+        talkFor(Duration.ofSeconds(2), false);
         checkReconnected();
+        acceleratedWrites = sites.stream()
+                .mapToLong(site -> site.gateway.wanTotals().accelerated())
+                .sum();
+        fabric.time.advanceSeconds(10);
         checkTables();
         devices.forEach(SimulatedDevice::leaveFabric);
         fabric.time.advanceSeconds(70);
@@ -249,12 +275,19 @@ public final class Simulation {
         long connections = 0;
         long allSessions = 0;
         for (SimulatedSite site : sites) {
-            List<Wwn> remotes = devices.stream()
+            List<SimulatedDevice> seen = devices.stream()
                     .filter(local -> local.site == site && local.isInFabric())
                     .flatMap(local -> devices.stream()
                             .filter(remote -> remote.site != site && referee.areZoned(local.name, remote.name)))
+                    .toList();
+            List<Wwn> remotes = seen.stream()
+                    .filter(remote -> !linked || site.number + remote.site.number != 3)
                     .map(remote -> remote.name)
                     .toList();
+            Violation.unless(
+                    !remotes.isEmpty() || site.gateway.wanTotals().heldBytes() == 0,
+                    Violation.Kind.BUFFER_LEAK,
+                    () -> "a write is still held");
             List<Integer> held = List.of(
                     site.gateway.sessionCount(), site.gateway.sessions().live().size(), (int)
                             site.gateway.queuedBytes());
@@ -265,7 +298,7 @@ public final class Simulation {
                             + ": " + held);
             int descriptors = fabric.await(site.gateway.fabric().descriptorCount());
             Violation.unless(
-                    descriptors == Set.copyOf(remotes).size(),
+                    descriptors == Set.copyOf(seen).size(),
                     Violation.Kind.ALIAS_LEAK,
                     () -> "gateway " + site.number + " has " + descriptors + " descriptors for " + remotes);
             connections += fabric.network.connectionsTo(site.gateway.portal());

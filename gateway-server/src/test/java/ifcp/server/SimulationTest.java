@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.testing.LeakRecorder;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -20,12 +22,17 @@ class SimulationTest {
     void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() {
         long first = Long.getLong("ifcp.seed", 1);
         long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 300 : 1);
-        long deliveries = 0;
-        for (long seed = first; seed < first + seeds; seed++)
-            deliveries += Simulation.run(seed).deliveries();
+        List<Simulation.Outcome> runs =
+                LongStream.range(first, first + seeds).mapToObj(Simulation::run).toList();
 
-        if (seeds > 10)
-            assertThat(deliveries / seeds).as("frames that arrived in a run").isGreaterThan(1000);
+        if (seeds < 50) return;
+        assertThat(runs.stream().mapToLong(Simulation.Outcome::deliveries).sum() / seeds)
+                .isGreaterThan(1000);
+        assertThat(runs.stream()
+                                .mapToLong(Simulation.Outcome::acceleratedWrites)
+                                .sum()
+                        / seeds)
+                .isGreaterThan(20);
     }
 
     @Test
@@ -41,6 +48,8 @@ class SimulationTest {
             REPEATED @ FramePipe @ else sink.send(frame); @ else for (int i = length == 2140 ? 0 : 1; i < 2; i++) sink.send(frame);
             REORDERED @ SendQueue @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeFirst(); @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeLast();
             STALE @ TransitLimit @ inFlight > limit || @ false ||
+            WRONG_EXCHANGE @ InitiatorProxy @ frame.setResponderExchange(real); @ ;
+            FALSE_STATUS @ TargetProxy @ command.setResponderExchange(lastTag); @ initiator.send(ifcp.core.FrameBuilder.replyTo(command).routing(7).build(new byte[24]));
             ADDRESS_CHANGED @ AddressBook @ saved.portIds() @ Map.of()
             NOT_RECONNECTED @ LoginRecovery @ wanted = true; @ wanted = false;
             SESSION_LEAK @ Session @ manager.sessions().remove(this); @ if (record.id() % 9 != 0) manager.sessions().remove(this);

@@ -3,6 +3,7 @@ package ifcp.server;
 import ifcp.address.SavedAddresses;
 import ifcp.core.Discards;
 import ifcp.core.Text;
+import ifcp.core.io.Loop;
 import ifcp.core.io.Refusals;
 import ifcp.port.InProcessPort;
 import ifcp.time.TimeBase;
@@ -25,7 +26,11 @@ final class Site {
     final Refusals refusals = new Refusals();
     final AddressesInMemory addresses;
 
+    /** That of the links, and of the first port. */
+    final Loop linkLoop;
+
     Site(VirtualFabric fabric, GatewayConfig config, SavedAddresses earlier) throws IOException {
+        linkLoop = fabric.time.newLoop();
         addresses = new AddressesInMemory(fabric.time.newLoop(), earlier);
         this.fabric = fabric;
         gateway = new Gateway(
@@ -33,6 +38,7 @@ final class Site {
                 config.isns().servers(),
                 new Surroundings(
                         fabric.time.newLoop(),
+                        linkLoop,
                         fabric.network,
                         new TimeBase() {
                             @Override
@@ -48,7 +54,7 @@ final class Site {
                         addresses,
                         discards,
                         refusals));
-        port = new InProcessPort("one", fabric.time.newLoop(), discards);
+        port = new InProcessPort("one", linkLoop, discards);
         otherPort = new InProcessPort("two", fabric.time.newLoop(), discards);
         gateway.attach(port);
         gateway.attach(otherPort);

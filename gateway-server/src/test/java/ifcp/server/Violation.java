@@ -13,6 +13,8 @@ final class Violation extends AssertionError {
         REPEATED,
         REORDERED,
         STALE,
+        WRONG_EXCHANGE,
+        FALSE_STATUS,
         ADDRESS_CHANGED,
         NOT_RECONNECTED,
         SESSION_LEAK,

@@ -14,9 +14,10 @@ import java.util.regex.Pattern;
  * @param portal where peers reach it
  * @param fabricId the bounded fabric in which it needs a domain ID; empty in translation mode
  * @param ipsec whether its portal is reached only through IPsec
+ * @param features those beyond the standard that it announces
  */
 public record GatewayIdentity(
-        String name, Wwn wwn, InetSocketAddress portal, Optional<String> fabricId, boolean ipsec) {
+        String name, Wwn wwn, InetSocketAddress portal, Optional<String> fabricId, boolean ipsec, int features) {
     private static final Pattern ENTITY = Pattern.compile("ifcp-(\\p{XDigit}{16})");
 
     /** The identifier that a gateway of ours registers under. */

@@ -32,6 +32,7 @@ final class GatewayRequests {
                             Tag.PORTAL_PORT,
                             Tag.PORTAL_SYMBOLIC_NAME,
                             Tag.PORTAL_SECURITY,
+                            Tag.VENDOR_PORTAL_FEATURES,
                             Tag.ENTITY_ID))
             .map(Attribute::empty)
             .toList();
@@ -55,6 +56,7 @@ final class GatewayRequests {
                 Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
                 Attribute.of(Tag.SCN_PORT, notificationPort),
                 Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
+        if (gateway.features() != 0) objects.add(PortRecord.announcing(gateway.features()));
         // Whoever holds a domain ID must let the server ask whether it is still there.
         if (gateway.fabricId().isPresent()) {
             objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));

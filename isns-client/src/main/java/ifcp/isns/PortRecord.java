@@ -106,6 +106,24 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return GatewayIdentity.gatewayOf(text(Tag.ENTITY_ID));
     }
 
+    static Attribute announcing(int features) {
+        return Attribute.of(
+                Tag.VENDOR_PORTAL_FEATURES,
+                ByteBuffer.allocate(8)
+                        .putInt(Attribute.OUR_OUI << 8)
+                        .putInt(features)
+                        .array());
+    }
+
+    /** What its gateway can do beyond the standard. */
+    public int gatewayFeatures() {
+        return get(Tag.VENDOR_PORTAL_FEATURES)
+                .map(announced -> ByteBuffer.wrap(announced.bytes()))
+                .filter(value -> value.remaining() >= 8 && value.getInt() == Attribute.OUR_OUI << 8)
+                .map(value -> value.getInt())
+                .orElse(0);
+    }
+
     /** Whether its portal wants IPsec, if it says. */
     public Optional<Boolean> wantsIpsec() {
         int policy = number(Tag.PORTAL_SECURITY);

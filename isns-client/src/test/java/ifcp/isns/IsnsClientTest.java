@@ -49,7 +49,7 @@ class IsnsClientTest {
         client = new IsnsClient(
                 time.newLoop(),
                 network,
-                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId, false),
+                new GatewayIdentity("gw", Wwn.parse("1000525400fe0001"), portal, fabricId, false, 0),
                 portal.getAddress(),
                 List.of(SERVER, BACKUP));
         client.start(new FabricListener() {

@@ -96,6 +96,10 @@ public final class LinkServiceRelay {
         return loggedIn;
     }
 
+    public boolean hasEverLoggedIn() {
+        return everLoggedIn;
+    }
+
     /** Ends with the session, and returns the local port's PLOGIs that will now never be answered. */
     public List<FcFrame> close() {
         closed = true;

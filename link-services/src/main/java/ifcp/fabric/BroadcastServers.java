@@ -146,8 +146,13 @@ final class BroadcastServers implements ViewListener {
                 settings.loop(),
                 inlet,
                 settings.discards());
-        RemoteDescriptor remote =
-                new RemoteDescriptor(name, record.gateway(), record.portal(), FcAddress.BROADCAST, FcAddress.BROADCAST);
+        RemoteDescriptor remote = new RemoteDescriptor(
+                name,
+                record.gateway(),
+                record.gatewayFeatures(),
+                record.portal(),
+                FcAddress.BROADCAST,
+                FcAddress.BROADCAST);
         peers.put(name, new Peer(record, port, remoteRoutes.open(port, remote)));
     }
 

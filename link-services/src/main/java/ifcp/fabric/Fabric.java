@@ -90,6 +90,17 @@ public final class Fabric {
         });
     }
 
+    /** The same for the port at an address. */
+    public void admitAt(int localId, Wwn remoteName, Consumer<Optional<LocalPort>> answer) {
+        settings.loop()
+                .execute(() -> logins.values().stream()
+                        .filter(login -> login.port().portId() == localId)
+                        .findFirst()
+                        .ifPresentOrElse(
+                                login -> admit(login.port().portName(), remoteName, answer),
+                                () -> answer.accept(Optional.empty())));
+    }
+
     private void logIn(FcPort port, int portNumber, VirtualLink link, FcFrame request) {
         ServiceParameters device = ServiceParameters.parse(request.payload()).orElse(null);
         if (device == null || device.portName().equals(settings.gateway().wwn())) {

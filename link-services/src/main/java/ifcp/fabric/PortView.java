@@ -138,7 +138,13 @@ final class PortView implements ViewListener {
 
     private void showRemote(PortRecord record, boolean notified) {
         RemoteDescriptor remote = fabric.descriptors()
-                .hold(port.portName(), record.portName(), record.gateway(), record.portal(), record.portId())
+                .hold(
+                        port.portName(),
+                        record.portName(),
+                        record.gateway(),
+                        record.gatewayFeatures(),
+                        record.portal(),
+                        record.portId())
                 .orElse(null);
         if (remote != null && isFree(remote.alias(), record.portName())) {
             show(new Peer(new NameEntry(remote.alias(), record), new Way.Remote(remote)), notified);

@@ -1,27 +1,34 @@
 package ifcp.fabric;
 
 import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
 import ifcp.port.VirtualLink;
 import java.time.Duration;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One queue's hold on a device. The device's other traffic waits too, so a hold never lasts long. */
+/** One queue's hold on a sender. The sender's other traffic waits too, so a hold never lasts long. */
 public final class PushBack {
     private static final Duration LONGEST = Duration.ofMillis(500);
 
-    private final LocalPort sender;
+    private final Supplier<Runnable> pause;
     private final Alarm limit;
     private @Nullable Runnable resume;
 
     public PushBack(LocalPort sender) {
-        this.sender = sender;
-        limit = new Alarm(sender.loop());
+        this(sender.loop(), () -> sender.link() instanceof VirtualLink device ? device.pause() : () -> {});
+    }
+
+    /** The supplier pauses the sender, and returns what lets it go on. */
+    public PushBack(Loop loop, Supplier<Runnable> pause) {
+        this.pause = pause;
+        limit = new Alarm(loop);
     }
 
     /** If it is not released in time, it releases itself and runs the task. */
     public void hold(Runnable gaveUp) {
         if (resume != null) return;
-        resume = sender.link() instanceof VirtualLink device ? device.pause() : () -> {};
+        resume = pause.get();
         limit.set(LONGEST, () -> {
             release();
             gaveUp.run();

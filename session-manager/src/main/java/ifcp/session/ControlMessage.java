@@ -5,6 +5,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FrameBuilder;
 import ifcp.core.Wwn;
+import ifcp.isns.codec.Attribute;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 
@@ -15,6 +16,11 @@ sealed interface ControlMessage {
     int LTEST = 0xE5;
     int IFCP_VERSION = 1;
 
+    /** Our own message, and the first word of what we append to a CBIND. Neither is sent to a peer that has announced nothing. */
+    int WRITE_WINDOW = 0xEF;
+
+    int EXTENSION = Attribute.OUR_OUI << 8 | 1;
+
     /** The two ports as the CBIND request named them, which later messages repeat. */
     record Names(Wwn source, Wwn destination) {
         boolean mirrors(Names other) {
@@ -22,8 +28,9 @@ sealed interface ControlMessage {
         }
     }
 
-    /** The interval is the seconds between the LTESTs that the sender wants. */
-    record Bind(int interval, int mode, int version, int userInfo, Names names) implements ControlMessage {}
+    /** The interval is the seconds between the LTESTs that the sender wants. The features are ours, beyond the standard. */
+    record Bind(int interval, int mode, int version, int userInfo, Names names, int features)
+            implements ControlMessage {}
 
     /** The terms are the responder's own interval, mode and version, with the request's user info and names. */
     record BindReply(Bind terms, BindStatus status, int handle) implements ControlMessage {}
@@ -37,6 +44,9 @@ sealed interface ControlMessage {
 
     record LivenessTest(int interval, int count, Names names) implements ControlMessage {}
 
+    /** How many bytes of accelerated writes the sender will hold. */
+    record WriteWindow(int bytes) implements ControlMessage {}
+
     /** An LTEST too short to read, which is as wrong as one with wrong contents. */
     record BrokenLivenessTest() implements ControlMessage {}
 
@@ -49,13 +59,20 @@ sealed interface ControlMessage {
         ByteBuffer in = ByteBuffer.wrap(frame.payload());
         int command = frame.command();
         if (command == CBIND && in.remaining() >= (request ? 28 : 36)) {
-            Bind bind = new Bind(in.getChar(4), in.get(6) & 0xFF, in.get(7) & 0xFF, in.getInt(8), names(in));
+            int end = request ? 28 : 36;
+            int features = in.remaining() >= end + 8 && in.getInt(end) == EXTENSION ? in.getInt(end + 4) : 0;
+            Bind bind = new Bind(in.getChar(4), in.get(6) & 0xFF, in.get(7) & 0xFF, in.getInt(8), names(in), features);
             return Optional.of(request ? bind : new BindReply(bind, BindStatus.of(in.getChar(30)), in.getChar(34)));
         }
         if (command == UNBIND && in.remaining() >= (request ? 20 : 24)) {
             Unbind unbind = new Unbind(in.getInt(4), in.getChar(10));
             return Optional.of(request ? unbind : new UnbindReply(unbind, in.getChar(22)));
         }
+        if (command == WRITE_WINDOW
+                && request
+                && in.remaining() >= 12
+                && in.getInt(4) == EXTENSION
+                && in.getInt(8) >= 0) return Optional.of(new WriteWindow(in.getInt(8)));
         if (command == LTEST && request) {
             return Optional.of(
                     in.remaining() < 28
@@ -78,6 +95,8 @@ sealed interface ControlMessage {
             case UnbindReply(Unbind request, int status) -> write(request, 24).putInt(20, status);
             case LivenessTest(int interval, int count, Names names) ->
                 write(Els.payload(LTEST, 28).putInt(interval << 16).putInt(count), names);
+            case WriteWindow(int bytes) ->
+                Els.payload(WRITE_WINDOW, 12).putInt(EXTENSION).putInt(bytes);
             case BrokenLivenessTest _ -> throw new IllegalStateException("never sent");
         };
         boolean reply = this instanceof BindReply || this instanceof UnbindReply;
@@ -90,7 +109,9 @@ sealed interface ControlMessage {
 
     private static ByteBuffer write(Bind bind, int length) {
         int terms = bind.interval() << 16 | bind.mode() << 8 | bind.version();
-        return write(Els.payload(CBIND, length).putInt(terms).putInt(bind.userInfo()), bind.names());
+        ByteBuffer payload = Els.payload(CBIND, bind.features() == 0 ? length : length + 8);
+        if (bind.features() != 0) payload.putInt(length, EXTENSION).putInt(length + 4, bind.features());
+        return write(payload.putInt(terms).putInt(bind.userInfo()), bind.names());
     }
 
     private static ByteBuffer write(Unbind unbind, int length) {

@@ -2,6 +2,7 @@ package ifcp.session;
 
 import static java.util.Objects.requireNonNull;
 
+import ifcp.address.RemoteDescriptor;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
@@ -10,7 +11,11 @@ import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
 import ifcp.core.io.Loop;
 import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.TcpStatistics;
 import ifcp.core.io.Wire;
+import ifcp.wan.Compressor;
+import ifcp.wan.SendQueue;
+import ifcp.wan.Wan;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
 import java.util.Optional;
@@ -64,7 +69,12 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
         this.wire = wire;
         this.dialed = dialed;
         remoteAddress = wire.remoteAddress();
-        queue = new SendQueue(wire, this, manager.transit(), manager.budget());
+        queue = new SendQueue(
+                wire,
+                EncapsulatedFrame::append,
+                this,
+                manager.transit(),
+                manager.wan().sendBudget());
         discards = manager.discards();
         unboundDiscards = discards;
     }
@@ -114,6 +124,26 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
 
     InetSocketAddress remoteAddress() {
         return remoteAddress;
+    }
+
+    /** Gives it the rate limit and the TCP options of the port's gateway. */
+    void shape(Wan wan, RemoteDescriptor remote) {
+        wan.shape(wire, queue, remote.gateway(), remote.portal());
+    }
+
+    void compressWith(@Nullable Compressor compressor) {
+        queue.compressWith(compressor);
+        decoder.accept(compressor);
+    }
+
+    /** Without a session it is plain iFCP again. */
+    void unshape() {
+        compressWith(null);
+        queue.limitBy(null);
+    }
+
+    Optional<TcpStatistics> statistics() {
+        return wire.statistics();
     }
 
     PeerIdentity peer() {
@@ -166,7 +196,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
 
     void reset() {
         if (queue.backlog() == 0) queue.handOverAll();
-        queue.discardAll();
+        queue.discardAll(DiscardReason.NO_SESSION);
         closed = true;
         wire.reset();
     }
@@ -180,7 +210,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     @Override
     public void onClosed(String cause) {
         closed = true;
-        queue.discardAll();
+        queue.discardAll(DiscardReason.NO_SESSION);
         while (decoder.next() != null) discards.count(DiscardReason.NO_SESSION);
         decoder.close();
         requireNonNull(owner).onClosed(cause);

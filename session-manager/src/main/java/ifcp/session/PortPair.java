@@ -7,11 +7,12 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
-import ifcp.core.FcHeader;
 import ifcp.core.RejectReason;
 import ifcp.core.Text;
+import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
+import ifcp.fabric.LoginRecovery;
 import ifcp.fabric.Route;
 import java.util.List;
 import java.util.Optional;
@@ -24,16 +25,13 @@ import org.slf4j.LoggerFactory;
 final class PortPair implements Route.Remote {
     private static final Logger LOG = LoggerFactory.getLogger(PortPair.class);
 
-    /** Far from the exchanges that devices use, which count up from zero. */
-    private static final int LOGOUT_EXCHANGE = 0xFFFE;
-
     private final SessionManager manager;
     private final LocalPort local;
     private final RemoteDescriptor remote;
     private @Nullable SessionOpening opening;
     private @Nullable Session session;
     private @Nullable Consumer<Echo.Outcome> waitingEcho;
-    private boolean awaitingLogoutReply;
+
     private final LoginRecovery recovery;
     private @Nullable String lastFailure;
 
@@ -41,7 +39,7 @@ final class PortPair implements Route.Remote {
         this.manager = manager;
         this.local = local;
         this.remote = remote;
-        recovery = new LoginRecovery(local.loop(), this::openSession, this::promptLogin);
+        recovery = new LoginRecovery(local, remote, this::openSession);
     }
 
     LocalPort local() {
@@ -54,12 +52,8 @@ final class PortPair implements Route.Remote {
 
     @Override
     public void send(FcFrame frame) {
-        if (frame.isElsRequest(Els.PLOGI)) recovery.onLocalLogin();
-        if (awaitingLogoutReply
-                && frame.originatorExchange() == LOGOUT_EXCHANGE
-                && frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
-            awaitingLogoutReply = false;
-        } else if (session != null) {
+        if (recovery.takes(frame)) return;
+        if (session != null) {
             session.fromLocal(frame);
         } else if (opening != null) {
             opening.hold(frame);
@@ -115,10 +109,18 @@ final class PortPair implements Route.Remote {
     boolean open(IfcpConnection connection, ControlMessage.Bind peerTerms, int handle, boolean asResponder) {
         // Our terms are read once, since a reload may change them between the CBIND and its response.
         ControlMessage.Bind ourTerms = asResponder
-                ? manager.terms(peerTerms.userInfo(), peerTerms.names())
+                ? manager.terms(
+                        peerTerms.userInfo(),
+                        peerTerms.names(),
+                        peerTerms.features() & manager.wan().policyFor(remote).features())
                 : requireNonNull(opening).request();
-        Session.Terms terms =
-                new Session.Terms(peerTerms.names(), peerTerms.interval(), ourTerms.interval(), handle, !asResponder);
+        Session.Terms terms = new Session.Terms(
+                peerTerms.names(),
+                peerTerms.interval(),
+                ourTerms.interval(),
+                handle,
+                !asResponder,
+                ourTerms.features() & peerTerms.features());
         Session opened = manager.sessions()
                 .add(() -> new Session(
                         manager,
@@ -137,7 +139,7 @@ final class PortPair implements Route.Remote {
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
         lastFailure = null;
-        recovery.onSessionOpened();
+        recovery.onPathOpened();
         if (held.stream().anyMatch(frame -> frame.isElsRequest(Els.PLOGI))) recovery.onLocalLogin();
         held.forEach(opened::fromLocal);
         takeWaitingEcho().ifPresent(opened::echo);
@@ -148,7 +150,7 @@ final class PortPair implements Route.Remote {
         if (!ending.cause().equals(lastFailure))
             LOG.warn("Session {} {} could not be opened: {}", record.id(), this, ending.cause());
         lastFailure = ending.cause();
-        recovery.onSessionLost();
+        recovery.onPathLost();
         opening = null;
         record.onEnding(ending);
         manager.ledger().retire(record);
@@ -165,24 +167,16 @@ final class PortPair implements Route.Remote {
         LOG.info("Session {} {} ended: {}", record.id(), this, ending.cause());
         session = null;
         record.onEnding(ending);
-        recovery.onSessionLost();
-        if (logOutLocalPort && local.portId() != FcAddress.BROADCAST) logOutLocalPort();
+        recovery.onPathLost();
+        if (logOutLocalPort && local.portId() != FcAddress.BROADCAST) recovery.logOutLocalPort();
     }
 
     void onLoginAnswered() {
         recovery.stop();
     }
 
-    /** A device that has given up starts again on a LOGO, and one that has forgotten the port on an RSCN. */
-    private void promptLogin() {
-        LOG.info("The path {} works again, and its port is asked to log in", this);
-        logOutLocalPort();
-        local.announce(remote.alias());
-    }
-
-    private void logOutLocalPort() {
-        awaitingLogoutReply = true;
-        local.link().send(Els.logout(local.portId(), remote.alias(), remote.portName(), LOGOUT_EXCHANGE));
+    Optional<TcpStatistics> statistics() {
+        return Optional.ofNullable(session).flatMap(Session::statistics);
     }
 
     /** False if that session is no longer the pair's. */
@@ -195,6 +189,7 @@ final class PortPair implements Route.Remote {
     @Override
     public void onPeerGone() {
         manager.forget(this);
+        recovery.stop();
         end(
                 EndReason.PORT_GONE.because("the remote port left, moved or is no longer visible"),
                 RejectReason.INVALID_PORT_ID);
@@ -203,12 +198,12 @@ final class PortPair implements Route.Remote {
     @Override
     public void onLocalPortGone() {
         manager.forget(this);
+        recovery.stop();
         end(EndReason.PORT_GONE.because("the local port left the fabric"), null);
     }
 
     /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
     private void end(Ending ending, @Nullable RejectReason reason) {
-        recovery.stop();
         if (opening != null) opening.fail(ending, reason);
         if (session != null) session.end(ending, reason != null);
     }

@@ -6,14 +6,20 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
 import ifcp.core.RejectReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.TcpStatistics;
 import ifcp.els.LinkServiceRelay;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.time.TransitLimit;
+import ifcp.wan.Compressor;
+import ifcp.wan.WanPolicy;
+import ifcp.wan.WriteAcceleration;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +35,13 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     /** What the CBIND settled. The intervals are the seconds between the LTESTs that we send and that we expect. */
-    record Terms(ControlMessage.Names names, int sendInterval, int receiveInterval, int handle, boolean openedHere) {}
+    record Terms(
+            ControlMessage.Names names,
+            int sendInterval,
+            int receiveInterval,
+            int handle,
+            boolean openedHere,
+            int features) {}
 
     private final SessionRecord record;
     private final SessionManager manager;
@@ -50,6 +62,8 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private final long openedAt;
     private State state = State.OPEN;
     private @Nullable Echo echo;
+    private final @Nullable WriteAcceleration writes;
+    private boolean tagged;
     // Whatever the frame in hand causes to be sent is as old as it.
     private long arrival;
     private long timeStamp;
@@ -75,15 +89,34 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
                 terms.receiveInterval(),
                 this::sendTest,
                 cause -> end(EndReason.LIVENESS.because(cause), true));
-        flow = new SessionFlow(local, connection.queue(), manager.budget());
+        flow = new SessionFlow(local, connection.queue(), manager.wan().sendBudget());
         nanoClock = local.loop()::nanoTime;
         unbindTimeout = new Alarm(local.loop());
         unbind = new ControlMessage.Unbind(manager.nextHandle(), terms.handle());
         openedAt = local.loop().nanoTime();
-        record.onOpen(terms.sendInterval(), terms.receiveInterval());
+        record.onOpen(terms.sendInterval(), terms.receiveInterval(), terms.features());
+        writes = record.has(WanPolicy.ACCELERATION)
+                ? new WriteAcceleration(
+                        local,
+                        window -> connection.send(new ControlMessage.WriteWindow(window), 0),
+                        manager.wan(),
+                        discards)
+                : null;
+    }
+
+    void shape() {
+        if (state == State.OPEN) connection.shape(manager.wan(), pair.remote());
+    }
+
+    Optional<TcpStatistics> statistics() {
+        return connection.statistics();
     }
 
     void start() {
+        shape();
+        if (record.has(WanPolicy.COMPRESSION))
+            connection.compressWith(
+                    new Compressor(manager.wan().policyFor(pair.remote()).compression(), manager.wan()));
         liveness.start();
     }
 
@@ -117,7 +150,22 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             local.refuse(frame, DiscardReason.EXPIRED, discards);
         } else if (!connection.queue().hasRoom()) {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
-        } else if (LinkServiceRelay.isLinkService(frame)) {
+        } else if (writes == null) {
+            relay(frame);
+        } else if (!linkServices.hasEverLoggedIn()
+                && (frame.type() == FcHeader.TYPE_FCP || frame.routing() == FcHeader.R_CTL_ABTS)) {
+            // It belongs to an earlier session, and may hold a tag that this one does not know.
+            local.refuse(frame, DiscardReason.NO_SESSION, discards);
+        } else {
+            WriteAcceleration.Crossing crossing = writes.fromLocal(frame);
+            tagged = crossing == WriteAcceleration.Crossing.MARKED;
+            if (crossing != WriteAcceleration.Crossing.NONE) relay(frame);
+            tagged = false;
+        }
+    }
+
+    private void relay(FcFrame frame) {
+        if (LinkServiceRelay.isLinkService(frame)) {
             linkServices.fromLocal(frame);
             record.setLoggedIn(linkServices.isLoggedIn());
         } else {
@@ -143,7 +191,9 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             return;
         }
         addresses.outbound(frame);
-        int flags = (transparent ? EncapsulatedFrame.TRANSPARENT : 0) | (special ? EncapsulatedFrame.SPECIAL : 0);
+        int flags = (transparent ? EncapsulatedFrame.TRANSPARENT : 0)
+                | (special ? EncapsulatedFrame.SPECIAL : 0)
+                | (tagged ? EncapsulatedFrame.TAGGED : 0);
         connection.send(frame, flags, acceptedCommand, timeStamp, arrival);
         flow.update();
     }
@@ -173,7 +223,10 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         boolean special = encapsulated.has(EncapsulatedFrame.SPECIAL);
         if (!addresses.inbound(frame)) {
             discards.count(DiscardReason.WRONG_ADDRESS);
-        } else if (LinkServiceRelay.isLinkService(frame)) {
+            return;
+        }
+        if (writes != null && !writes.fromPeer(frame, encapsulated.has(EncapsulatedFrame.TAGGED))) return;
+        if (LinkServiceRelay.isLinkService(frame)) {
             if (echo != null && echo.takes(frame)) return;
             takeInHand(connection.readAt());
             linkServices.fromPeer(frame, special, encapsulated.acceptedCommand());
@@ -222,6 +275,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
                 else reset();
             }
             case ControlMessage.LivenessTest _, ControlMessage.BrokenLivenessTest _ -> onTest(message, stamp);
+            case ControlMessage.WriteWindow(int bytes) when writes != null -> writes.onGrant(bytes);
             case ControlMessage.Bind request
             when state == State.OPEN -> connection.send(manager.reply(request, BindStatus.ALREADY_EXISTS, 0), 0);
             default -> discards.count(DiscardReason.BAD_SESSION_CONTROL);
@@ -287,6 +341,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         state = State.UNBINDING;
         liveness.stop();
         flow.stop();
+        if (writes != null) writes.close();
         if (echo != null) echo.fail("the session ended: " + ending.cause());
         linkServices.close().forEach(login -> local.link().send(Els.reject(login, RejectReason.UNABLE)));
         pair.onSessionEnded(record, ending, logOutLocalPort);
@@ -300,6 +355,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private void finish() {
         if (state == State.CLOSED) return;
         state = State.CLOSED;
+        connection.unshape();
         manager.ledger().retire(record);
         unbindTimeout.cancel();
         manager.sessions().remove(this);

@@ -3,6 +3,8 @@ package ifcp.session;
 import ifcp.core.io.Alarm;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.PushBack;
+import ifcp.wan.SendBudget;
+import ifcp.wan.SendQueue;
 import java.time.Duration;
 
 /**
@@ -10,10 +12,6 @@ import java.time.Duration;
  * pauses nobody again until it does, so that the device's other sessions go on.
  */
 final class SessionFlow {
-    static final int PAUSE_AT = 2 << 20;
-
-    /** Pauses this short let the device's other frames through between them. */
-    private static final int DRAINED_PER_PAUSE = 256 << 10;
 
     private static final Duration SWEEP = Duration.ofMillis(500);
 
@@ -21,7 +19,7 @@ final class SessionFlow {
     private final SendBudget budget;
     private final PushBack pushBack;
     private final Alarm sweep;
-    private long pauseAt = PAUSE_AT;
+    private long pauseAt = SendQueue.PAUSE_AT;
     private long resumeAt;
     private long handedOverAtPause;
     private boolean stalled;
@@ -42,13 +40,13 @@ final class SessionFlow {
         if (pushBack.isHolding()) {
             if (backlog <= resumeAt) resume();
         } else if (!stalled && (backlog >= pauseAt || budget.isScarce(backlog))) {
-            resumeAt = Math.max(0, backlog - DRAINED_PER_PAUSE);
+            resumeAt = Math.max(0, backlog - SendQueue.DRAINED_PER_PAUSE);
             handedOverAtPause = queue.handedOver();
             pushBack.hold(this::resume);
         }
         if (backlog == 0) {
             sweep.cancel();
-            pauseAt = PAUSE_AT;
+            pauseAt = SendQueue.PAUSE_AT;
         } else if (!sweep.isSet()) {
             sweep.repeat(SWEEP, () -> {
                 queue.expire();
@@ -67,7 +65,7 @@ final class SessionFlow {
     private void resume() {
         long drained = queue.handedOver() - handedOverAtPause;
         stalled = drained == 0;
-        pauseAt = Math.max(PAUSE_AT, queue.backlog() + Math.min(drained, DRAINED_PER_PAUSE) / 2);
+        pauseAt = Math.max(SendQueue.PAUSE_AT, queue.backlog() + Math.min(drained, SendQueue.DRAINED_PER_PAUSE) / 2);
         pushBack.release();
     }
 }

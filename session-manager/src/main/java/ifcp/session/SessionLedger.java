@@ -4,7 +4,9 @@ import ifcp.core.Discards;
 import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
+import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.LocalPort;
+import ifcp.wan.TransitTimes;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
@@ -69,6 +71,17 @@ public final class SessionLedger {
         if (session == null) return CompletableFuture.completedFuture(false);
         return CompletableFuture.supplyAsync(
                 () -> session.pair().endByOperator(session.record()),
+                session.pair().local().loop());
+    }
+
+    /** Empty unless the session is open. */
+    public CompletableFuture<Optional<TcpStatistics>> statistics(long id) {
+        Live session = live.get(id);
+        if (session == null) return CompletableFuture.completedFuture(Optional.empty());
+        return CompletableFuture.supplyAsync(
+                () -> session.pair()
+                        .statistics()
+                        .filter(_ -> session.record().ending().isEmpty()),
                 session.pair().local().loop());
     }
 

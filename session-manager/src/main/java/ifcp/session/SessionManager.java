@@ -14,6 +14,8 @@ import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.Route;
 import ifcp.time.TransitLimit;
+import ifcp.wan.Wan;
+import ifcp.wan.WanPolicy;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -45,13 +47,19 @@ public final class SessionManager implements Route.Factory {
     private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
     private final ConnectionPool pool;
     private final Refusals refusals;
-    private final SendBudget budget = new SendBudget();
+    private final Wan wan;
     private final AtomicInteger handles = new AtomicInteger();
     private volatile SessionSettings settings;
     private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
 
     public SessionManager(
-            SessionSettings settings, Network network, TransitLimit transit, Discards ofGateway, Refusals refusals) {
+            SessionSettings settings,
+            Network network,
+            TransitLimit transit,
+            Wan wan,
+            Discards ofGateway,
+            Refusals refusals) {
+        this.wan = wan;
         this.refusals = refusals;
         pool = new ConnectionPool(refusals);
         this.settings = settings;
@@ -63,8 +71,11 @@ public final class SessionManager implements Route.Factory {
 
     /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
     public Network.Acceptor listen(Loop loop) throws IOException {
-        return network.listen(
-                loop, settings.portal(), wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, this)));
+        return networkFor(wan.settings().features())
+                .listen(
+                        loop,
+                        settings.portal(),
+                        wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, this)));
     }
 
     /** Starts to admit peers, and to end all sessions whenever time is lost. */
@@ -82,18 +93,14 @@ public final class SessionManager implements Route.Factory {
         return sessions.snapshot().size();
     }
 
-    /** The memory of frames that wait for TCP. */
-    public long queuedBytes() {
-        return budget.used();
-    }
-
     public SessionLedger ledger() {
         return ledger;
     }
 
-    /** They hold for sessions that open from now on. The portal and the mode must be the same. */
+    /** They hold for sessions that open from now on, and those that stand take their peer's present limits. */
     public void reconfigure(SessionSettings changed) {
         settings = changed;
+        forEachSession(Session::shape);
     }
 
     /** Times an ECHO to a remote port, on behalf of a local one that may see it. */
@@ -170,13 +177,18 @@ public final class SessionManager implements Route.Factory {
         return transit.allowsSessions() ? BindStatus.SUCCESS : BindStatus.NOT_SYNCHRONIZED;
     }
 
-    ControlMessage.Bind terms(int userInfo, ControlMessage.Names names) {
+    ControlMessage.Bind terms(int userInfo, ControlMessage.Names names, int features) {
         return new ControlMessage.Bind(
-                settings.livenessSeconds(), settings.modeCode(), ControlMessage.IFCP_VERSION, userInfo, names);
+                settings.livenessSeconds(),
+                settings.modeCode(),
+                ControlMessage.IFCP_VERSION,
+                userInfo,
+                names,
+                features & ~WanPolicy.MULTIPATH);
     }
 
     ControlMessage reply(ControlMessage.Bind request, BindStatus status, int handle) {
-        return new ControlMessage.BindReply(terms(request.userInfo(), request.names()), status, handle);
+        return new ControlMessage.BindReply(terms(request.userInfo(), request.names(), 0), status, handle);
     }
 
     /** A 16-bit number that tells one use of a connection from the ones before it. */
@@ -188,8 +200,8 @@ public final class SessionManager implements Route.Factory {
         return settings;
     }
 
-    Network network() {
-        return network;
+    Network networkFor(int features) {
+        return (features & WanPolicy.MULTIPATH) == 0 ? network : network.multipath();
     }
 
     TransitLimit transit() {
@@ -200,8 +212,8 @@ public final class SessionManager implements Route.Factory {
         return discards;
     }
 
-    SendBudget budget() {
-        return budget;
+    Wan wan() {
+        return wan;
     }
 
     Admission admission() {

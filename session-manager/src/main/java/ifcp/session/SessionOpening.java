@@ -48,7 +48,8 @@ final class SessionOpening implements IfcpConnection.Owner {
         record = manager.ledger().begin(pair, true);
         request = manager.terms(
                 manager.nextHandle(),
-                new ControlMessage.Names(local.portName(), pair.remote().portName()));
+                new ControlMessage.Names(local.portName(), pair.remote().portName()),
+                manager.wan().featuresFor(pair.remote()));
         timeout = new Alarm(local.loop());
     }
 
@@ -112,7 +113,7 @@ final class SessionOpening implements IfcpConnection.Owner {
     private void connect() {
         state = State.CONNECTING;
         InetSocketAddress portal = pair.remote().portal();
-        manager.network()
+        manager.networkFor(manager.wan().featuresFor(pair.remote()))
                 .connect(
                         local.loop(),
                         manager.settings().portal().getAddress(),

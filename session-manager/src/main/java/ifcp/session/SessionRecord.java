@@ -7,6 +7,7 @@ import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.time.TimeBase;
+import ifcp.wan.TransitTimes;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +51,7 @@ public final class SessionRecord {
     private final long startedAt;
     private volatile State state = State.OPENING;
     private volatile boolean loggedIn;
+    private volatile int features;
     private volatile int sendInterval;
     private volatile int receiveInterval;
     private volatile long endedAt;
@@ -123,6 +125,11 @@ public final class SessionRecord {
                 new Transit(Duration.ofNanos(tally.get(LAST_TRANSIT)), Duration.ofNanos(tally.get(LONGEST_TRANSIT))));
     }
 
+    /** Whether the two gateways have agreed on one of {@link WanPolicy}'s. */
+    public boolean has(int feature) {
+        return (features & feature) != 0;
+    }
+
     public boolean peerHasNoTime() {
         return tally.get(LAST_WAS_UNSTAMPED) != 0;
     }
@@ -138,7 +145,8 @@ public final class SessionRecord {
                         .filter(_ -> received > 0));
     }
 
-    void onOpen(int sendInterval, int receiveInterval) {
+    void onOpen(int sendInterval, int receiveInterval, int features) {
+        this.features = features;
         this.sendInterval = sendInterval;
         this.receiveInterval = receiveInterval;
         state = State.OPEN;

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An FCoE forwarder on one Ethernet interface, for any number of devices. */
 public final class FcoePort implements FcPort {
-    private static final int FC_START = Ethernet.HEADER_LENGTH + FcoeTransmitter.FCOE_HEADER;
+
     private static final long GROUP_BIT = 1L << 40;
 
     private final String name;
@@ -164,12 +164,8 @@ public final class FcoePort implements FcPort {
 
     private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length, long arrival) {
         pause.onFrame(arrival);
-        int fcLength = length - FC_START - FcoeTransmitter.FCOE_TRAILER;
-        if (fcLength < FcFrame.MIN_LENGTH) return DiscardReason.BAD_LENGTH;
-        if ((buffer.getByte(start + Ethernet.HEADER_LENGTH) & 0xF0) != 0) return DiscardReason.BAD_FCOE_HEADER;
-        int fc = start + FC_START;
-        received.wrap(buffer, fc, fcLength, buffer.getUnsignedByte(fc - 1), buffer.getUnsignedByte(fc + fcLength));
-        DiscardReason fault = received.fault(FcFrame.MAX_LENGTH);
+        DiscardReason fault = FcoeFraming.unwrap(buffer, start, length, received);
+        if (fault == null) fault = received.fault(FcFrame.MAX_LENGTH);
         if (fault != null) return fault;
         LoginLink link = logins.find(received.source());
         if (link == null || from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;

@@ -12,8 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes the frames that a forwarder sends. */
 final class FcoeTransmitter {
-    static final int FCOE_HEADER = 14;
-    static final int FCOE_TRAILER = 4;
+
     private static final int MIN_PAYLOAD = 46;
 
     private static final int DEFAULT_FORWARDER_PRIORITY = 128;
@@ -40,8 +39,7 @@ final class FcoeTransmitter {
     void frame(int portId, FcFrame frame) {
         ByteBuf out = begin(Fip.grantedMac(portId), vlan, Ethernet.TYPE_FCOE);
         if (out == null) return;
-        frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
-        commit(out.writeInt(frame.eof() << 24), frame.arrivalOr(nanoClock));
+        commit(FcoeFraming.append(out, frame), frame.arrivalOr(nanoClock));
     }
 
     void advertise() {
@@ -126,8 +124,6 @@ final class FcoeTransmitter {
         ByteBuf out = ethernet.claim();
         if (out == null) return null;
         frameStart = out.writerIndex();
-        Ethernet.writeMac(Ethernet.writeMac(out, to), ethernet.mac());
-        if (onVlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << 13 | onVlan);
-        return out.writeShort(type);
+        return FcoeFraming.appendEthernetHeader(out, to, ethernet.mac(), onVlan, priority, type);
     }
 }

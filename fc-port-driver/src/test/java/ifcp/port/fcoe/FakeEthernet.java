@@ -7,12 +7,14 @@ import ifcp.core.RoomWaiters;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.port.FcPort;
+import ifcp.port.TunnelPort;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /** An interface with the address 02:00:00:00:00:fc, whose frames are text. */
 public final class FakeEthernet implements Ethernet {
@@ -33,6 +35,12 @@ public final class FakeEthernet implements Ethernet {
                 this,
                 Wwn.parse("1000525400fe0001"),
                 discards);
+    }
+
+    public TunnelPort tunnelPort(Loop loop, OptionalLong neighbour, Discards discards) {
+        this.loop = loop;
+        return new FcoeTunnelPort(
+                new FcoeSettings("unused", 0, FcoeSettings.DEFAULT_PRIORITY, true), neighbour, loop, this, discards);
     }
 
     public void receive(String frame, int vlan) {

@@ -1,5 +1,13 @@
 package ifcp.core.encap;
 
+import static ifcp.core.encap.Encapsulation.CRC;
+import static ifcp.core.encap.Encapsulation.FLAGS_AND_LENGTH;
+import static ifcp.core.encap.Encapsulation.HEADER_LENGTH;
+import static ifcp.core.encap.Encapsulation.OVERHEAD;
+import static ifcp.core.encap.Encapsulation.TIME_STAMP;
+import static ifcp.core.encap.Encapsulation.delimiterWord;
+import static ifcp.core.encap.Encapsulation.withComplement;
+
 import ifcp.core.Crc;
 import ifcp.core.DiscardReason;
 import ifcp.core.FcFrame;
@@ -15,11 +23,8 @@ public final class EncapsulatedFrame {
     public static final int TRANSPARENT = 0x02;
     public static final int SPECIAL = 0x01;
 
-    static final int HEADER_LENGTH = 28;
-    /** What encapsulation adds to an FC frame. */
-    public static final int OVERHEAD = HEADER_LENGTH + 8;
-    /** The most that the length field can say. */
-    static final int MAX_LENGTH = 0x3FF * 4;
+    /** Ours, and set only where write acceleration is agreed: the frame holds a tag in place of an RX_ID. */
+    public static final int TAGGED = 0x80;
 
     /** The most supplemental data that a link service appends to a full frame. */
     private static final int MAX_SUPPLEMENT = 16;
@@ -28,14 +33,11 @@ public final class EncapsulatedFrame {
 
     private static final int PROTOCOL_AND_VERSION = 0x0201;
     private static final int CRC_VALID = 0x0400;
-    private static final int LENGTH_MASK = 0x03FF;
+
     private static final int ACCEPTED_COMMAND = 8;
     private static final int FLAGS = 9;
     private static final int SOF = 10;
     private static final int EOF = 11;
-    private static final int FLAGS_AND_LENGTH = 12;
-    private static final int TIME_STAMP = 16;
-    private static final int CRC = 24;
 
     private final Crc crc = new Crc();
     private final FcFrame frame = new FcFrame();
@@ -62,7 +64,7 @@ public final class EncapsulatedFrame {
     }
 
     int length() {
-        return (buffer.getUnsignedShort(start + FLAGS_AND_LENGTH) & LENGTH_MASK) * 4;
+        return Encapsulation.length(buffer, start);
     }
 
     public void countAsReceived(Traffic traffic) {
@@ -109,18 +111,8 @@ public final class EncapsulatedFrame {
                 .writeInt(acceptedCommand << 24 | flags << 16 | frame.sof() << 8 | frame.eof())
                 .writeInt(withComplement(CRC_VALID | (OVERHEAD + frame.length()) / 4))
                 .writeLong(timeStamp)
-                .writeInt(0)
-                .writeInt(delimiterWord(frame.sof()));
+                .writeInt(0);
         crc.append(out, start, CRC);
-        frame.appendTo(out);
-        out.writeInt(delimiterWord(frame.eof()));
-    }
-
-    private static int delimiterWord(int code) {
-        return withComplement(code << 8 | code);
-    }
-
-    private static int withComplement(int half) {
-        return half << 16 | (~half & 0xFFFF);
+        Encapsulation.appendDelimited(out, frame);
     }
 }

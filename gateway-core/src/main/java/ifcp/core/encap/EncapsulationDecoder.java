@@ -1,48 +1,62 @@
 package ifcp.core.encap;
 
-import ifcp.core.Buffers;
+import static java.util.Objects.requireNonNull;
+
 import ifcp.core.DiscardReason;
 import io.netty.buffer.ByteBuf;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Finds the frames in a byte stream that arrives in any pieces. A frame is read where it lies; only one that straddles
- * two pieces is copied. The owner pulls frames, so it can stop at any one and go on later.
- */
+/** Finds the iFCP frames in a byte stream. The owner pulls them, so it can stop at any one and go on later. */
 public final class EncapsulationDecoder implements AutoCloseable {
-    private final Queue<ByteBuf> pieces = new ArrayDeque<>(2);
+    /** Runs of whole frames in another form, which stand between plain ones where both ends have agreed on that. */
+    public interface Batches {
+        int NO_BATCH = 0;
+        int DAMAGED = -1;
+
+        /** The length of the batch that these bytes begin, of which a frame header's worth can be read. */
+        int length(ByteBuf bytes);
+
+        /** Returns its frames in a new buffer, or null if it is damaged. */
+        @Nullable
+        ByteBuf unpack(ByteBuf batch);
+    }
+
+    private static final String BAD_BATCH = "a compressed batch is damaged";
+
+    private final ByteQueue stream = new ByteQueue();
     private final EncapsulatedFrame view = new EncapsulatedFrame();
-    private @Nullable ByteBuf straddling;
-    private boolean straddlingDelivered;
+    private @Nullable Batches batches;
+    private @Nullable ByteBuf unpacked;
     private @Nullable String fault;
 
     /** Takes ownership of the bytes. */
     public void add(ByteBuf bytes) {
-        if (fault == null) pieces.add(bytes);
+        if (fault == null) stream.add(bytes);
         else bytes.release();
+    }
+
+    /** With null, a batch is an error like any other bytes. */
+    public void accept(@Nullable Batches agreed) {
+        batches = agreed;
     }
 
     /** The next frame, valid until the next call; null if more bytes are needed or {@link #fault} is set. */
     public @Nullable EncapsulatedFrame next() {
-        if (straddlingDelivered) dropStraddling();
-        ByteBuf joined = straddling;
-        if (joined == null) {
-            ByteBuf piece = unreadPiece();
-            if (piece == null) return null;
-            if (piece.readableBytes() >= EncapsulatedFrame.HEADER_LENGTH) {
-                if (!hasSoundHeader(piece)) return null;
-                if (piece.readableBytes() >= view.length()) {
-                    piece.skipBytes(view.length());
-                    return view;
-                }
-            }
-            joined = straddling = Buffers.direct(EncapsulatedFrame.MAX_LENGTH);
+        if (unpacked != null && unpacked.isReadable()) return nextUnpacked(unpacked);
+        dropUnpacked();
+        ByteBuf bytes = stream.peek(Encapsulation.HEADER_LENGTH);
+        if (bytes == null) return null;
+        int batch = batches == null ? Batches.NO_BATCH : batches.length(bytes);
+        if (batch != Batches.NO_BATCH) return firstOfBatch(batch);
+        if (!hasSoundHeader(bytes)) return null;
+        int length = view.length();
+        if (bytes.readableBytes() < length) {
+            bytes = stream.peek(length);
+            if (bytes == null) return null;
+            view.wrap(bytes, bytes.readerIndex());
         }
-        straddlingDelivered =
-                fill(joined, EncapsulatedFrame.HEADER_LENGTH) && hasSoundHeader(joined) && fill(joined, view.length());
-        return straddlingDelivered ? view : null;
+        bytes.skipBytes(length);
+        return view;
     }
 
     /** Why the stream cannot be followed any further, or null. Nothing after a bad header is parsed. */
@@ -57,37 +71,44 @@ public final class EncapsulationDecoder implements AutoCloseable {
                 : DiscardReason.BAD_ENCAPSULATION;
     }
 
+    private @Nullable EncapsulatedFrame firstOfBatch(int length) {
+        if (length == Batches.DAMAGED) return fail(BAD_BATCH);
+        ByteBuf bytes = stream.peek(length);
+        if (bytes == null) return null;
+        unpacked = requireNonNull(batches).unpack(bytes.readSlice(length));
+        return unpacked == null ? fail(BAD_BATCH) : nextUnpacked(unpacked);
+    }
+
+    private @Nullable EncapsulatedFrame nextUnpacked(ByteBuf frames) {
+        if (frames.readableBytes() < Encapsulation.HEADER_LENGTH) return fail(BAD_BATCH);
+        if (!hasSoundHeader(frames)) return null;
+        if (frames.readableBytes() < view.length()) return fail(BAD_BATCH);
+        frames.skipBytes(view.length());
+        return view;
+    }
+
     private boolean hasSoundHeader(ByteBuf bytes) {
-        fault = view.wrap(bytes, bytes.readerIndex()).headerFault();
-        if (fault != null) close();
-        return fault == null;
+        String wrong = view.wrap(bytes, bytes.readerIndex()).headerFault();
+        if (wrong != null) fail(wrong);
+        return wrong == null;
     }
 
-    private boolean fill(ByteBuf joined, int length) {
-        while (joined.writerIndex() < length) {
-            ByteBuf piece = unreadPiece();
-            if (piece == null) return false;
-            joined.writeBytes(piece, Math.min(piece.readableBytes(), length - joined.writerIndex()));
-        }
-        return true;
+    private @Nullable EncapsulatedFrame fail(String cause) {
+        fault = cause;
+        close();
+        return null;
     }
 
-    private @Nullable ByteBuf unreadPiece() {
-        while (!pieces.isEmpty() && !pieces.element().isReadable())
-            pieces.remove().release();
-        return pieces.peek();
-    }
-
-    private void dropStraddling() {
-        if (straddling != null) straddling.release();
-        straddling = null;
-        straddlingDelivered = false;
+    private void dropUnpacked() {
+        if (unpacked == null) return;
+        unpacked.release();
+        unpacked = null;
     }
 
     /** Releases what is buffered. */
     @Override
     public void close() {
-        dropStraddling();
-        while (!pieces.isEmpty()) pieces.remove().release();
+        dropUnpacked();
+        stream.close();
     }
 }

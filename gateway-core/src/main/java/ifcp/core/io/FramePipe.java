@@ -43,6 +43,11 @@ public final class FramePipe implements BoundedSink {
         this.discards = discards;
     }
 
+    /** The sink itself if it is on the same loop. */
+    public static BoundedSink ifNeeded(Loop from, Loop to, BoundedSink sink, Discards discards) {
+        return from == to ? sink : new FramePipe(from, to, sink, discards);
+    }
+
     @Override
     public void send(FcFrame frame) {
         if (batch != null && batch.writableBytes() < PREFIX + frame.length()) flush();

@@ -54,6 +54,7 @@ public final class NettyNetwork implements Network {
     private final Protection protection;
     private final ConnectionGate.Limits limits;
     private final Refusals refusals;
+    private final Protection.Setup transport;
 
     public NettyNetwork() {
         this(Protection.none(), PORTAL_LIMITS, new Refusals());
@@ -61,6 +62,12 @@ public final class NettyNetwork implements Network {
 
     /** The limits hold for each listening socket. */
     public NettyNetwork(Protection protection, ConnectionGate.Limits limits, Refusals refusals) {
+        this(protection, limits, refusals, Protection.Setup.NONE);
+    }
+
+    private NettyNetwork(
+            Protection protection, ConnectionGate.Limits limits, Refusals refusals, Protection.Setup transport) {
+        this.transport = transport;
         this.protection = protection;
         this.limits = limits;
         this.refusals = refusals;
@@ -71,6 +78,11 @@ public final class NettyNetwork implements Network {
         public void close() {
             channel.close();
         }
+    }
+
+    @Override
+    public Network multipath() {
+        return new NettyNetwork(protection, limits, refusals, Multipath::substitute);
     }
 
     @Override
@@ -91,7 +103,8 @@ public final class NettyNetwork implements Network {
                     accepted,
                     cause -> refusals.note(Refusal.AUTHENTICATION, peer, cause));
         };
-        return protection.listen(address, (at, setup) -> serve((NettyLoop) loop, at, setup, initializer));
+        return protection.listen(
+                address, (at, setup) -> serve((NettyLoop) loop, at, transport.andThen(setup), initializer));
     }
 
     /** Listens for a protocol that brings its own Netty handlers. */
@@ -161,7 +174,7 @@ public final class NettyNetwork implements Network {
             Consumer<Wire> connected,
             Consumer<String> failed) {
         try {
-            setUp(socket, _ -> protection.prepare(socket, to.getAddress()));
+            setUp(socket, transport.andThen(_ -> protection.prepare(socket, to.getAddress())));
         } catch (IOException failure) {
             loop.execute(() -> failed.accept(describe(failure)));
             return;
@@ -259,7 +272,11 @@ public final class NettyNetwork implements Network {
     private static NettyWire adopt(Channel channel, NettyLoop loop) {
         if (channel instanceof SocketChannel tcp) tcp.config().setTcpNoDelay(true);
         // The kernel sizes its buffers to the path. This keeps them for what is in flight, and the backlog with us.
-        if (channel instanceof EpollSocketChannel tcp) tcp.config().setTcpNotSentLowAt(MAX_UNSENT_IN_KERNEL);
+        try {
+            if (channel instanceof EpollSocketChannel tcp) tcp.config().setTcpNotSentLowAt(MAX_UNSENT_IN_KERNEL);
+        } catch (ChannelException _) {
+            // Multipath TCP has it only from Linux 6.9.
+        }
         channel.config()
                 .setAutoRead(false)
                 .setAllocator(Buffers.POOL)

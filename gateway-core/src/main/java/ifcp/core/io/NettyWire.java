@@ -4,17 +4,22 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufHolder;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.EventLoop;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.epoll.EpollTcpInfo;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.ssl.SslHandler;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -125,6 +130,23 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         ChannelHandlerContext tls = channel.pipeline().context(SslHandler.class);
         if (tls == null) channel.close();
         else tls.close();
+    }
+
+    @Override
+    public void configure(TcpOptions options) {
+        if (channel.isOpen()) options.applyTo(channel);
+    }
+
+    @Override
+    public Optional<TcpStatistics> statistics() {
+        if (!(channel instanceof EpollSocketChannel tcp) || !tcp.isOpen()) return Optional.empty();
+        try {
+            EpollTcpInfo kernel = tcp.tcpInfo();
+            return Optional.of(new TcpStatistics(Duration.of(kernel.rtt(), ChronoUnit.MICROS), kernel.totalRetrans()));
+        } catch (ChannelException _) {
+            // A multipath connection has none once its first path is gone.
+            return Optional.empty();
+        }
     }
 
     NettyWire proven(PeerIdentity identity) {

@@ -35,4 +35,9 @@ public interface Network {
     /** The same over UDP, to a resolved address: each write is one datagram. */
     void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
+
+    /** The same network with Multipath TCP, where the system has that. */
+    default Network multipath() {
+        return this;
+    }
 }

@@ -17,6 +17,13 @@ public interface Protection {
         Setup NONE = _ -> {};
 
         void apply(Channel socket) throws IOException;
+
+        default Setup andThen(Setup next) {
+            return socket -> {
+                apply(socket);
+                next.apply(socket);
+            };
+        }
     }
 
     /** Opens one listening socket, and waits for that. */

@@ -10,5 +10,7 @@ public enum Refusal {
     /** A CBIND came from another address than its port is registered at. */
     WRONG_SOURCE,
     /** An authenticated peer spoke for a port or a gateway that is not its own. */
-    WRONG_OWNER
+    WRONG_OWNER,
+    /** A connection did not begin as an FCIP link of ours must. */
+    FCIP_OPENING
 }

@@ -17,6 +17,10 @@ public record Subnet(InetAddress address, int bits) {
         return new Subnet(address, bits);
     }
 
+    public static Subnet of(InetAddress alone) {
+        return new Subnet(alone, 8 * alone.getAddress().length);
+    }
+
     public boolean contains(InetAddress other) {
         int length = address.getAddress().length;
         return other.getAddress().length == length

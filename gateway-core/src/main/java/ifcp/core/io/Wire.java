@@ -2,6 +2,7 @@ package ifcp.core.io;
 
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 
 /** One TCP connection. It belongs to a loop: call it there, and it calls its listener there. */
 public interface Wire {
@@ -51,5 +52,12 @@ public interface Wire {
 
     default PeerIdentity peer() {
         return new PeerIdentity.Unproven();
+    }
+
+    default void configure(TcpOptions options) {}
+
+    /** Empty where the system does not tell. */
+    default Optional<TcpStatistics> statistics() {
+        return Optional.empty();
     }
 }

@@ -42,6 +42,7 @@ public final class Libc {
     private static final MethodHandle MMAP =
             call("mmap", JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG);
     private static final MethodHandle MUNMAP = call("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
+    private static final MethodHandle DUP3 = call("dup3", JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT);
     private static final MethodHandle CLOSE = call("close", JAVA_INT, JAVA_INT);
     private static final MethodHandle GET_POLICY = call("sched_getscheduler", JAVA_INT, JAVA_INT);
     private static final MethodHandle SET_POLICY = call("sched_setscheduler", JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS);
@@ -98,6 +99,10 @@ public final class Libc {
 
     public void unmap(MemorySegment mapping) {
         invoke(MUNMAP, mapping.address(), mapping.byteSize());
+    }
+
+    public int duplicate(int fd, int as, int flags) {
+        return (int) invoke(DUP3, fd, as, flags);
     }
 
     public void close(int fd) {

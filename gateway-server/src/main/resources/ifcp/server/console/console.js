@@ -37,6 +37,7 @@ function showStatus(status) {
     ['Ports up', tinted(status.portsUp === status.ports ? '' : 'warn', `${status.portsUp} of ${status.ports}`)],
     ['Devices', `${status.logins} local, ${status.descriptors} remote`],
     ['Sessions', status.sessions],
+    ...status.links ? [['Links up', tinted(status.linksUp === status.links ? '' : 'bad', `${status.linksUp} of ${status.links}`)]] : [],
     ['iSNS', status.isns.registered ? 'registered' : tinted('bad', 'not registered')],
     ['Time', status.time.synchronized ? 'synchronized' : tinted('bad', 'none')],
     ['Running for', time(status.uptimeSeconds)]];
@@ -54,26 +55,33 @@ function plot(status) {
   delay.add(now, [frames > 0 ? (status.transit.sumSeconds - before.transit.sumSeconds) / frames : null]);
 }
 
+const listDiscards = ({discards}) => Object.entries(discards).map(([reason, count]) => `${reason} ${count}`).join(', ');
+
+const linkRow = link => [
+  link.peer, tinted(link.state === 'up' ? 'good' : 'bad', link.state), time(link.ageSeconds), link.port ? `tunnel of ${link.port}` : 'fabric',
+  link.connections.length, size(link.bytesSent), size(link.bytesReceived), link.problem ?? listDiscards(link)];
+
 function sessionRow(session) {
-  const discards = Object.entries(session.discards).map(([reason, count]) => `${reason} ${count}`).join(', ');
   const state = session.state === 'open' && !session.loggedIn ? 'open, no login' : session.state;
   return [
     session.id, tinted(sessionTint(session), state), session.localPort, session.remotePort, session.peer,
     time(session.ageSeconds), size(session.bytesSent), size(session.bytesReceived),
     session.transit ? time(session.transit.lastSeconds) : '–',
-    session.end ? `${time(session.end.secondsAgo)} ago: ${session.end.cause}` : discards];
+    session.end ? `${time(session.end.secondsAgo)} ago: ${session.end.cause}` : listDiscards(session)];
 }
 
 async function showLists(status) {
-  const [ports, descriptors, live, ended, events] = await Promise.all([
-    'ports', `descriptors?limit=${MOST_LISTED}`, `sessions?limit=${MOST_LISTED}`, `sessions?state=ended&limit=${MOST_ENDED}`, 'events?limit=50'].map(get));
-  const drawn = drawPicture($('picture'), ports, descriptors, [...live, ...ended]), devices = status.logins + status.descriptors;
+  const [ports, links, descriptors, live, ended, events] = await Promise.all([
+    'ports', 'links', `descriptors?limit=${MOST_LISTED}`, `sessions?limit=${MOST_LISTED}`, `sessions?state=ended&limit=${MOST_ENDED}`, 'events?limit=50'].map(get));
+  const drawn = drawPicture($('picture'), ports, descriptors, [...live, ...ended], links), devices = status.logins + status.descriptors;
   $('picture-note').textContent = [
     ...ports.filter(port => port.problem).map(port => port.problem),
     ...drawn < devices ? [`${drawn} of ${devices} devices are drawn`] : [],
     ...status.sessions > MOST_LISTED ? [`Only the oldest ${MOST_LISTED} sessions are shown; ifcp sessions lists all`] : []].join('. ');
   fillTable($('sessions'), ['ID', 'State', 'Local port', 'Remote port', 'Peer', 'Age', 'Sent', 'Received', 'Transit', 'Discards, or why it ended'],
     [...live, ...ended].map(sessionRow), 'None. A session opens when a host logs in to a remote port.');
+  $('links-card').hidden = !links.length;
+  fillTable($('links'), ['Peer', 'State', 'For', 'Use', 'Connections', 'Sent', 'Received', 'Discards, or why it is down'], links.map(linkRow), '');
   fillTable($('events'), [], events.map(event =>
     [tinted('muted', new Date(event.time).toLocaleTimeString()), tinted(TINTS[event.level], event.message)]), 'None');
   const options = devices => devices.map(({wwpn, symbolicName}) => html('option', {value: wwpn}, symbolicName));

@@ -47,18 +47,20 @@ function link(from, to, look, text, labelled) {
 }
 
 // Returns how many devices it has drawn.
-export function drawPicture(figure, ports, descriptors, sessions) {
+export function drawPicture(figure, ports, descriptors, sessions, fcipLinks) {
   const local = column(1, ports.slice(0, MOST_DEVICES).map(port =>
     ({title: `Port ${port.id}: ${port.name}`, note: port.state, tint: PORT_TINTS[port.state], devices: port.logins})), login => login.portId);
   const remote = column(RIGHT - 1, [...Map.groupBy(descriptors, descriptor => descriptor.portal)].slice(0, MOST_DEVICES).map(([portal, devices]) =>
     ({title: `Gateway ${devices[0].gateway}`, note: portal, tint: 'muted', devices})), descriptor => descriptor.alias);
   const pairs = descriptors.filter(({wwpn}) => remote.heights.has(wwpn))
-    .flatMap(({wwpn, seenBy}) => seenBy.filter(name => local.heights.has(name)).map(name => [name, wwpn]));
-  const links = pairs.flatMap(([near, far]) => {
+    .flatMap(({wwpn, seenBy, gatewayWwn}) => seenBy.filter(name => local.heights.has(name)).map(name => [name, wwpn, gatewayWwn]));
+  const links = pairs.flatMap(([near, far, gateway]) => {
+    const draw = (look, text) => link(local.heights.get(near), remote.heights.get(far), look, text, pairs.length <= 2);
+    const fcip = fcipLinks.find(({peer, port}) => peer === gateway && !port);
+    if (fcip) return draw(fcip.state === 'up' ? 'good' : 'bad dashed', `FCIP link: ${fcip.state}`);
     const session = sessions.find(({localPort, remotePort}) => localPort === near && remotePort === far);
     const look = session ? `${sessionTint(session)} ${session.state === 'open' ? '' : 'dashed'}` : 'muted dashed';
-    const text = session ? `session ${session.id}: ${session.state}` : 'zoned together';
-    return link(local.heights.get(near), remote.heights.get(far), look, text, pairs.length <= 2);
+    return draw(look, session ? `session ${session.id}: ${session.state}` : 'zoned together');
   });
   const nobody = descriptors.length ? [] : [label({class: 'muted', x: RIGHT, y: 21}, 'No local device sees a remote port')];
   figure.setAttribute('viewBox', `0 0 ${WIDTH} ${Math.max(local.bottom, remote.bottom, 40) - GAP + 2}`);

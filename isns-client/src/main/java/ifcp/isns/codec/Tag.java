@@ -85,6 +85,7 @@ public enum Tag {
     // A vendor-specific value starts with an OUI that says whose meaning it has.
     VENDOR_IP_TOV(257, SERVER, Tag.OPAQUE),
     VENDOR_TIME_SERVER(258, SERVER, Tag.OPAQUE),
+    VENDOR_PORTAL_FEATURES(513, PORTAL, Tag.OPAQUE),
     VENDOR_PORT_ROLE(769, PORT, Tag.OPAQUE),
     SET_ID(2049, ZONE_SET, 4),
     SET_NAME(2050, ZONE_SET, Tag.TEXT),

@@ -1,9 +1,9 @@
-package ifcp.session;
+package ifcp.wan;
 
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The memory that all of a gateway's send queues share. Any thread may use it. */
-final class SendBudget {
+public final class SendBudget {
     private static final long LIMIT = 256 << 20;
 
     /** A queue may always have this much, so that stalled sessions cannot shut out one that flows. */
@@ -15,17 +15,17 @@ final class SendBudget {
         used.addAndGet(bytes);
     }
 
-    long used() {
+    public long used() {
         return used.get();
     }
 
     /** Queues whose senders ought to have paused share only half. */
     boolean allows(long queued) {
-        return queued < ASSURED || used.get() < (queued < 2 * SessionFlow.PAUSE_AT ? LIMIT : LIMIT / 2);
+        return queued < ASSURED || used.get() < (queued < 2 * SendQueue.PAUSE_AT ? LIMIT : LIMIT / 2);
     }
 
     /** Whether a queue of this size should pause its sender early. */
-    boolean isScarce(long queued) {
+    public boolean isScarce(long queued) {
         return queued >= ASSURED / 2 && used.get() >= LIMIT * 3 / 4;
     }
 }

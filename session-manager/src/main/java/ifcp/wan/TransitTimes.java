@@ -1,4 +1,4 @@
-package ifcp.session;
+package ifcp.wan;
 
 import ifcp.core.Tally;
 import java.util.List;
@@ -22,6 +22,14 @@ public final class TransitTimes {
             return LongStream.of(BOUNDS).mapToObj(nanos -> nanos / 1e9).toList();
         }
 
+        public Totals plus(Totals other) {
+            return new Totals(
+                    IntStream.range(0, BUCKETS)
+                            .mapToObj(bucket -> counts.get(bucket) + other.counts.get(bucket))
+                            .toList(),
+                    sumSeconds + other.sumSeconds);
+        }
+
         public long count() {
             return counts.stream().mapToLong(Long::longValue).sum();
         }
@@ -29,10 +37,8 @@ public final class TransitTimes {
 
     private final Tally tally = new Tally(BUCKETS + 1);
 
-    TransitTimes() {}
-
     /** A negative time is the clocks' error, and counts as none. */
-    void add(long nanos) {
+    public void add(long nanos) {
         int bucket = 0;
         while (bucket < BOUNDS.length && nanos > BOUNDS[bucket]) bucket++;
         tally.add(bucket, 1);
@@ -40,7 +46,7 @@ public final class TransitTimes {
         tally.add(SUM, Math.max(0, nanos) / 1000);
     }
 
-    static Totals sum(List<TransitTimes> parts) {
+    public static Totals sum(List<TransitTimes> parts) {
         IntFunction<Long> total = counter ->
                 parts.stream().mapToLong(part -> part.tally.get(counter)).sum();
         return new Totals(IntStream.range(0, BUCKETS).mapToObj(total).toList(), total.apply(SUM) / 1e6);

@@ -1,4 +1,4 @@
-package ifcp.session;
+package ifcp.wan;
 
 import ifcp.core.Buffers;
 import ifcp.core.Crc;
@@ -7,6 +7,7 @@ import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.Traffic;
 import ifcp.core.encap.EncapsulatedFrame;
+import ifcp.core.encap.Encapsulation;
 import ifcp.core.io.BatchEnd;
 import ifcp.core.io.Wire;
 import ifcp.time.TransitLimit;
@@ -20,7 +21,13 @@ import org.jspecify.annotations.Nullable;
  * The frames of one connection that TCP has not taken yet. They stay here, and not in the socket's queue, so that those
  * that wait for longer than IP_TOV can still be discarded.
  */
-final class SendQueue {
+public final class SendQueue {
+    /** The backlog at which senders are paused. */
+    public static final int PAUSE_AT = 2 << 20;
+
+    /** Pauses this short let a sender's other frames through between them. */
+    public static final int DRAINED_PER_PAUSE = 256 << 10;
+
     private static final int MAX_QUEUED = 64 << 20;
 
     /** Control messages may exceed the limit by this much; a peer that lets even that pile up is not reading. */
@@ -41,7 +48,7 @@ final class SendQueue {
     private static final int PREFIX = 12;
 
     /** The connection, as its present owner has it. */
-    interface Owner {
+    public interface Owner {
         Discards discards();
 
         @Nullable
@@ -52,6 +59,7 @@ final class SendQueue {
     }
 
     private final Wire wire;
+    private final Encapsulation.Encoder encoder;
     private final Owner owner;
     private final TransitLimit transit;
     private final SendBudget budget;
@@ -59,38 +67,56 @@ final class SendQueue {
     private final BatchEnd batchEnd = new BatchEnd(this::flush);
     private final Runnable onSent = this::onSent;
     private final Crc crc = new Crc();
+    private @Nullable Compressor compressor;
+    private PeerRate.@Nullable Share share;
+    private @Nullable Runnable cancelTurn;
     private long queued;
     private long handedOver;
     private boolean congested;
 
-    SendQueue(Wire wire, Owner owner, TransitLimit transit, SendBudget budget) {
+    public SendQueue(Wire wire, Encapsulation.Encoder encoder, Owner owner, TransitLimit transit, SendBudget budget) {
+        this.encoder = encoder;
         this.wire = wire;
         this.owner = owner;
         this.transit = transit;
         this.budget = budget;
     }
 
-    /** The memory that waits because TCP takes no more. */
-    long backlog() {
+    /** Null sends frames as they are. */
+    public void compressWith(@Nullable Compressor chosen) {
+        compressor = chosen;
+    }
+
+    /** Null lifts the limit. */
+    public void limitBy(@Nullable PeerRate rate) {
+        share = rate == null ? null : rate.new Share();
+        if (cancelTurn == null) return;
+        cancelTurn.run();
+        cancelTurn = null;
+        wire.whenSent(onSent);
+    }
+
+    /** The memory that waits because TCP or the rate limit takes no more. */
+    public long backlog() {
         return congested ? queued : 0;
     }
 
     /** Grows while the peer takes what it is sent. */
-    long handedOver() {
+    public long handedOver() {
         return handedOver;
     }
 
-    boolean hasRoom() {
+    public boolean hasRoom() {
         return !congested || (queued < MAX_QUEUED && budget.allows(queued));
     }
 
-    boolean isHopeless() {
+    public boolean isHopeless() {
         return queued > MAX_QUEUED + CONTROL_RESERVE;
     }
 
-    void add(FcFrame frame, int flags, int acceptedCommand, long timeStamp, long arrival) {
+    public void add(FcFrame frame, int flags, int acceptedCommand, long timeStamp, long arrival) {
         boolean control = (flags & EncapsulatedFrame.SESSION_CONTROL) != 0;
-        int length = EncapsulatedFrame.OVERHEAD + frame.length();
+        int length = Encapsulation.OVERHEAD + frame.length();
         ByteBuf chunk = chunks.peekLast();
         if (chunk == null
                 || control
@@ -99,7 +125,7 @@ final class SendQueue {
             chunk = begin(control ? PREFIX + length : CHUNK, arrival);
         }
         int start = chunk.writerIndex();
-        EncapsulatedFrame.append(chunk, frame, flags, acceptedCommand, timeStamp, crc);
+        encoder.append(chunk, frame, flags, acceptedCommand, timeStamp, crc);
         if (!control) chunk.setInt(EXPIRING, chunk.getInt(EXPIRING) + 1);
         Traffic traffic = owner.traffic();
         if (traffic != null) traffic.onSent(chunk, start, length);
@@ -109,7 +135,7 @@ final class SendQueue {
     }
 
     /** Frees what has waited too long, from behind control messages too. */
-    void expire() {
+    public void expire() {
         long now = wire.loop().nanoTime();
         for (int left = chunks.size(); left > 0; left--) {
             ByteBuf chunk = chunks.removeFirst();
@@ -119,12 +145,12 @@ final class SendQueue {
     }
 
     /** Gives the wire everything, whether TCP can take it or not. */
-    void handOverAll() {
+    public void handOverAll() {
         handOver(Long.MAX_VALUE);
     }
 
-    void discardAll() {
-        while (!chunks.isEmpty()) discard(chunks.removeFirst(), DiscardReason.NO_SESSION);
+    public void discardAll(DiscardReason reason) {
+        while (!chunks.isEmpty()) discard(chunks.removeFirst(), reason);
     }
 
     private ByteBuf begin(int capacity, long arrival) {
@@ -147,15 +173,22 @@ final class SendQueue {
 
     private void onSent() {
         congested = false;
+        cancelTurn = null;
         pump(CONGESTED_WRITE);
         owner.onBacklogChanged();
     }
 
     private void pump(int atOnce) {
-        while (!chunks.isEmpty() && wire.unsentBytes() == 0) handOver(atOnce);
+        long wait = 0;
+        while (!chunks.isEmpty() && wire.unsentBytes() == 0) {
+            wait = share == null ? 0 : share.nanosToWait(wire.loop().nanoTime());
+            if (wait > 0) break;
+            handOver(atOnce);
+        }
         if (chunks.isEmpty()) return;
         congested = true;
-        wire.whenSent(onSent);
+        if (wait > 0) cancelTurn = wire.loop().schedule(Duration.ofNanos(wait), onSent);
+        else wire.whenSent(onSent);
     }
 
     private void handOver(long most) {
@@ -169,7 +202,12 @@ final class SendQueue {
             taken += chunk.capacity();
             handedOver += chunk.capacity();
             account(-chunk.capacity());
-            wire.append(chunk.skipBytes(PREFIX));
+            boolean control = chunk.getInt(EXPIRING) == 0;
+            chunk.skipBytes(PREFIX);
+            ByteBuf bytes = compressor == null || control ? chunk : compressor.pack(chunk);
+            boolean turnGoesOn = share == null || share.spend(bytes.readableBytes(), now);
+            wire.append(bytes);
+            if (!turnGoesOn && most != Long.MAX_VALUE) break;
         }
         wire.flush();
     }

@@ -1,0 +1,12 @@
+package ifcp.port;
+
+import ifcp.core.BoundedSink;
+import ifcp.core.FrameSink;
+
+/** A port that is one end of a cable: it serves nobody, and passes on every sound frame of any class. */
+public interface TunnelPort extends PortDriver, BoundedSink {
+    void start(FrameSink received);
+
+    /** Asks the neighbour to stop sending, until the returned task is run once. */
+    Runnable pause();
+}

@@ -1,0 +1,172 @@
+package ifcp.fcip;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
+import ifcp.core.encap.ByteQueue;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.TcpOptions;
+import ifcp.core.io.Wire;
+import ifcp.wan.SendQueue;
+import ifcp.wan.Wan;
+import io.netty.buffer.ByteBuf;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One TCP connection of a link that is up (RFC 3821 section 5.6). */
+final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Observer {
+    private static final Logger LOG = LoggerFactory.getLogger(DataEngine.class);
+
+    /** FCIP has no test of its own for a peer that is gone, so TCP must find out. */
+    private static final Duration DEAD_AFTER = Duration.ofSeconds(20);
+
+    /** On a quiet link the proof of synchronization would take long, and a new connection is quicker. */
+    private static final Duration LONGEST_RECOVERY = Duration.ofSeconds(1);
+
+    /** What the Special Frame said of a connection, and the DSCP that we give it. */
+    record Terms(long nonce, Set<Usage> usage, OptionalInt dscp) {}
+
+    private final FcipLink link;
+    private final Wire wire;
+    private final Terms terms;
+    private final ByteQueue stream;
+    private final FcipDecoder decoder;
+    private final SendQueue queue;
+    private final Alarm recovery;
+    private boolean draining;
+    private boolean closed;
+
+    DataEngine(FcipLink link, FcipContext context, PendingConnection connection, Terms terms) {
+        this.link = link;
+        this.terms = terms;
+        wire = connection.wire();
+        stream = connection.handTo(this);
+        decoder = new FcipDecoder(stream, link.traffic(), this);
+        queue = new SendQueue(
+                wire,
+                (out, frame, _, _, stamp, _) -> FcipHeader.appendFrame(out, frame, stamp),
+                this,
+                context.transit(),
+                context.wan().sendBudget());
+        recovery = new Alarm(wire.loop());
+        shape(context.wan());
+    }
+
+    void shape(Wan wan) {
+        wan.shape(wire, queue, Optional.of(link.settings().peer()), wire.remoteAddress());
+        wire.configure(new TcpOptions(terms.dscp(), Optional.empty(), Optional.of(DEAD_AFTER)));
+    }
+
+    Terms terms() {
+        return terms;
+    }
+
+    Wire wire() {
+        return wire;
+    }
+
+    SendQueue queue() {
+        return queue;
+    }
+
+    /** Delivers what has come, and reads on unless the link holds its input. */
+    void resume() {
+        if (closed) return;
+        wire.setReading(!link.isInputHeld());
+        drain();
+    }
+
+    /** In good order, what is queued still leaves. */
+    void close(boolean inGoodOrder) {
+        closed = true;
+        recovery.cancel();
+        decoder.close();
+        queue.limitBy(null);
+        if (inGoodOrder) queue.handOverAll();
+        queue.discardAll(DiscardReason.LINK_DOWN);
+        if (inGoodOrder) wire.close();
+        else wire.reset();
+        // Later, since a frame in the stream may be on the stack.
+        wire.loop().execute(stream::close);
+    }
+
+    @Override
+    public void onBytes(ByteBuf bytes) {
+        if (closed) {
+            bytes.release();
+            return;
+        }
+        stream.add(bytes);
+        drain();
+    }
+
+    private void drain() {
+        if (draining) return;
+        draining = true;
+        long readAt = wire.loop().nanoTime();
+        try {
+            while (!link.isInputHeld()) {
+                FcFrame frame = decoder.next();
+                if (frame == null) break;
+                frame.setArrival(readAt);
+                link.onFrame(frame, decoder.timeStamp());
+            }
+        } finally {
+            draining = false;
+        }
+    }
+
+    @Override
+    public void onClosed(String cause) {
+        if (!closed) link.fail("a connection was lost: " + cause);
+    }
+
+    @Override
+    public void onLost(DiscardReason reason, String cause) {
+        LOG.warn(
+                "The FCIP link with {} has lost synchronization: {}",
+                link.settings().peer(),
+                cause);
+        discards().count(reason);
+        recovery.set(LONGEST_RECOVERY, () -> onHopeless("synchronization did not come back after " + cause));
+    }
+
+    @Override
+    public void onUnproven() {
+        discards().count(DiscardReason.UNSYNCHRONIZED);
+    }
+
+    @Override
+    public void onRecovered(int discardedBytes) {
+        LOG.info(
+                "The FCIP link with {} is synchronized again, after {} bytes",
+                link.settings().peer(),
+                discardedBytes);
+        recovery.cancel();
+    }
+
+    @Override
+    public void onHopeless(String cause) {
+        link.fail(cause);
+    }
+
+    @Override
+    public Discards discards() {
+        return link.discards();
+    }
+
+    @Override
+    public Traffic traffic() {
+        return link.traffic();
+    }
+
+    @Override
+    public void onBacklogChanged() {
+        link.onBacklogChanged();
+    }
+}

@@ -1,0 +1,122 @@
+package ifcp.fcip;
+
+import ifcp.core.Text;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Wire;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Opens all connections of a link, and tries again with back-off (RFC 3821 section 8.1.2). */
+final class Dialer {
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
+    private static final Duration FIRST_RETRY = Duration.ofMillis(500);
+    private static final Duration LAST_RETRY = Duration.ofSeconds(16);
+
+    private final FcipLink link;
+    private final FcipContext context;
+    private final InetSocketAddress address;
+    private final Alarm retry;
+    private Duration pause = FIRST_RETRY;
+    private @Nullable Attempt attempt;
+
+    Dialer(FcipLink link, FcipContext context, InetSocketAddress address) {
+        this.link = link;
+        this.context = context;
+        this.address = address;
+        retry = new Alarm(context.loop());
+    }
+
+    void dial() {
+        attempt = new Attempt();
+        link.settings().connections().forEach(attempt::connect);
+    }
+
+    /** A link that lasted starts over with the shortest pause, and one that keeps failing at once does not. */
+    void dialAfterPause(Duration linkLasted) {
+        if (linkLasted.compareTo(LAST_RETRY) > 0) pause = FIRST_RETRY;
+        retry.set(pause, this::dial);
+        pause = Collections.min(List.of(pause.multipliedBy(2), LAST_RETRY));
+    }
+
+    /** Whether the peer has been reached, and its answer is awaited. */
+    boolean isUnderWay() {
+        return attempt != null && !attempt.opened.isEmpty();
+    }
+
+    void stop() {
+        retry.cancel();
+        if (attempt != null) attempt.opened.forEach(PendingConnection::close);
+        attempt = null;
+    }
+
+    private final class Attempt {
+        /** New each time, so that the peer can tell a further connection from a new link after our restart. */
+        private final long entity = context.random().getAsLong();
+
+        private final List<PendingConnection> opened = new ArrayList<>();
+        private final Map<PendingConnection, DataEngine.Terms> ready = new LinkedHashMap<>();
+
+        void connect(LinkSettings.Connection wanted) {
+            context.network()
+                    .connect(
+                            context.loop(),
+                            context.localAddress(),
+                            address,
+                            CONNECT_TIMEOUT,
+                            wire -> onConnected(wire, wanted),
+                            cause -> fail("cannot connect to " + Text.of(address) + ": " + cause));
+        }
+
+        private void onConnected(Wire wire, LinkSettings.Connection wanted) {
+            if (attempt != this) {
+                wire.reset();
+                return;
+            }
+            PendingConnection connection = new PendingConnection(wire, this::fail);
+            opened.add(connection);
+            Optional<String> impostor = link.objectionTo(wire);
+            if (impostor.isPresent()) {
+                fail(impostor.get());
+                return;
+            }
+            DataEngine.Terms terms = new DataEngine.Terms(context.random().getAsLong(), wanted.usage(), wanted.dscp());
+            if (!link.settings().specialFrame()) {
+                onReady(connection, terms);
+                return;
+            }
+            SpecialFrame sent = new SpecialFrame(
+                    false,
+                    context.transit().stamp(),
+                    context.name(),
+                    entity,
+                    terms.nonce(),
+                    Usage.toFlags(terms.usage()) << 24,
+                    link.settings().peer(),
+                    0);
+            wire.write(sent.toBytes());
+            connection.awaitSpecialFrame(
+                    echo -> sent.objectionTo(echo).ifPresentOrElse(this::fail, () -> onReady(connection, terms)));
+        }
+
+        private void onReady(PendingConnection connection, DataEngine.Terms terms) {
+            ready.put(connection, terms);
+            if (ready.size() < link.settings().connections().size()) return;
+            attempt = null;
+            link.onDialed(ready);
+        }
+
+        private void fail(String cause) {
+            if (attempt != this) return;
+            stop();
+            link.onAttemptFailed(cause);
+            dialAfterPause(Duration.ZERO);
+        }
+    }
+}

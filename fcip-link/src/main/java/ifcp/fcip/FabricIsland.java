@@ -1,0 +1,112 @@
+package ifcp.fcip;
+
+import ifcp.core.Delimiter;
+import ifcp.core.DiscardReason;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.LinkControl;
+import ifcp.core.RejectReason;
+import ifcp.core.ServiceParameters;
+import ifcp.core.io.Loop;
+import ifcp.fabric.PacedSink;
+import ifcp.fabric.PushBack;
+import io.netty.util.collection.LongObjectHashMap;
+import io.netty.util.collection.LongObjectMap;
+
+/** Joins a link to the gateway's fabric. A frame from the peer passes only between two ports that have a route. */
+final class FabricIsland implements Island {
+    private static final int MAX_WAITING_LOGINS = 1024;
+
+    private record Inlet(LinkRoute route, PacedSink sink) {}
+
+    private final FcipLink link;
+    private final Loop loop;
+    private final FcipEntity.Admission admission;
+    private final LongObjectMap<Inlet> inlets = new LongObjectHashMap<>();
+    private int waitingLogins;
+
+    /** Counts the times that the link came up, so that a login that waited is not delivered across a failure. */
+    private int generation;
+
+    FabricIsland(FcipLink link, Loop loop, FcipEntity.Admission admission) {
+        this.link = link;
+        this.loop = loop;
+        this.admission = admission;
+    }
+
+    FcipLink link() {
+        return link;
+    }
+
+    Loop loop() {
+        return loop;
+    }
+
+    private static long keyOf(int localId, int remoteId) {
+        return (long) localId << 24 | remoteId;
+    }
+
+    void add(LinkRoute route) {
+        // One slow device holds up the whole link, and so must not do that for long.
+        Inlet inlet = new Inlet(route, new PacedSink(route.inlet(), new PushBack(loop, link::holdInput)));
+        inlets.put(keyOf(route.localId(), route.remoteId()), inlet);
+        if (link.isUp()) route.tell(true);
+    }
+
+    void remove(LinkRoute route) {
+        long key = keyOf(route.localId(), route.remoteId());
+        Inlet inlet = inlets.get(key);
+        if (inlet == null || inlet.route() != route) return;
+        inlets.remove(key);
+        inlet.sink().release();
+    }
+
+    @Override
+    public void send(FcFrame frame) {
+        Inlet inlet = inlets.get(keyOf(frame.destination(), frame.source()));
+        if (!Delimiter.areCarried(frame.sof(), frame.eof())) link.discards().count(DiscardReason.BAD_DELIMITER);
+        else if (inlet != null) inlet.sink().send(frame);
+        else if (frame.isElsRequest(Els.PLOGI)) lookUp(frame.copy());
+        else refuse(frame);
+    }
+
+    /** The peer may have heard from iSNS before we have. */
+    private void lookUp(FcFrame login) {
+        ServiceParameters sender = ServiceParameters.parse(login.payload()).orElse(null);
+        if (sender == null || waitingLogins >= MAX_WAITING_LOGINS) {
+            refuse(login);
+            return;
+        }
+        waitingLogins++;
+        int asked = generation;
+        Runnable again = () -> loop.execute(() -> {
+            waitingLogins--;
+            Inlet inlet = inlets.get(keyOf(login.destination(), login.source()));
+            if (asked != generation) link.discards().count(DiscardReason.LINK_DOWN);
+            else if (inlet == null) refuse(login);
+            else inlet.sink().send(login);
+        });
+        // A new route is made on its port's loop, and comes here from there.
+        admission.admit(
+                login.destination(),
+                sender.portName(),
+                local -> local.ifPresentOrElse(port -> port.loop().execute(again), again));
+    }
+
+    private void refuse(FcFrame frame) {
+        link.discards().count(DiscardReason.UNKNOWN_DESTINATION);
+        if (LinkControl.needsAnswer(frame)) link.send(LinkControl.refuse(frame, DiscardReason.UNKNOWN_DESTINATION));
+        else if (frame.isElsRequest(Els.PLOGI)) link.send(Els.reject(frame, RejectReason.INVALID_PORT_NAME));
+    }
+
+    @Override
+    public void onUp() {
+        inlets.values().forEach(inlet -> inlet.route().tell(true));
+    }
+
+    @Override
+    public void onDown() {
+        generation++;
+        inlets.values().forEach(inlet -> inlet.route().tell(false));
+    }
+}

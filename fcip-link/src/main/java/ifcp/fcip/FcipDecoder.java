@@ -1,0 +1,139 @@
+package ifcp.fcip;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.FcFrame;
+import ifcp.core.Traffic;
+import ifcp.core.encap.ByteQueue;
+import ifcp.core.encap.Encapsulation;
+import io.netty.buffer.ByteBuf;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the FC frames in an FCIP stream, and its way back after any error (RFC 3821 sections 5.6.2.2 and 5.6.2.3).
+ *
+ * <p>A payload may hold encapsulated frames, so even a wrong CRC may mean that we are reading inside one. We trust the
+ * stream again only after an unbroken run of sound frames, as long as two of the longest, with no header inside any of
+ * them. A true header lies in every such run, so it must then be one of the run's own.
+ */
+final class FcipDecoder implements AutoCloseable {
+    private static final int PROOF = 2 * FcipHeader.LONGEST_FRAME;
+    private static final int LONGEST_SEARCH = 32 * FcipHeader.LONGEST_FRAME;
+
+    interface Observer {
+        void onLost(DiscardReason reason, String cause);
+
+        /** A sound frame that came before the stream was trusted again. */
+        void onUnproven();
+
+        void onRecovered(int discardedBytes);
+
+        /** Nothing more is read. */
+        void onHopeless(String cause);
+    }
+
+    private final ByteQueue stream;
+    private final Observer observer;
+    private final Traffic traffic;
+    private final FcFrame frame = new FcFrame();
+    private long timeStamp;
+    private boolean synchronizedWithPeer = true;
+    private boolean closed;
+    private int searched;
+    private int proven;
+
+    FcipDecoder(ByteQueue stream, Traffic traffic, Observer observer) {
+        this.stream = stream;
+        this.traffic = traffic;
+        this.observer = observer;
+    }
+
+    /** The next frame, valid until the next call; null if more bytes are needed. */
+    @Nullable
+    FcFrame next() {
+        while (!closed) {
+            ByteBuf bytes = stream.peek(Encapsulation.HEADER_LENGTH);
+            if (bytes == null) return null;
+            if (synchronizedWithPeer && SpecialFrame.begins(bytes)) return giveUp("a second Special Frame came");
+            String fault = FcipHeader.fault(bytes, bytes.readerIndex());
+            if (fault != null) {
+                skipByte(bytes, DiscardReason.BAD_ENCAPSULATION, fault);
+                continue;
+            }
+            int length = Encapsulation.length(bytes, bytes.readerIndex());
+            bytes = stream.peek(length);
+            if (bytes == null) return null;
+            if (take(bytes, length)) return frame;
+        }
+        return null;
+    }
+
+    long timeStamp() {
+        return timeStamp;
+    }
+
+    /** Returns whether it has found a frame to pass on. */
+    private boolean take(ByteBuf bytes, int length) {
+        int start = bytes.readerIndex();
+        int sof = bytes.getInt(start + Encapsulation.HEADER_LENGTH);
+        int eof = bytes.getInt(start + length - 4);
+        frame.wrap(
+                bytes,
+                start + Encapsulation.HEADER_LENGTH + 4,
+                length - Encapsulation.OVERHEAD,
+                sof >>> 24,
+                eof >>> 24);
+        boolean delimited =
+                sof == Encapsulation.delimiterWord(sof >>> 24) && eof == Encapsulation.delimiterWord(eof >>> 24);
+        DiscardReason fault = delimited ? frame.faultInAnyClass() : DiscardReason.BAD_DELIMITER;
+        if (fault != null) {
+            skipByte(bytes, fault, fault == DiscardReason.BAD_CRC ? "the FC CRC is wrong" : "the SOF or EOF is wrong");
+            return false;
+        }
+        if (synchronizedWithPeer) {
+            timeStamp = bytes.getLong(start + Encapsulation.TIME_STAMP);
+            traffic.onReceived(bytes, start, length);
+            bytes.skipBytes(length);
+            return true;
+        }
+        proven = holdsHeader(bytes, start, length) ? 0 : proven + length;
+        bytes.skipBytes(length);
+        observer.onUnproven();
+        synchronizedWithPeer = proven >= PROOF;
+        if (synchronizedWithPeer) observer.onRecovered(searched + length);
+        else countSearched(length);
+        return false;
+    }
+
+    private static boolean holdsHeader(ByteBuf bytes, int start, int length) {
+        return IntStream.rangeClosed(start + 1, start + length - FcipHeader.FIXED_LENGTH)
+                .anyMatch(at -> FcipHeader.begins(bytes, at, 0));
+    }
+
+    private void skipByte(ByteBuf bytes, DiscardReason reason, String cause) {
+        bytes.skipBytes(1);
+        proven = 0;
+        if (synchronizedWithPeer) {
+            synchronizedWithPeer = false;
+            searched = 0;
+            observer.onLost(reason, cause);
+        }
+        countSearched(1);
+    }
+
+    private void countSearched(int bytes) {
+        searched += bytes;
+        if (searched > LONGEST_SEARCH) giveUp("no synchronization was found in " + LONGEST_SEARCH + " bytes");
+    }
+
+    private @Nullable FcFrame giveUp(String cause) {
+        close();
+        observer.onHopeless(cause);
+        return null;
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+    }
+}

@@ -1,0 +1,61 @@
+package ifcp.core.encap;
+
+import ifcp.core.Buffers;
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/** A byte stream that arrives in any pieces. Bytes are read where they lie; only those that straddle two pieces are copied. */
+public final class ByteQueue implements AutoCloseable {
+    private static final int SMALLEST_JOIN = 4096;
+
+    private final Queue<ByteBuf> pieces = new ArrayDeque<>(2);
+    private @Nullable ByteBuf joined;
+
+    /** Takes ownership of the bytes. */
+    public void add(ByteBuf bytes) {
+        pieces.add(bytes);
+    }
+
+    /** A buffer that has at least this many of the next bytes to read, valid until the next call; null until they have come. */
+    public @Nullable ByteBuf peek(int length) {
+        if (joined != null && !joined.isReadable()) dropJoined();
+        ByteBuf join = joined;
+        if (join == null) {
+            ByteBuf piece = unreadPiece();
+            if (piece == null || piece.readableBytes() >= length) return piece;
+        }
+        if (join == null || join.capacity() - join.readerIndex() < length) {
+            ByteBuf roomier = Buffers.direct(Math.max(length, SMALLEST_JOIN));
+            if (join != null) roomier.writeBytes(join);
+            dropJoined();
+            join = roomier;
+            joined = roomier;
+        }
+        while (join.readableBytes() < length) {
+            ByteBuf piece = unreadPiece();
+            if (piece == null) return null;
+            join.writeBytes(piece, Math.min(piece.readableBytes(), length - join.readableBytes()));
+        }
+        return join;
+    }
+
+    private @Nullable ByteBuf unreadPiece() {
+        while (!pieces.isEmpty() && !pieces.element().isReadable())
+            pieces.remove().release();
+        return pieces.peek();
+    }
+
+    private void dropJoined() {
+        if (joined != null) joined.release();
+        joined = null;
+    }
+
+    /** Releases what is buffered. */
+    @Override
+    public void close() {
+        dropJoined();
+        while (!pieces.isEmpty()) pieces.remove().release();
+    }
+}

@@ -1,0 +1,414 @@
+package ifcp.server;
+
+import static ifcp.testing.Hex.hex;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.DiscardReason;
+import ifcp.testing.VirtualTime;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A host and a disk played with literal frames, through two gateways. The host knows the disk as 020100, and the disk the host. */
+class WriteAccelerationTest {
+    private static final String ADDRESSES = " 020100 00 010100 ";
+    private static final String DELIVERED = " 010100 00 020100 ";
+    private static final String BOTH = "wan: {writeAcceleration: true}";
+
+    private final VirtualFabric fabric = new VirtualFabric();
+    private final VirtualTime time = fabric.time;
+    private Site near;
+    private Site far;
+    private ScriptedDevice host;
+    private ScriptedDevice disk;
+
+    private void start(String farSettings) {
+        near = fabric.site(1, BOTH);
+        far = fabric.site(2, farSettings);
+        host = near.device("05");
+        disk = far.device("09");
+        logIn();
+    }
+
+    private void logIn() {
+        host.send(Frames.request("020100", "010100", 1, Frames.login("03", "05")));
+        disk.send(Frames.reply("020100", "010100", 1, Frames.login("02", "09")));
+        host.send(command(1, "00", "00", "00", 0));
+        host.take();
+        disk.take();
+    }
+
+    @AfterEach
+    void nothingStaysHeld() {
+        fabric.network.cutAll();
+        time.settle();
+        assertThat(far.gateway.wanTotals().heldBytes()).isZero();
+    }
+
+    /** As its sender gives it to the fabric. */
+    private static String frame(
+            String routing,
+            String type,
+            String control,
+            String sequence,
+            int exchange,
+            String responder,
+            int parameter,
+            String payload) {
+        return hex("%s %s %s %s %s %04x %s %08x %s"
+                .formatted(routing, ADDRESSES, type, control, sequence, exchange, responder, parameter, payload));
+    }
+
+    private static String delivered(String frame) {
+        return hex(frame.substring(0, 2) + DELIVERED + frame.substring(16));
+    }
+
+    private static String command(int exchange, String management, String direction, String opcode, int length) {
+        return frame(
+                "06",
+                "08",
+                "290000",
+                "00000000",
+                exchange,
+                "ffff",
+                0,
+                "00*10 %s %s %s 00*15 %08x".formatted(management, direction, opcode, length));
+    }
+
+    private static String write(int exchange, int length) {
+        return command(exchange, "00", "01", "2a", length);
+    }
+
+    private static String ready(int exchange, String responder, int offset, int length) {
+        return frame(
+                "05",
+                "08",
+                "890000",
+                "01000000",
+                exchange,
+                responder,
+                0,
+                "%08x %08x 00000000".formatted(offset, length));
+    }
+
+    private static String data(int exchange, String responder, int count, int offset, boolean last, String payload) {
+        return frame(
+                "01",
+                "08",
+                last ? "090008" : "000008",
+                "0200%04x".formatted(count),
+                exchange,
+                responder,
+                offset,
+                payload);
+    }
+
+    private static String status(int exchange, String responder, String code) {
+        return frame("07", "08", "990000", "03000000", exchange, responder, 0, "00*11 " + code + " 00*12");
+    }
+
+    private static String abort(int exchange, String responder) {
+        return frame("81", "00", "090000", "04000000", exchange, responder, 0, "");
+    }
+
+    private static String inquiry(String code, String originator, int exchange, String responder) {
+        return Frames.request(
+                "020100", "010100", 0x77, "%s000000 00%s %04x %s".formatted(code, originator, exchange, responder));
+    }
+
+    /** A write of 16 bytes in two frames, whose data the gateway has asked for and taken. */
+    private void writeEarly(int exchange, String tag) {
+        host.send(write(exchange, 16));
+        assertThat(host.take()).containsExactly(delivered(ready(exchange, tag, 0, 16)));
+        sendData(exchange, tag);
+        assertThat(disk.take()).containsExactly(delivered(write(exchange, 16)));
+    }
+
+    private void sendData(int exchange, String tag) {
+        host.send(0x2E, data(exchange, tag, 0, 0, false, "0001020304050607"), 0x41);
+        host.send(0x36, data(exchange, tag, 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
+    }
+
+    private void assertTheDiskGetsNoData(int exchange) {
+        disk.take();
+        disk.send(ready(exchange, "0abc", 0, 16));
+        assertThat(disk.take()).isEmpty();
+        assertThat(host.take()).noneMatch(frame -> frame.startsWith("05"));
+    }
+
+    @Test
+    void dataWaitsForTheTargetAndCarriesItsRxIdAndOnlyItsStatusEndsTheWrite() {
+        start(BOTH);
+        writeEarly(5, "0001");
+        assertThat(host.take()).isEmpty();
+
+        disk.send(ready(5, "0abc", 0, 16));
+        assertThat(disk.received).map(frame -> frame.sof() + " " + frame.eof()).containsExactly("46 65", "54 66");
+        assertThat(disk.take())
+                .containsExactly(
+                        delivered(data(5, "0abc", 0, 0, false, "0001020304050607")),
+                        delivered(data(5, "0abc", 1, 8, true, "08090a0b0c0d0e0f")));
+        disk.send(status(5, "0abc", "00"));
+
+        assertThat(host.take()).containsExactly(delivered(status(5, "0001", "00")));
+        assertThat(far.gateway.wanTotals().heldBytes()).isZero();
+        assertThat(far.discards.snapshot()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, 100", "false, 200"})
+    void aWriteTakesOneRoundTripInPlaceOfTwo(boolean agreed, long millis) {
+        start(agreed ? BOTH : "");
+        fabric.network.setDelay(Duration.ofMillis(50));
+        Duration began = time.elapsed();
+
+        host.send(write(5, 16));
+        for (List<String> heard = List.of(); heard.stream().noneMatch(frame -> frame.startsWith("07")); ) {
+            for (String frame : disk.take()) {
+                if (frame.startsWith("06")) disk.send(ready(5, "0abc", 0, 16));
+                if (frame.startsWith("090008", 18)) disk.send(status(5, "0abc", "00"));
+            }
+            heard = host.take();
+            heard.stream()
+                    .filter(frame -> frame.startsWith("05"))
+                    .forEach(frame -> sendData(5, frame.substring(36, 40)));
+            if (heard.isEmpty() && disk.received.isEmpty()) time.advanceMillis(1);
+        }
+
+        assertThat(time.elapsed().minus(began)).hasMillis(millis);
+    }
+
+    @Test
+    void theTargetMayAskBeforeTheDataAndForAnyPartsInAnyOrder() {
+        start(BOTH);
+        host.send(write(5, 16));
+        disk.take();
+        disk.send(ready(5, "0abc", 4, 12));
+        host.send(0x2E, data(5, "0001", 0, 0, false, "0001020304050607"), 0x41);
+        assertThat(disk.take()).isEmpty();
+
+        host.send(0x36, data(5, "0001", 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
+        assertThat(disk.take())
+                .containsExactly(
+                        delivered(data(5, "0abc", 0, 4, false, "0405060708090a0b")),
+                        delivered(data(5, "0abc", 1, 12, true, "0c0d0e0f")));
+        disk.send(ready(5, "0abc", 0, 3));
+        assertThat(disk.take())
+                .containsExactly(delivered(frame("01", "08", "090009", "03000000", 5, "0abc", 0, "00010200")));
+        disk.send(ready(5, "0abc", 12, 8));
+        assertThat(disk.take()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"02", "28"})
+    void aRefusalReachesTheHostAfterItsDataWhichReachesNobody(String code) {
+        start(BOTH);
+        host.send(write(5, 16));
+        host.take();
+        disk.take();
+
+        disk.send(status(5, "0abc", code));
+        assertThat(host.take()).isEmpty();
+        sendData(5, "0001");
+
+        assertThat(host.take()).containsExactly(delivered(status(5, "0001", code)));
+        assertThat(disk.take()).isEmpty();
+        assertThat(far.discards.snapshot()).isEqualTo(Map.of(DiscardReason.WRITE_ENDED, 2L));
+    }
+
+    @Test
+    void anAbortAndItsRrqNameTheExchangeAsEachEndKnowsIt() {
+        start(BOTH);
+        writeEarly(5, "0001");
+        disk.send(ready(5, "0abc", 0, 8));
+        disk.take();
+
+        host.send(abort(5, "0001"));
+        assertThat(disk.take()).containsExactly(delivered(abort(5, "0abc")));
+        disk.send(frame("84", "00", "990000", "04000000", 5, "0abc", 0, "00000000 0005 0abc 0000ffff"));
+        assertThat(host.take())
+                .containsExactly(delivered(
+                        frame("84", "00", "990000", "04000000", 5, "0001", 0, "00000000 0005 0001 0000ffff")));
+        assertTheDiskGetsNoData(5);
+        time.advanceSeconds(10);
+        host.send(inquiry("12", "010100", 5, "0001"));
+
+        assertThat(disk.take()).containsExactly(delivered(inquiry("12", "020100", 5, "0abc")));
+    }
+
+    @Test
+    void anAbortBeforeTheTargetHasSpokenHasNoRxId() {
+        start(BOTH);
+        writeEarly(5, "0001");
+
+        host.send(abort(5, "0001"));
+
+        assertThat(disk.take()).containsExactly(delivered(abort(5, "ffff")));
+        assertTheDiskGetsNoData(5);
+    }
+
+    @Test
+    void recAndItsAcceptAreMapped() {
+        start(BOTH);
+        writeEarly(5, "0001");
+        host.send(inquiry("13", "010100", 5, "0001"));
+        assertThat(disk.take()).containsExactly(delivered(inquiry("13", "020100", 5, "ffff")));
+
+        disk.send(Frames.reply("020100", "010100", 0x77, "02000000 0005 0abc 00020100 00010100 00000000 c0000000"));
+        assertThat(host.take())
+                .singleElement()
+                .asString()
+                .endsWith(hex("02000000 0005 0001 00010100 00020100 00000000 c0000000"));
+        host.send(inquiry("13", "010100", 5, "0001"));
+        assertThat(disk.take()).containsExactly(delivered(inquiry("13", "020100", 5, "0abc")));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0317, 0", "0917, 0", "0b00, 2"})
+    void aWriteThatTheHostGivesUpOnARejectedRecIsNeverCarriedOutLater(String reason, int framesServed) {
+        start(BOTH);
+        writeEarly(5, "0001");
+        host.send(inquiry("13", "010100", 5, "0001"));
+        disk.send(Frames.reply("020100", "010100", 0x77, Frames.rejection(reason)));
+        disk.take();
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertThat(disk.take()).hasSize(framesServed);
+    }
+
+    @Test
+    void afterSrrTheHostItselfSendsAgainWhatWasLost() {
+        start(BOTH);
+        host.send(write(5, 16));
+        disk.send(ready(5, "0abc", 0, 16));
+        host.send(0x36, data(5, "0001", 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
+        host.take();
+        assertThat(disk.take()).hasSize(1);
+
+        host.send(frame("32", "08", "290000", "00000000", 0x78, "ffff", 0, "14000000 0005 0001 00000000 05000000"));
+        assertThat(disk.take()).singleElement().asString().endsWith(hex("14000000 0005 0abc 00000000 05000000"));
+        disk.send(ready(5, "0abc", 0, 16));
+        assertThat(host.take()).containsExactly(delivered(ready(5, "0001", 0, 16)));
+        sendData(5, "0001");
+
+        assertThat(disk.take()).hasSize(2).allMatch(frame -> frame.startsWith("00050abc", 32));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"02, 0", "04, 0", "10, 0", "20, 0", "40, 2"})
+    void taskManagementThatEndsTasksEndsTheirData(String function, int framesServed) {
+        start(BOTH);
+        writeEarly(5, "0001");
+        host.send(command(6, function, "00", "00", 0));
+        disk.take();
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertThat(disk.take()).hasSize(framesServed);
+    }
+
+    @Test
+    void aReusedOxIdGetsNothingOfTheLastWrite() {
+        start(BOTH);
+        writeEarly(5, "0001");
+        host.send(write(5, 16));
+        sendData(5, "0001");
+        host.take();
+        assertTheDiskGetsNoData(5);
+
+        host.send(command(5, "00", "02", "28", 16));
+        disk.send(status(5, "0abd", "00"));
+        assertThat(host.take()).containsExactly(delivered(status(5, "0abd", "00")));
+    }
+
+    @Test
+    void dataWhoseCommandWasLostDoesNotCompleteAnEarlierWrite() {
+        start(BOTH);
+        host.send(write(5, 16));
+        near.clockErrorSeconds = -9;
+        host.send(write(5, 16));
+        near.clockErrorSeconds = 0;
+
+        sendData(5, "0002");
+
+        host.take();
+        assertTheDiskGetsNoData(5);
+    }
+
+    @Test
+    void theAbortOfAWriteWhoseCommandWasLostIsAnsweredUnderItsOwnTag() {
+        start(BOTH);
+        writeEarly(5, "0001");
+        near.clockErrorSeconds = -9;
+        host.send(write(5, 16));
+        near.clockErrorSeconds = 0;
+        host.take();
+
+        host.send(abort(5, "0002"));
+        assertThat(disk.take()).containsExactly(delivered(abort(5, "ffff")));
+        disk.send(frame("84", "00", "990000", "05000000", 5, "ffff", 0, "00000000 0005ffff 0000ffff"));
+
+        assertThat(host.take())
+                .containsExactly(
+                        delivered(frame("84", "00", "990000", "05000000", 5, "0002", 0, "00000000 00050002 0000ffff")));
+    }
+
+    @Test
+    void aSessionThatEndsMidwayTakesItsWritesAndTagsWithIt() {
+        start(BOTH);
+        host.send(write(5, 16));
+        host.send(0x2E, data(5, "0001", 0, 0, false, "0001020304050607"), 0x41);
+        fabric.network.cut(far.gateway.portal());
+        time.settle();
+        assertThat(far.gateway.wanTotals().heldBytes()).isZero();
+        disk.send(Frames.request("020100", "010100", 1, Frames.login("03", "09")));
+        disk.take();
+
+        host.send(0x36, data(5, "0001", 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
+        host.send(abort(5, "0001"));
+
+        assertThat(disk.take()).isEmpty();
+    }
+
+    @Test
+    void pastTheWindowAWriteGoesUnacceleratedAndTheWindowGrowsToItsBound() {
+        start(BOTH);
+        List<Integer> answered = new ArrayList<>();
+
+        for (int exchange = 0; exchange < 200; exchange++) {
+            host.send(write(0x100 + exchange, 1 << 20));
+            if (!host.take().isEmpty()) answered.add(exchange);
+        }
+
+        assertThat(answered).hasSize(64).startsWith(0, 1, 3, 5);
+        assertThat(far.gateway.wanTotals().heldBytes()).isEqualTo(64 << 20);
+        disk.send(ready(0x102, "0abc", 0, 16));
+        assertThat(host.take()).containsExactly(delivered(ready(0x102, "0abc", 0, 16)));
+        time.advanceSeconds(360);
+        assertThat(far.gateway.wanTotals().heldBytes()).isZero();
+    }
+
+    @Test
+    void whatIsNoPlainWriteIsLeftAlone() {
+        start(BOTH);
+        List<String> commands = List.of(
+                command(5, "00", "01", "55", 16),
+                command(6, "00", "03", "2a", 16),
+                write(7, (16 << 20) + 512),
+                write(8, 0),
+                write(9, 16).replace("08290000", "08280000"));
+
+        commands.forEach(host::send);
+        host.send(0x2D, write(10, 16), 0x41);
+
+        assertThat(host.take()).isEmpty();
+        assertThat(disk.take()).hasSize(6).allMatch(frame -> frame.startsWith("ffff", 36));
+    }
+}

@@ -1,0 +1,37 @@
+package ifcp.wan;
+
+import ifcp.core.Wwn;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.Optional;
+
+/** The policy for each peer: that of the first entry that names it, or else the usual one. */
+public record WanSettings(WanPolicy usual, List<Entry> peers) {
+    public static final WanSettings PLAIN = new WanSettings(WanPolicy.PLAIN, List.of());
+
+    public record Entry(PeerName peer, WanPolicy policy) {}
+
+    public sealed interface PeerName {
+        record Gateway(Wwn name) implements PeerName {}
+
+        /** That of its portal. A gateway of another make has no name in iSNS. */
+        record Address(InetAddress address) implements PeerName {}
+    }
+
+    WanPolicy policyFor(Optional<Wwn> gateway, InetAddress address) {
+        return peers.stream()
+                .filter(entry -> entry.peer().equals(new PeerName.Address(address))
+                        || gateway.filter(name -> entry.peer().equals(new PeerName.Gateway(name)))
+                                .isPresent())
+                .map(Entry::policy)
+                .findFirst()
+                .orElse(usual);
+    }
+
+    /** Those that it may use with some peer. */
+    public int features() {
+        return peers.stream()
+                .mapToInt(entry -> entry.policy().features())
+                .reduce(usual.features(), (one, other) -> one | other);
+    }
+}

@@ -1,0 +1,106 @@
+package ifcp.wan;
+
+import ifcp.core.Els;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FcpFields;
+import java.time.Duration;
+import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** What write acceleration reads of frames. */
+final class WriteFrames {
+    static final int LARGEST_WRITE = 16 << 20;
+    static final int EXCHANGES = 1 << 16;
+
+    /** A write whose initiator has not even asked after it for this long is forgotten by its target too. */
+    static final Duration LONGEST_SILENCE = Duration.ofMinutes(5);
+
+    /** Where BA_ACC and the accept of REC name an exchange: its OX_ID, and then its RX_ID. */
+    static final int IN_ACCEPT = 4;
+
+    static final int NOWHERE = -1;
+
+    private static final int SRR = 0x14;
+    private static final int TPRLO = 0x24;
+    private static final int ALL_UNITS = 0x20;
+    private static final int ENDS_TASKS = 0x02 | 0x04 | 0x10 | ALL_UNITS;
+    private static final int WHOLE_SEQUENCE =
+            FcHeader.FIRST_SEQUENCE | FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE;
+
+    private WriteFrames() {}
+
+    /** Of a frame from an originator. From here on its OX_ID means another exchange. */
+    static boolean opensExchange(FcFrame frame) {
+        return frame.has(FcHeader.FIRST_SEQUENCE)
+                && frame.startsSequence()
+                && frame.routing() != FcHeader.R_CTL_DATA
+                && frame.routing() < FcHeader.R_CTL_ABTS;
+    }
+
+    static boolean is(FcFrame frame, int routing) {
+        return frame.routing() == routing && frame.type() == FcHeader.TYPE_FCP;
+    }
+
+    static boolean isCommand(FcFrame frame) {
+        return is(frame, FcpFields.R_CTL_COMMAND) && frame.payloadLength() >= FcpFields.COMMAND_LENGTH;
+    }
+
+    /**
+     * The length of a write that can be answered early, or zero. Other commands with data may end well without taking it
+     * all, and an initiator that keeps the initiative sends a first burst of its own accord.
+     */
+    static int lengthOfPlainWrite(FcFrame frame) {
+        if (!isCommand(frame) || frame.isClass2() || (frame.control() & WHOLE_SEQUENCE) != WHOLE_SEQUENCE) return 0;
+        boolean writes = switch (frame.payloadByte(FcpFields.CDB)) {
+            case 0x0A, 0x2A, 0xAA, 0x8A, 0x2E, 0xAE, 0x8E -> true;
+            default -> false;
+        };
+        int length = frame.payloadWord(FcpFields.DATA_LENGTH);
+        boolean plain = frame.payloadByte(FcpFields.TASK_MANAGEMENT) == 0
+                && frame.payloadByte(FcpFields.DIRECTION) == FcpFields.WRITES;
+        return writes && plain && length > 0 && length <= LARGEST_WRITE ? length : 0;
+    }
+
+    static long unitOf(FcFrame command) {
+        return (long) command.payloadWord(0) << 32 | Integer.toUnsignedLong(command.payloadWord(4));
+    }
+
+    /** The logical units whose writes a request ends without a status, or null if it ends none. */
+    static @Nullable LongPredicate unitsEndedBy(FcFrame request) {
+        if (isCommand(request)) {
+            int function = request.payloadByte(FcpFields.TASK_MANAGEMENT);
+            if ((function & ENDS_TASKS) == 0) return null;
+            long unit = unitOf(request);
+            return other -> other == unit || (function & ALL_UNITS) != 0;
+        }
+        if (request.routing() != FcHeader.R_CTL_ELS_REQUEST) return null;
+        return switch (request.command()) {
+            case Els.PLOGI, Els.LOGO, Els.PRLI, Els.PRLO, TPRLO -> _ -> true;
+            default -> null;
+        };
+    }
+
+    static boolean isRetransmissionRequest(FcFrame request) {
+        return is(request, FcHeader.R_CTL_FC4_REQUEST) && request.command() == SRR;
+    }
+
+    /** Where REC, RRQ or SRR names an exchange, by its OX_ID and then its RX_ID. The first two name its originator before that. */
+    static int exchangeNamedAt(FcFrame request) {
+        if (request.payloadLength() < 12) return NOWHERE;
+        if (isRetransmissionRequest(request)) return 4;
+        boolean service = request.routing() == FcHeader.R_CTL_ELS_REQUEST || is(request, FcHeader.R_CTL_FC4_REQUEST);
+        return service && (request.command() == Els.REC || request.command() == Els.RRQ) ? 8 : NOWHERE;
+    }
+
+    static int originatorNamedIn(FcFrame request) {
+        return isRetransmissionRequest(request) ? request.source() : request.payloadWord(4) & FcAddress.MASK;
+    }
+
+    /** Linux leaves these fields of BA_ACC zero, and then they stay so. */
+    static void replaceInAccept(FcFrame accept, int exchange, int responder, int replacement) {
+        if (accept.payloadLength() >= IN_ACCEPT + 4 && accept.payloadWord(IN_ACCEPT) == (exchange << 16 | responder))
+            accept.setPayloadWord(IN_ACCEPT, exchange << 16 | replacement);
+    }
+}
