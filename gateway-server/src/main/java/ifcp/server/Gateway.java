@@ -99,7 +99,13 @@ final class Gateway {
                 Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT),
                 config.security().ipsec().isPresent(),
                 config.wan().features());
-        isns = new IsnsClient(loop, network, identity, config.portal().getAddress(), isnsServers);
+        // A registration that lapsed with its path would end the sessions on the others.
+        isns = new IsnsClient(
+                loop,
+                config.wan().usesMultipath() ? network.multipath() : network,
+                identity,
+                config.portal().getAddress(),
+                isnsServers);
         fabric = new Fabric(
                 new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards),
                 isns,

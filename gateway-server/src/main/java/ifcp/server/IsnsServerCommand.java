@@ -82,6 +82,9 @@ final class IsnsServerCommand implements Callable<Integer> {
             description = "The tunnel's interface (default: ${DEFAULT-VALUE}).")
     private String tunnel = SecuritySettings.Ipsec.DEFAULT_INTERFACE;
 
+    @Option(names = "--multipath", description = "Take Multipath TCP, for gateways with wan.multipath.")
+    private boolean multipath;
+
     @Option(names = "--log-format", paramLabel = "FORMAT", description = "text (the default) or json.")
     private String logFormat = "text";
 
@@ -103,7 +106,7 @@ final class IsnsServerCommand implements Callable<Integer> {
         AdminServer api = new AdminServer(loop, adminAddress, data, security);
         Lifetime.onHangUp(() -> reload(api));
         resources.onClose(api::stop);
-        RunningIsns.start(settings, data, loop, api, resources);
+        RunningIsns.start(settings, multipath, data, loop, api, resources);
         api.reportHealth(List::of);
         return lifetime.serveUntilSignal();
     }
@@ -125,6 +128,8 @@ final class IsnsServerCommand implements Callable<Integer> {
                     "--admin: IPsec does not protect the API. Give --admin-tls true, or false if you mean that");
         if (chosen == SecuritySettings.Mode.TLS && heartbeat != null)
             throw new ConfigException("--heartbeat: TLS does not protect UDP");
+        if (ipsec && multipath)
+            throw new ConfigException("--multipath: a further path would not be in the IPsec tunnel");
         String interfaceName = Values.option("--ipsec-interface", tunnel, Values::interfaceName);
         return new SecuritySettings(
                 chosen,

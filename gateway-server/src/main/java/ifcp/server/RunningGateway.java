@@ -112,7 +112,7 @@ final class RunningGateway {
     }
 
     private static void checkWan(WanSettings wan) throws IOException {
-        if ((wan.features() & WanPolicy.MULTIPATH) != 0)
+        if (wan.usesMultipath())
             Multipath.problem()
                     .ifPresent(
                             cause -> LOG.warn("Sessions use plain TCP on one path, and not Multipath TCP: {}", cause));
@@ -151,7 +151,8 @@ final class RunningGateway {
             GatewayConfig config, NettyLoop loop, AdminServer api, Resources resources) throws IOException {
         IsnsSettings hosted = config.isns().serve().orElse(null);
         if (hosted == null) return List.of();
-        IsnsServer server = RunningIsns.start(hosted, config.dataDir(), loop, api, resources);
+        IsnsServer server =
+                RunningIsns.start(hosted, config.wan().usesMultipath(), config.dataDir(), loop, api, resources);
         return List.of(RunningIsns.localAddress(server.address(), config.security()));
     }
 

@@ -1,6 +1,7 @@
 package ifcp.server;
 
 import ifcp.core.io.NettyLoop;
+import ifcp.core.io.Network;
 import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.isns.server.IsnsStore;
@@ -15,14 +16,21 @@ import java.util.concurrent.CompletableFuture;
 final class RunningIsns {
     private RunningIsns() {}
 
-    static IsnsServer start(IsnsSettings settings, Path dataDir, NettyLoop loop, AdminServer api, Resources resources)
+    static IsnsServer start(
+            IsnsSettings settings,
+            boolean multipath,
+            Path dataDir,
+            NettyLoop loop,
+            AdminServer api,
+            Resources resources)
             throws IOException {
         RunningSecurity security = api.security();
         IsnsStore store = IsnsStore.open(dataDir);
         resources.onClose(() -> loop.execute(store::close));
+        Network network = security.network(IsnsServer.LIMITS);
         IsnsServer server = new IsnsServer(
                 loop,
-                security.network(IsnsServer.LIMITS),
+                multipath ? network.multipath() : network,
                 settings,
                 store,
                 InstantSource.system(),

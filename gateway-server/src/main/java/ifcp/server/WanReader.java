@@ -33,7 +33,7 @@ final class WanReader {
             });
         }
         WanSettings settings = new WanSettings(usual, List.copyOf(peers));
-        if (security.ipsec().isPresent() && (settings.features() & WanPolicy.MULTIPATH) != 0)
+        if (security.ipsec().isPresent() && settings.usesMultipath())
             wan.problem("multipath", "a further path would not be in the IPsec tunnel. Use security.mode: tls with it");
         return settings;
     }

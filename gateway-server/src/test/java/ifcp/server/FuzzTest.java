@@ -2,6 +2,7 @@ package ifcp.server;
 
 import static ifcp.testing.Hex.bytes;
 import static ifcp.testing.Hex.hex;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import java.util.Arrays;
 import java.util.List;
@@ -22,9 +23,7 @@ class FuzzTest {
                 List<String> samples = target.samples();
                 for (int i = 0; i < 200; i++) {
                     byte[] message = damage(bytes(samples.get(random.nextInt(samples.size()))), random);
-                    org.assertj.core.api.Assertions.assertThatCode(() -> target.feed(message))
-                            .as(hex(message))
-                            .doesNotThrowAnyException();
+                    assertThatCode(() -> target.feed(message)).as(hex(message)).doesNotThrowAnyException();
                 }
             }
         }

@@ -163,7 +163,7 @@ final class Lab implements AutoCloseable {
                         "lo",
                         "-w",
                         "wan.pcap",
-                        "tcp portrange 3421-3422 or tcp port 3205"));
+                        "tcp portrange 3421-3422 or tcp port 3205 or tcp port 3225"));
         programs.awaitLog("tcpdump", "listening");
     }
 
@@ -175,6 +175,8 @@ final class Lab implements AutoCloseable {
                 directory.resolve("wan.pcap").toString(),
                 "-o",
                 "fc.reassemble:FALSE",
+                "-d",
+                "tcp.port==3225,fcip",
                 "-Y",
                 filter,
                 "-T",

@@ -31,12 +31,16 @@ class LinuxIT {
     }
 
     private void startTwoSites(String settings) throws Exception {
+        startTwoSites(settings, settings);
+    }
+
+    private void startTwoSites(String near, String far) throws Exception {
         lab.ethernet("fc1", "host");
         lab.ethernet("fc2", "array");
         lab.startCapture();
         lab.startServices();
-        lab.startGateway(1, Lab.OWN_SERVICES + settings + "\nports: [{fcoe: fc1}]");
-        lab.startGateway(2, Lab.OWN_SERVICES + settings + "\nports: [{fcoe: fc2}]");
+        lab.startGateway(1, Lab.OWN_SERVICES + near + "\nports: [{fcoe: fc1}]");
+        lab.startGateway(2, Lab.OWN_SERVICES + far + "\nports: [{fcoe: fc2}]");
     }
 
     /** Stops the far gateway, and returns tshark's summary of the session up to the end of its UNBIND. */
@@ -62,6 +66,23 @@ class LinuxIT {
         assertThat(lab.decode("fc.r_ctl == 6", "ifcp.flags.trp")).contains(mode.equals("transparent") ? "1" : "0");
         assertIsnsIsWellFormed();
         assertThat(lab.programs.allLogs()).doesNotContain("ERROR", "bad_", "stale");
+    }
+
+    @Test
+    void aHostWritesOverAnFcipLink() throws Exception {
+        startTwoSites(
+                "addressMode: transparent\nfcip: {listen: 127.0.0.1, links: [{peer: 1000525400fe0002}]}",
+                "addressMode: transparent\nfcip: {links: [{peer: 1000525400fe0001, connect: 127.0.0.1, connections: [{}, {}]}]}");
+        lab.startGuest("target", "array", 11, "--disk", image.toString());
+
+        lab.assertHostWrote(lab.startGuest("initiator", "host", 1), image, WRITTEN);
+
+        Outside.await(
+                "tshark sees the reading",
+                () -> lab.decode("fcip", "_ws.col.Info").contains("Read(10)"));
+        assertThat(lab.decode("fcip", "_ws.col.Info")).contains("Special Frame", "PLOGI", "ACC (PRLI)", "Write(10)");
+        assertThat(lab.decode("tcp.port in {3421, 3422}", "frame.number")).doesNotContainPattern("(?m)^\\d");
+        assertThat(lab.programs.allLogs()).doesNotContain("ERROR", "bad_", "stale", "synchronization");
     }
 
     private void assertIsnsIsWellFormed() throws Exception {
@@ -102,10 +123,11 @@ class LinuxIT {
         assertIsnsIsWellFormed();
     }
 
-    /** A Linux target accepts REC only if the address in its payload is the one that it knows the host by. */
-    @Test
-    void aSlowWriteIsAskedAfterByRec() throws Exception {
-        startTwoSites("");
+    /** A Linux target accepts REC only if the address and the RX_ID in its payload are those that it knows. */
+    @ParameterizedTest
+    @ValueSource(strings = {"", "wan: {writeAcceleration: true}"})
+    void aSlowWriteIsAskedAfterByRec(String settings) throws Exception {
+        startTwoSites(settings);
         lab.startGuest("target", "array", 11, "--disk", image.toString(), "--write-rate", "50000");
         Process host = lab.startGuest("initiator", "host", 1, "--run", """
                 dd if=/dev/urandom of=/tmp/sent bs=256k count=2 && dd if=/tmp/sent of=/dev/sda bs=256k oflag=direct &&

@@ -28,6 +28,10 @@ public record WanSettings(WanPolicy usual, List<Entry> peers) {
                 .orElse(usual);
     }
 
+    public boolean usesMultipath() {
+        return (features() & WanPolicy.MULTIPATH) != 0;
+    }
+
     /** Those that it may use with some peer. */
     public int features() {
         return peers.stream()

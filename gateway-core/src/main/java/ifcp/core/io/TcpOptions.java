@@ -6,7 +6,10 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.EpollChannelOption;
+import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.RawUnixChannelOption;
+import io.netty.channel.unix.UnixChannel;
+import java.net.Inet4Address;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Optional;
@@ -24,11 +27,15 @@ public record TcpOptions(OptionalInt dscp, Optional<String> congestionControl, O
     private static final int NAME_LENGTH = 16;
     private static final ChannelOption<ByteBuffer> CONGESTION =
             new RawUnixChannelOption("TCP_CONGESTION", 6, 13, NAME_LENGTH);
+    private static final ChannelOption<Integer> IPV4_TOS = new IntegerUnixChannelOption("IPV4_TOS", 0, 1);
     private static final int PROBES = 3;
 
     /** An option that the kernel refuses costs only itself. */
     void applyTo(Channel socket) {
-        dscp.ifPresent(code -> set(socket, ChannelOption.IP_TOS, code << 2, "the DSCP"));
+        // Netty would first set IPv6's traffic class, which a multipath socket refuses.
+        boolean ipv4 = socket instanceof UnixChannel
+                && NettyNetwork.remoteAddressOf(socket).getAddress() instanceof Inet4Address;
+        dscp.ifPresent(code -> set(socket, ipv4 ? IPV4_TOS : ChannelOption.IP_TOS, code << 2, "the DSCP"));
         congestionControl.ifPresent(name -> set(
                 socket,
                 CONGESTION,
