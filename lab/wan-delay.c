@@ -3,6 +3,7 @@
 // The loss and the rate hold in each direction, and the rate counts IP packets. A router's queue holds 100 ms.
 #define _GNU_SOURCE
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/if_tun.h>
 #include <net/if.h>
@@ -65,7 +66,8 @@ static double deliver(struct direction *way) {
         struct packet *packet = &way->slots[way->head % SLOTS];
         double wait = packet->due - now();
         if (wait > 0) return wait;
-        if (write(way->to, packet->bytes, packet->length) < 0) warn("a packet is lost");
+        // A device that is still down refuses with EIO.
+        if (write(way->to, packet->bytes, packet->length) < 0 && errno != EIO) err(1, "write");
     }
     return 1;
 }

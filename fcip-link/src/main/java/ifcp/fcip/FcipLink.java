@@ -51,7 +51,7 @@ final class FcipLink implements BoundedSink {
     private final TransitTimes transitTimes = new TransitTimes();
     private final List<DataEngine> engines = new ArrayList<>();
 
-    /** For each class, the connection of each group of exchanges. One that joins later moves none of them. */
+    /** For each class, the connection of each group of port pairs. One that joins later moves none of them. */
     private final Map<Usage, @Nullable DataEngine[]> assigned = new EnumMap<>(Usage.class);
 
     private final RoomWaiters waiters = new RoomWaiters();
@@ -158,7 +158,7 @@ final class FcipLink implements BoundedSink {
     private void add(Map<PendingConnection, DataEngine.Terms> connections) {
         boolean wasUp = isUp();
         connections.forEach((connection, terms) -> engines.add(new DataEngine(this, context, connection, terms)));
-        // Both ends then count them alike, so that an exchange takes one connection in both directions.
+        // Both ends then count them alike, so that a pair of ports takes one connection in both directions.
         engines.sort(Comparator.comparingLong(engine -> engine.terms().nonce()));
         if (!wasUp) {
             LOG.info(
@@ -220,7 +220,8 @@ final class FcipLink implements BoundedSink {
     private DataEngine engineFor(FcFrame frame) {
         Usage usage = Usage.of(frame);
         @Nullable DataEngine[] groups = assigned.computeIfAbsent(usage, _ -> new DataEngine[GROUPS]);
-        int group = ((((frame.source() ^ frame.destination()) << 8) ^ frame.originatorExchange()) * 0x9E3779B9) >>> 24;
+        // Not by exchange: a REC or a reset must not overtake the data that it is about.
+        int group = ((frame.source() + frame.destination()) * 0x9E3779B9) >>> 24;
         DataEngine engine = groups[group];
         if (engine == null) {
             List<DataEngine> fit = enginesFor(usage);

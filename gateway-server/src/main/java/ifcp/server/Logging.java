@@ -69,6 +69,8 @@ final class Logging {
         context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(queue);
         context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(ch.qos.logback.classic.Level.WARN);
         context.getLogger("ifcp").setLevel(ch.qos.logback.classic.Level.INFO);
+        // Netty wants a MAC address only to name its channels.
+        context.getLogger("io.netty.util.internal.MacAddressUtil").setLevel(ch.qos.logback.classic.Level.ERROR);
         context.addTurboFilter(
                 new LogRateLimit(CompletableFuture.delayedExecutor(LogRateLimit.WINDOW.toSeconds(), TimeUnit.SECONDS)));
     }

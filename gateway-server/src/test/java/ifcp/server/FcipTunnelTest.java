@@ -113,7 +113,7 @@ class FcipTunnelTest extends FcipFixture {
     }
 
     @Test
-    void classesTakeTheirConnectionsAndAnExchangeKeepsToOneEvenAsOthersJoin() {
+    void classesTakeTheirConnectionsAndAPairOfPortsKeepsToOneEvenAsOthersJoin() {
         start("");
         RawPeer forClassF = join(specialFrame("0100feff", THEIRS, 1, 1, "80000000", OURS));
         List<RawPeer> others = new ArrayList<>(List.of(join(greeting(1, 2)), join(greeting(1, 3))));
@@ -121,15 +121,23 @@ class FcipTunnelTest extends FcipFixture {
 
         for (int round = 0; round < 2; round++) {
             ethernet.receive(fcoe(0x28, DATA, 0x41), 0);
-            for (int exchange = 0; exchange < 32; exchange++)
-                ethernet.receive(fcoe(0x2E, Frames.request("010203", "040506", exchange, ""), 0x42), 0);
+            for (int exchange = 0; exchange < 64; exchange++)
+                ethernet.receive(
+                        fcoe(0x2E, Frames.request("01%02x00".formatted(exchange / 8), "040506", exchange, ""), 0x42),
+                        0);
             time.settle();
             assertThat(framesIn(forClassF.take())).map(Frame::sof).containsExactly(0x28);
             rounds.add(others.stream().map(RawPeer::take).toList());
             others.add(join(greeting(1, 4 + round)));
         }
 
-        assertThat(rounds.getFirst()).allMatch(stream -> framesIn(stream).size() > 8);
+        assertThat(rounds.getFirst()).allMatch(stream -> !stream.isEmpty());
+        for (int port = 0; port < 8; port++) {
+            String pair = "2201%02x0000040506".formatted(port);
+            assertThat(rounds.getFirst())
+                    .filteredOn(stream -> stream.contains(pair))
+                    .hasSize(1);
+        }
         assertThat(rounds.getLast())
                 .containsExactly(rounds.getFirst().getFirst(), rounds.getFirst().getLast(), "");
     }

@@ -51,16 +51,21 @@ class TlsSitesTest {
     }
 
     private RunningGateway start(int site) throws Exception {
+        return start(site, "");
+    }
+
+    private RunningGateway start(int site, String more) throws Exception {
         Path file = Files.writeString(directory.resolve(site + ".yaml"), """
                 {name: site-%1$d, wwn: 1000525400fe000%1$d, dataDir: %1$d, portal: "127.0.0.1:%2$d", admin: {listen: "127.0.0.1:%3$d"},
-                 time: {trustHostClock: true}, security: {mode: TLS}, isns: %4$s, ports: [{disk: d, size: 1MiB, wwpn: "%5$s"}]}
+                 time: {trustHostClock: true}, security: {mode: TLS}, %6$s isns: %4$s, ports: [{disk: d, size: 1MiB, wwpn: "%5$s"}]}
                 """.formatted(
                 site,
                 Outside.freePort(),
                 Outside.freePort(),
                 (site == 1 ? "{serve: {listen: '127.0.0.1:%d', openZoning: true}}" : "{servers: '127.0.0.1:%d'}")
                         .formatted(isns),
-                site == 1 ? "2000000000000001" : DISK));
+                site == 1 ? "2000000000000001" : DISK,
+                more));
         RunningGateway gateway = new RunningGateway(ConfigReader.read(file), resources);
         new Reloader(file, gateway);
         return gateway;
@@ -105,6 +110,29 @@ class TlsSitesTest {
                 .isZero();
         assertThat(Main.execute("security", "--data", directory + "/1", "--admin", https.formatted("127.0.0.1")))
                 .isOne();
+    }
+
+    @Test
+    void anFcipLinkIsOnlyWithTheGatewayThatTheCertificateNames() throws Exception {
+        int port = Outside.freePort();
+        issue(1, "--wwn 1000525400fe0001 --isns");
+        issue(2, "--wwn 1000525400fe0002");
+        issue(3, "--wwn 1000525400fe0003");
+        String dialing = "addressMode: transparent, fcip: {links: {peer: 1000525400fe000%d, connect: '127.0.0.1:%d'}},";
+        RunningGateway near = start(
+                1,
+                "addressMode: transparent, fcip: {listen: '127.0.0.1:%d', links: {peer: 1000525400fe0002}},"
+                        .formatted(port));
+        start(2, dialing.formatted(1, port));
+        SoftwareHost host =
+                new SoftwareHost(new Wwn(5), Wwn.parse(DISK)::equals, near.addPort("host"), near.newDeviceLoop("host"));
+        resources.onClose(host::stop);
+
+        assertThat(host.disk().get().read(0, 1 << 20).get()).hasSize(1 << 20);
+
+        assertThat(near.gateway().sessions().opened()).isZero();
+        Http misled = api(start(3, dialing.formatted(2, port)));
+        Outside.await("it sees who answers", () -> misled.get("/api/v1/links").contains("its certificate is that of"));
     }
 
     @Test

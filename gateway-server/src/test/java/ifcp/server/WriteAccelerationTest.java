@@ -283,6 +283,55 @@ class WriteAccelerationTest {
         assertThat(disk.take()).hasSize(framesServed);
     }
 
+    @ParameterizedTest
+    @CsvSource({"true, c0000000, 2", "false, 80000000, 0"})
+    void theHostHearsThatTheTargetWaitsForDataOnlyIfTheGatewayHasNone(
+            boolean dataCame, String state, int framesServed) {
+        start(BOTH);
+        host.send(write(5, 16));
+        if (dataCame) sendData(5, "0001");
+        host.send(inquiry("13", "010100", 5, "0001"));
+
+        disk.send(Frames.reply("020100", "010100", 0x77, "02000000 0005 0abc 00020100 00010100 00000000 80000000"));
+
+        assertThat(host.take().getLast()).endsWith(state);
+        if (!dataCame) sendData(5, "0001");
+        disk.take();
+        disk.send(ready(5, "0abc", 0, 16));
+        assertThat(disk.take()).hasSize(framesServed);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aStatusThatCrossesTheNextCommandWithItsOxIdDoesNotEndThatOne(boolean commandArrivesFirst) {
+        start(BOTH);
+        writeEarly(5, "0001");
+        disk.send(ready(5, "0abc", 0, 16));
+        fabric.network.setDelay(Duration.ofMillis(50));
+        if (!commandArrivesFirst) disk.send(status(5, "0abc", "00"));
+        host.send(write(5, 16));
+        sendData(5, "0002");
+        time.advanceMillis(60);
+
+        if (commandArrivesFirst) disk.send(status(5, "0abc", "00"));
+        time.advanceMillis(60);
+
+        assertThat(host.take()).containsExactly(delivered(ready(5, "0002", 0, 16)));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"28, 2", "08, 0", "00, 0"})
+    void onlyAProcessLoginOfFcpEndsWrites(String type, int framesServed) {
+        start(BOTH);
+        writeEarly(5, "0001");
+        host.send(Frames.request("020100", "010100", 0x77, "20100014 " + type + "002000 00*12"));
+        disk.take();
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertThat(disk.take()).hasSize(framesServed);
+    }
+
     @Test
     void afterSrrTheHostItselfSendsAgainWhatWasLost() {
         start(BOTH);

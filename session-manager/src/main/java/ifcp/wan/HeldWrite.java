@@ -39,6 +39,14 @@ final class HeldWrite {
         return unit;
     }
 
+    boolean wasAskedFor() {
+        return asked != null;
+    }
+
+    boolean isWhole() {
+        return data != null && data.writerIndex() == length;
+    }
+
     /** False unless it is exactly the next frame of the one sequence that was asked for. */
     boolean add(FcFrame frame) {
         if (data == null) {

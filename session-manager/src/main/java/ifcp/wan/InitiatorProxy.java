@@ -29,6 +29,12 @@ final class InitiatorProxy {
     private static final int UNKNOWN = FcHeader.UNASSIGNED_EXCHANGE;
     private static final int LOGICAL_ERROR = 0x03;
     private static final int UNABLE = 0x09;
+    private static final int MAX_INQUIRIES = 4096;
+
+    // The accept of REC has the exchange's state.
+    private static final int STATE = 20;
+    private static final int HAS_INITIATIVE = 1 << 30;
+    private static final int COMPLETE = 1 << 29;
 
     private final Loop loop;
     private final BoundedSink target;
@@ -63,6 +69,7 @@ final class InitiatorProxy {
 
     /** A frame that the remote port sends as an originator. Returns whether the target is to get it. */
     boolean onOriginatorFrame(FcFrame frame, boolean marked) {
+        if (marked && window == 0) return refuse();
         int exchange = frame.originatorExchange();
         if (WriteFrames.opensExchange(frame)) {
             drop(exchange);
@@ -100,9 +107,11 @@ final class InitiatorProxy {
         if (subject != null) onInquiryAnswered(frame, subject >>> 16, subject & 0xFFFF);
         int tag = tagOf(exchange);
         if (tag == 0) return true;
+        HeldWrite write = held.get(exchange);
+        // Success for data that was never asked for can only be that of an earlier command with this OX_ID.
+        if (write != null && !write.wasAskedFor() && WriteFrames.saysAllWasWritten(frame)) return refuse();
         if (frame.responderExchange() != UNKNOWN) ids[exchange] = tag << 16 | frame.responderExchange();
         if (WriteFrames.is(frame, FcpFields.R_CTL_TRANSFER_READY) && !retransmitting.get(exchange)) {
-            HeldWrite write = held.get(exchange);
             if (write != null && write.ask(frame)) serve(write);
             else discards.count(DiscardReason.WRITE_ENDED);
             return false;
@@ -143,7 +152,7 @@ final class InitiatorProxy {
     private boolean begin(FcFrame command) {
         int exchange = command.originatorExchange();
         int length = WriteFrames.lengthOfPlainWrite(command);
-        if (window == 0 || length == 0 || command.responderExchange() == 0) return refuse();
+        if (length == 0 || command.responderExchange() == 0) return refuse();
         if (ids.length == 0) ids = new int[WriteFrames.EXCHANGES];
         ids[exchange] = command.responderExchange() << 16 | UNKNOWN;
         command.setResponderExchange(UNKNOWN);
@@ -164,7 +173,7 @@ final class InitiatorProxy {
 
     private boolean untagRequest(FcFrame request) {
         int at = WriteFrames.exchangeNamedAt(request);
-        if (at == WriteFrames.NOWHERE) return refuse();
+        if (at == WriteFrames.NOWHERE || inquiries.size() >= MAX_INQUIRIES) return refuse();
         int named = request.payloadWord(at);
         int exchange = named >>> 16;
         boolean known = tagOf(exchange) != 0 && tagOf(exchange) == (named & 0xFFFF);
@@ -187,10 +196,20 @@ final class InitiatorProxy {
             int real = reply.payloadWord(WriteFrames.IN_ACCEPT) & 0xFFFF;
             if (known && real != UNKNOWN) ids[exchange] = tag << 16 | real;
             WriteFrames.replaceInAccept(reply, exchange, real, tag);
+            if (known && reply.payloadLength() >= STATE + 4) speakForHeldWrite(reply, exchange);
         } else if (known && (reply.payloadByte(5) == LOGICAL_ERROR || reply.payloadByte(5) == UNABLE)) {
             // The initiator now gives the write up, Linux without an abort. Done later, it could overwrite newer data.
             drop(exchange);
         }
+    }
+
+    /** Told that the target waits for data, the initiator gives the write up. So it must hear that only if we do too. */
+    private void speakForHeldWrite(FcFrame accept, int exchange) {
+        HeldWrite write = held.get(exchange);
+        int state = accept.payloadWord(STATE);
+        if (write == null || (state & (HAS_INITIATIVE | COMPLETE)) != 0) return;
+        if (write.isWhole()) accept.setPayloadWord(STATE, state | HAS_INITIATIVE);
+        else drop(exchange);
     }
 
     private boolean refuse() {

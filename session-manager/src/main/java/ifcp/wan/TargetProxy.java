@@ -88,6 +88,11 @@ final class TargetProxy {
     /** A frame that the remote port sends as a responder. Returns whether it is to be delivered now. */
     boolean onResponderFrame(FcFrame frame) {
         int exchange = frame.originatorExchange();
+        if (tagOf(exchange) != 0 && frame.responderExchange() != tagOf(exchange)) {
+            // It answers an earlier command with this OX_ID.
+            discards.count(DiscardReason.WRITE_ENDED);
+            return false;
+        }
         Write write = open.get(exchange);
         boolean status = WriteFrames.is(frame, FcpFields.R_CTL_STATUS);
         if (write == null || !(status || frame.routing() == FcHeader.R_CTL_ABTS)) return true;

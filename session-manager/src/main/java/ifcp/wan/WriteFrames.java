@@ -63,6 +63,11 @@ final class WriteFrames {
         return writes && plain && length > 0 && length <= LARGEST_WRITE ? length : 0;
     }
 
+    /** A good status with no flag, so with no residual either. */
+    static boolean saysAllWasWritten(FcFrame frame) {
+        return is(frame, FcpFields.R_CTL_STATUS) && frame.payloadLength() >= 12 && (frame.payloadWord(8) & 0x0FFF) == 0;
+    }
+
     static long unitOf(FcFrame command) {
         return (long) command.payloadWord(0) << 32 | Integer.toUnsignedLong(command.payloadWord(4));
     }
@@ -77,9 +82,18 @@ final class WriteFrames {
         }
         if (request.routing() != FcHeader.R_CTL_ELS_REQUEST) return null;
         return switch (request.command()) {
-            case Els.PLOGI, Els.LOGO, Els.PRLI, Els.PRLO, TPRLO -> _ -> true;
+            case Els.PLOGI, Els.LOGO -> _ -> true;
+            case Els.PRLI, Els.PRLO, TPRLO -> concernsOnlyAnotherProtocol(request) ? null : _ -> true;
             default -> null;
         };
+    }
+
+    /** It has one page, whose type is neither FCP nor that for all. */
+    private static boolean concernsOnlyAnotherProtocol(FcFrame request) {
+        return request.payloadLength() > 4
+                && request.payloadLength() <= 4 + request.payloadByte(1)
+                && request.payloadByte(4) != 0
+                && request.payloadByte(4) != FcHeader.TYPE_FCP;
     }
 
     static boolean isRetransmissionRequest(FcFrame request) {

@@ -21,6 +21,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FramePipe implements BoundedSink {
     private static final int LIMIT = 8 << 20;
+    private static final int LIMIT_OF_ALL = 256 << 20;
+
+    /** What a pipe may hold however full the others are. */
+    private static final int ASSURED = 64 << 10;
+
+    private static final AtomicInteger IN_ALL_PIPES = new AtomicInteger();
     private static final int ROOM_BELOW = LIMIT / 2;
     private static final int BATCH = 32 << 10;
     private static final int PREFIX = 12;
@@ -52,7 +58,7 @@ public final class FramePipe implements BoundedSink {
     public void send(FcFrame frame) {
         if (batch != null && batch.writableBytes() < PREFIX + frame.length()) flush();
         if (batch == null) {
-            if (inFlight.get() >= LIMIT) {
+            if (inFlight.get() >= (IN_ALL_PIPES.get() < LIMIT_OF_ALL ? LIMIT : ASSURED)) {
                 discards.count(DiscardReason.PORT_QUEUE_FULL);
                 return;
             }
@@ -89,6 +95,7 @@ public final class FramePipe implements BoundedSink {
         ByteBuf frames = inFlight.get() > 0 && batch.readableBytes() < BATCH / 2 ? Buffers.shrink(batch) : batch;
         batch = null;
         inFlight.addAndGet(frames.capacity());
+        IN_ALL_PIPES.addAndGet(frames.capacity());
         to.execute(new Delivery(frames));
     }
 
@@ -109,6 +116,7 @@ public final class FramePipe implements BoundedSink {
             if (!farEnd.deliver(frames)) return false;
             int size = frames.capacity();
             frames.release();
+            IN_ALL_PIPES.addAndGet(-size);
             int before = inFlight.getAndAdd(-size);
             if (before >= ROOM_BELOW && before - size < ROOM_BELOW)
                 from.execute(() -> waiters.wake(FramePipe.this::hasRoom));

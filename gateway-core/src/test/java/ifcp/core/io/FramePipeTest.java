@@ -76,6 +76,21 @@ class FramePipeTest {
     }
 
     @Test
+    void allPipesTogetherHaveALimitThatLeavesEachALittle() {
+        FcFrame frame = FrameBuilder.request(1, 8, 2, 3, 4).build(new byte[2112]);
+        for (int full = 0; full < 32; full++) {
+            FramePipe other = new FramePipe(time.newLoop(), time.newLoop(), _ -> {}, new Discards());
+            for (int i = 0; i < 3841; i++) other.send(frame);
+        }
+
+        IntStream.range(0, 100).forEach(this::send);
+        time.settle();
+
+        assertThat(delivered).hasSize(30);
+        assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.PORT_QUEUE_FULL, 70L));
+    }
+
+    @Test
     void whatExceedsTheLimitIsCounted() {
         IntStream.range(0, 5000).forEach(this::send);
         time.settle();
