@@ -6,7 +6,7 @@ wwn: "10:00:52:54:00:fe:00:01"      # this gateway's own name; no two may share 
 dataDir: /var/lib/ifcp
 
 portal: 192.0.2.1:3420              # site B connects here
-security: {mode: none}              # frames cross in clear: use a private link or a VPN
+security: {mode: none}              # frames cross in clear: docs/security.md has tls and ipsec
 
 isns:
   serve:
