@@ -35,7 +35,11 @@ abstract class FuzzedSession extends PeerFixture implements FuzzTarget {
         time.advanceMillis((message[0] & 0x80) == 0 ? 0 : 1500);
         session.takeFrames();
         assertThat(device.take()).allMatch(frame -> frame.startsWith(LOCAL, 2));
-        assertThat(bystander.take()).isEmpty();
+                assertThat(bystander.take()).allMatch(this::mayReachBystander);
+    }
+
+    boolean mayReachBystander(String frame) {
+        return false;
     }
 
     @Override
@@ -60,6 +64,12 @@ abstract class FuzzedSession extends PeerFixture implements FuzzTarget {
 
     static final class Control extends FuzzedSession {
         Control() throws IOException {}
+
+        /** A CBIND may name it, and the end of that session logs it out. */
+        @Override
+        boolean mayReachBystander(String frame) {
+            return frame.startsWith("22" + bystander.id) && frame.startsWith("05", 48);
+        }
 
         @Override
         public List<String> samples() {

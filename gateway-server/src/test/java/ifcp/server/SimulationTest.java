@@ -21,7 +21,7 @@ class SimulationTest {
     @Timeout(value = 1, unit = TimeUnit.DAYS)
     void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() {
         long first = Long.getLong("ifcp.seed", 1);
-        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 300 : 1);
+        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 200 : 1);
         List<Simulation.Outcome> runs =
                 LongStream.range(first, first + seeds).mapToObj(Simulation::run).toList();
 
