@@ -48,7 +48,9 @@ class CommandLineIT {
     void theBenchmarkRunsOnOneMachine() throws Exception {
         Outside.Run run = Outside.run(IFCP, "bench", "--duration", "1500ms", "--size", "1MiB", "--depth", "32");
 
-        assertThat(run.output()).matches("OPERATION.* P99 .*\n((write|read) +1.0 MiB +32 +[\\d.]+ MB/s +\\d+ .*\n){2}Round trip before the load: [\\d.]+ ms\n");
+        assertThat(run.output())
+                .matches(
+                        "OPERATION.* P99 .*\n((write|read) +1.0 MiB +32 +[\\d.]+ MB/s +\\d+ .*\n){2}Round trip before the load: [\\d.]+ ms\n");
         assertThat(run.status()).isZero();
     }
 

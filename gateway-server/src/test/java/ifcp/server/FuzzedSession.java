@@ -35,7 +35,7 @@ abstract class FuzzedSession extends PeerFixture implements FuzzTarget {
         time.advanceMillis((message[0] & 0x80) == 0 ? 0 : 1500);
         session.takeFrames();
         assertThat(device.take()).allMatch(frame -> frame.startsWith(LOCAL, 2));
-                assertThat(bystander.take()).allMatch(this::mayReachBystander);
+        assertThat(bystander.take()).allMatch(this::mayReachBystander);
     }
 
     boolean mayReachBystander(String frame) {
