@@ -46,7 +46,7 @@ class DiskCopyTest {
         try (Resources resources = new Resources()) {
             RunningGateway gateway = new RunningGateway(ConfigReader.read(file), resources);
             SoftwareHost host =
-                    new SoftwareHost(new Wwn(5), _ -> true, gateway.addPort("host"), resources.newLoop("host"));
+                    new SoftwareHost(new Wwn(5), _ -> true, gateway.addPort("host"), gateway.newDeviceLoop("host"));
             resources.onClose(host::stop);
             DiskCopy copy =
                     new DiskCopy(new DemoData.Generated(700_001), host.disk().get());
