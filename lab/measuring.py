@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from pathlib import Path
@@ -31,6 +32,24 @@ def await_health(port: int) -> None:
             return
         time.sleep(0.02)
     sys.exit(f"nothing became healthy on port {port}")
+
+
+class Programs(contextlib.ExitStack):
+    """Processes with their logs in a new directory. Leaving it ends them."""
+
+    def __init__(self, parent: Path):
+        super().__init__()
+        self.directory = Path(tempfile.mkdtemp(dir=parent))
+        self.environment = dict(os.environ)
+
+    def spawn(self, command, **streams) -> subprocess.Popen:
+        process = self.enter_context(subprocess.Popen(list(map(str, command)), env=self.environment, **streams))
+        self.callback(process.terminate)
+        return process
+
+    def start(self, name: str, *command) -> subprocess.Popen:
+        log = self.enter_context(open(self.directory / f"{name}.log", "w"))
+        return self.spawn(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
 
 
 def isolate() -> None:
