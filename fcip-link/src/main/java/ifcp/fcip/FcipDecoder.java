@@ -54,9 +54,9 @@ final class FcipDecoder implements AutoCloseable {
         while (!closed) {
             ByteBuf bytes = stream.peek(Encapsulation.HEADER_LENGTH);
             if (bytes == null) return null;
-            if (synchronizedWithPeer && SpecialFrame.begins(bytes)) return giveUp("a second Special Frame came");
             String fault = FcipHeader.fault(bytes, bytes.readerIndex());
             if (fault != null) {
+                if (synchronizedWithPeer && SpecialFrame.begins(bytes)) return giveUp("a second Special Frame came");
                 skipByte(bytes, DiscardReason.BAD_ENCAPSULATION, fault);
                 continue;
             }

@@ -6,6 +6,7 @@ import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -87,7 +88,7 @@ final class AdminServer {
     }
 
     private void accept(Channel channel) {
-        io.netty.util.concurrent.Promise<Boolean> finished = channel.eventLoop().newPromise();
+        Promise<Boolean> finished = channel.eventLoop().newPromise();
         if (!gate.admit(channel, finished, security.refusals())) return;
         security.https().ifPresent(tls -> channel.pipeline().addLast(tls.optionalHttps()));
         channel.pipeline()

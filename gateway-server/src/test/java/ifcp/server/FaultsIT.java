@@ -6,11 +6,12 @@ import ifcp.testing.Outside;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 class FaultsIT {
     @Test
-    @org.junit.jupiter.api.Timeout(600)
+    @Timeout(600)
     void aLinuxHostWritesThroughKilledGatewaysACutLinkAndAKilledNameServer(@TempDir Path directory) throws Exception {
         try (TwoLabs sites = new TwoLabs(directory)) {
             sites.link("wan", "192.0.2");

@@ -10,6 +10,7 @@ import ifcp.core.io.Refusals;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.DatagramChannel;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.OptionalSslHandler;
@@ -95,8 +96,7 @@ public final class Tls implements Protection, AutoCloseable {
 
     @Override
     public void prepare(Channel socket, InetAddress destination) throws IOException {
-        if (socket instanceof io.netty.channel.socket.DatagramChannel)
-            throw new IOException("TLS does not protect UDP");
+        if (socket instanceof DatagramChannel) throw new IOException("TLS does not protect UDP");
     }
 
     @Override

@@ -13,6 +13,7 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,8 +61,7 @@ public final class Vici {
     private Vici() {}
 
     public static List<Association> associations(Path socket) throws IOException {
-        try (java.nio.channels.SocketChannel daemon =
-                java.nio.channels.SocketChannel.open(StandardProtocolFamily.UNIX)) {
+        try (SocketChannel daemon = SocketChannel.open(StandardProtocolFamily.UNIX)) {
             CompletableFuture.delayedExecutor(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
                     .execute(() -> abandon(daemon));
             daemon.connect(UnixDomainSocketAddress.of(socket));
@@ -168,7 +168,7 @@ public final class Vici {
         return ByteBuffer.wrap(packet);
     }
 
-    private static void abandon(java.nio.channels.SocketChannel daemon) {
+    private static void abandon(SocketChannel daemon) {
         try {
             daemon.close();
         } catch (IOException _) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.core.io.Subnet;
+import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
@@ -66,7 +67,7 @@ class IpsecTest {
     @Test
     void anInterfaceThatIsNoTunnelCarriesNothing() throws IOException {
         try (Tunnel tunnel = new Tunnel("lo")) {
-            assertThatThrownBy(() -> tunnel.prepare(new io.netty.channel.embedded.EmbeddedChannel(), FAR.address()))
+            assertThatThrownBy(() -> tunnel.prepare(new EmbeddedChannel(), FAR.address()))
                     .hasMessage("lo is not a tunnel's interface. Correct security.ipsec.interface");
         }
     }

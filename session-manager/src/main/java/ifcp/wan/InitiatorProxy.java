@@ -84,8 +84,7 @@ final class InitiatorProxy {
         if (frame.routing() == FcHeader.R_CTL_ABTS) {
             drop(exchange);
             // The answer must name the exchange as this ABTS does, even if its command never came.
-            if (marked && ids.length == 0) ids = new int[WriteFrames.EXCHANGES];
-            if (tag != tagOf(exchange)) ids[exchange] = tag << 16 | UNKNOWN;
+            if (tag != tagOf(exchange)) remember(exchange, tag, UNKNOWN);
         }
         if (!marked) return true;
         // Otherwise its command was lost on the way, and what we have under this OX_ID is an earlier one's.
@@ -110,7 +109,7 @@ final class InitiatorProxy {
         HeldWrite write = held.get(exchange);
         // Success for data that was never asked for can only be that of an earlier command with this OX_ID.
         if (write != null && !write.wasAskedFor() && WriteFrames.saysAllWasWritten(frame)) return refuse();
-        if (frame.responderExchange() != UNKNOWN) ids[exchange] = tag << 16 | frame.responderExchange();
+        if (frame.responderExchange() != UNKNOWN) remember(exchange, tag, frame.responderExchange());
         if (WriteFrames.is(frame, FcpFields.R_CTL_TRANSFER_READY) && !retransmitting.get(exchange)) {
             if (write != null && write.ask(frame)) serve(write);
             else discards.count(DiscardReason.WRITE_ENDED);
@@ -153,8 +152,7 @@ final class InitiatorProxy {
         int exchange = command.originatorExchange();
         int length = WriteFrames.lengthOfPlainWrite(command);
         if (length == 0 || command.responderExchange() == 0) return refuse();
-        if (ids.length == 0) ids = new int[WriteFrames.EXCHANGES];
-        ids[exchange] = command.responderExchange() << 16 | UNKNOWN;
+        remember(exchange, command.responderExchange(), UNKNOWN);
         command.setResponderExchange(UNKNOWN);
         // Only lost frames make the two ends count differently. The oldest writes are then those that the near end has
         // ended.
@@ -194,7 +192,7 @@ final class InitiatorProxy {
         if (reply.payloadLength() < WriteFrames.IN_ACCEPT + 4) return;
         if (reply.command() == Els.ACC) {
             int real = reply.payloadWord(WriteFrames.IN_ACCEPT) & 0xFFFF;
-            if (known && real != UNKNOWN) ids[exchange] = tag << 16 | real;
+            if (known && real != UNKNOWN) remember(exchange, tag, real);
             WriteFrames.replaceInAccept(reply, exchange, real, tag);
             if (known && reply.payloadLength() >= STATE + 4) speakForHeldWrite(reply, exchange);
         } else if (known && (reply.payloadByte(5) == LOGICAL_ERROR || reply.payloadByte(5) == UNABLE)) {
@@ -229,6 +227,11 @@ final class InitiatorProxy {
             waitingForRoom = false;
             List.copyOf(held.values()).forEach(this::serve);
         });
+    }
+
+    private void remember(int exchange, int tag, int real) {
+        if (ids.length == 0) ids = new int[WriteFrames.EXCHANGES];
+        ids[exchange] = tag << 16 | real;
     }
 
     private int tagOf(int exchange) {

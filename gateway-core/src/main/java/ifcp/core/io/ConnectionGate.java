@@ -1,6 +1,7 @@
 package ifcp.core.io;
 
 import io.netty.channel.Channel;
+import io.netty.util.concurrent.Future;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
@@ -37,7 +38,7 @@ public final class ConnectionGate {
     }
 
     /** Counts an accepted channel until the future is done, or resets it and returns false. */
-    public boolean admit(Channel channel, io.netty.util.concurrent.Future<?> until, Refusals refusals) {
+    public boolean admit(Channel channel, Future<?> until, Refusals refusals) {
         InetSocketAddress peer = NettyNetwork.remoteAddressOf(channel);
         Optional<String> full = enter(peer.getAddress());
         if (full.isEmpty()) {

@@ -22,6 +22,7 @@ import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.ssl.NotSslRecordException;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
@@ -91,8 +92,7 @@ public final class NettyNetwork implements Network {
         ConnectionGate handshakes = new ConnectionGate(HANDSHAKES);
         Consumer<Channel> initializer = channel -> {
             InetSocketAddress peer = remoteAddressOf(channel);
-            io.netty.util.concurrent.Promise<PeerIdentity> proven =
-                    channel.eventLoop().newPromise();
+            Promise<PeerIdentity> proven = channel.eventLoop().newPromise();
             if (!connections.admit(channel, channel.closeFuture(), refusals)
                     || !handshakes.admit(channel, proven, refusals)) return;
             secure(
@@ -206,7 +206,7 @@ public final class NettyNetwork implements Network {
             Channel channel,
             NettyLoop loop,
             boolean accepted,
-            io.netty.util.concurrent.Promise<PeerIdentity> proven,
+            Promise<PeerIdentity> proven,
             Consumer<Wire> ready,
             Consumer<String> failed) {
         NettyWire wire = adopt(channel, loop);

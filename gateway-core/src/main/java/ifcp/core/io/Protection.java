@@ -1,6 +1,7 @@
 package ifcp.core.io;
 
 import io.netty.channel.Channel;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -39,7 +40,7 @@ public interface Protection {
     default void prepare(Channel socket, InetAddress destination) throws IOException {}
 
     /** Called on its loop for a new connection, whose user gets it only when the promise has succeeded. */
-    default void secure(Channel channel, boolean accepted, io.netty.util.concurrent.Promise<PeerIdentity> proven) {
+    default void secure(Channel channel, boolean accepted, Promise<PeerIdentity> proven) {
         proven.setSuccess(new PeerIdentity.Unproven());
     }
 }
