@@ -2,6 +2,7 @@ package ifcp.port;
 
 import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
+import ifcp.core.Recall;
 import ifcp.core.Wwn;
 import java.util.OptionalLong;
 
@@ -14,6 +15,8 @@ public interface Attachment {
     boolean hasRoom();
 
     void whenRoom(Runnable task);
+
+    default void recall(Recall recall) {}
 
     /** As for a {@link VirtualLink}. */
     Runnable pause();

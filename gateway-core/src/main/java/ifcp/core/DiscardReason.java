@@ -56,7 +56,11 @@ public enum DiscardReason {
     /** The kernel found the port's receive ring full. */
     RECEIVE_RING_FULL,
     /** The network interface refused the frame. */
-    TRANSMIT_FAILED;
+    TRANSMIT_FAILED,
+    /** Its sender's login with the other port ended before it could be delivered. */
+    LOGIN_ENDED,
+    /** A new command, while the open ones finish before an orderly end. */
+    DRAINING;
 
     /** The name in logs and documents. */
     public String label() {

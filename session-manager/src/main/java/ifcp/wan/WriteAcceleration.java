@@ -1,5 +1,6 @@
 package ifcp.wan;
 
+import ifcp.core.BoundedSink;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
@@ -22,8 +23,13 @@ public final class WriteAcceleration {
 
     /** The consumer tells the peer how many bytes of its writes we will hold. */
     public WriteAcceleration(LocalPort local, IntConsumer grant, Wan wan, Discards discards) {
+        this(local, local.link(), grant, wan, discards);
+    }
+
+    /** @param heldData takes the data of held writes for the local port, and has no room while they must wait */
+    public WriteAcceleration(LocalPort local, BoundedSink heldData, IntConsumer grant, Wan wan, Discards discards) {
         forLocalInitiator = new TargetProxy(local.loop(), local.link(), wan, discards);
-        forLocalTarget = new InitiatorProxy(local.loop(), local.link(), grant, wan, discards);
+        forLocalTarget = new InitiatorProxy(local.loop(), heldData, grant, wan, discards);
     }
 
     public void onGrant(int window) {
