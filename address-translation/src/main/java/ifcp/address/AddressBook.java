@@ -7,6 +7,7 @@ import ifcp.core.io.BatchEnd;
 import ifcp.core.io.Loop;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,10 @@ public final class AddressBook {
     private final Alarm patience;
     private final Alarm retry;
     private OptionalInt domain;
+
+    /** That of the saved N_Port IDs, which a change of the address mode leaves behind. */
+    private int savedIdDomain;
+
     private long changes;
     private long lastAwaitedChange;
     private boolean saving;
@@ -44,6 +49,9 @@ public final class AddressBook {
         aliases = new AddressPool(AddressPool.ALIAS_DOMAIN, loop::nanoTime, saved.aliases(), this::onChanged);
         stations = new HashMap<>(saved.stations());
         domain = saved.domain();
+        savedIdDomain = saved.portIds().isEmpty()
+                ? portIds.domain()
+                : saved.portIds().firstEntry().getValue() >> 16;
         patience = new Alarm(loop);
         retry = new Alarm(loop);
     }
@@ -69,11 +77,20 @@ public final class AddressBook {
 
     /** The devices that may still believe in a login of the last run. */
     public List<Long> earlierDevicesOn(String port) {
-        return store.loaded().stations().values().stream()
-                .filter(station -> station.port().equals(port))
-                .map(SavedAddresses.Station::mac)
-                .distinct()
-                .toList();
+        return earlierPortsOn(port).stream().map(EarlierPort::mac).distinct().toList();
+    }
+
+    /** An N_Port as the last run knew it, with the MAC address of its device. */
+    public record EarlierPort(Wwn name, int portId, long mac) {}
+
+    /** The N_Ports of those devices, the most recently used last. */
+    public List<EarlierPort> earlierPortsOn(String port) {
+        List<EarlierPort> found = new ArrayList<>();
+        store.loaded().portIds().forEach((name, portId) -> {
+            SavedAddresses.Station station = store.loaded().stations().get(name);
+            if (station != null && station.port().equals(port)) found.add(new EarlierPort(name, portId, station.mac()));
+        });
+        return found;
     }
 
     /**
@@ -83,6 +100,7 @@ public final class AddressBook {
     public void reserve(Wwn port, Optional<SavedAddresses.Station> station, Runnable then) {
         if (portIds.reserve(port) && station.isPresent() && !station.get().equals(stations.put(port, station.get())))
             onPortChanged();
+        if (savedIdDomain != portIds.domain()) onPortChanged();
         if (patience.isSet()) waiting.add(then);
         else then.run();
     }
@@ -104,6 +122,7 @@ public final class AddressBook {
         retry.cancel();
         long covered = changes;
         SequencedMap<Wwn, Integer> ports = portIds.snapshot();
+        savedIdDomain = portIds.domain();
         stations.keySet().retainAll(ports.keySet());
         store.save(
                 new SavedAddresses(domain, ports, aliases.snapshot(), Map.copyOf(stations)),

@@ -61,6 +61,10 @@ public final class AddressPool {
         return found;
     }
 
+    int domain() {
+        return domain;
+    }
+
     /** Each port keeps the rest of its address. */
     void moveTo(int otherDomain) {
         domain = otherDomain;

@@ -1,6 +1,7 @@
 package ifcp.port;
 
 import ifcp.core.FcFrame;
+import ifcp.core.Wwn;
 import java.util.List;
 
 /** A port on which devices log in to the gateway's fabric. */
@@ -13,6 +14,15 @@ public interface FcPort extends PortDriver {
 
     /** Tells the devices at these MAC addresses that the logins of an earlier run are gone. Call it before the start. */
     default void clearEarlierLogins(List<Long> stations) {}
+
+    /** A login of an earlier run, and the MAC address of the device that held it. */
+    record EarlierLogin(long station, int portId, Wwn portName) {}
+
+    /** The same, naming each port, which some devices insist on. The most recently used come last. */
+    default void clearEarlierLoginsByName(List<EarlierLogin> earlier) {
+        clearEarlierLogins(
+                earlier.stream().map(EarlierLogin::station).distinct().toList());
+    }
 
     void start(LoginListener listener);
 }

@@ -75,9 +75,17 @@ class RestartTest {
         assertThat(ethernet.take())
                 .hasSize(2)
                 .first()
-                .isEqualTo(
-                        hex(
-                                "525400000005 0200000000fc 8914 10000003 0002 0005 0000 0202 0200000000fc 04030000 1000525400fe0001 00*16"));
+                .isEqualTo(hex(
+                        "525400000005 0200000000fc 8914 10000003 0002 000a 0000 0202 0200000000fc 04030000 1000525400fe0001"
+                                + "0b05 0efc00010200 00010200 2000000000000005"));
+    }
+
+    @Test
+    void afterAChangeOfAddressModeTheSavedAddressIsTheOneInUse() throws IOException {
+        Site site = fabric.site(1, "addressMode: transparent", load(FORMAT_ONE));
+        site.device("06");
+
+        assertThat(site.addresses.saved.portIds()).containsEntry(Wwn.parse("2000000000000006"), 0x070100);
     }
 
     @Test

@@ -66,10 +66,11 @@ public final class Fabric {
 
     /** Starts to serve a port's devices. The number, from 1, names its F_Port. Any thread may call it. */
     public void attach(FcPort port, int number) {
-
-        List<Long> earlier = addresses.earlierDevicesOn(port.name());
+        List<FcPort.EarlierLogin> earlier = addresses.earlierPortsOn(port.name()).stream()
+                .map(saved -> new FcPort.EarlierLogin(saved.mac(), saved.portId(), saved.name()))
+                .toList();
         port.loop().execute(() -> {
-            port.clearEarlierLogins(earlier);
+            port.clearEarlierLoginsByName(earlier);
             port.start((link, request) -> settings.loop().execute(() -> logIn(port, number, link, request)));
         });
     }

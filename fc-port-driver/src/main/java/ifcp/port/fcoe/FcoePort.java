@@ -5,6 +5,7 @@ import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.RejectReason;
+import ifcp.core.ServiceParameters;
 import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
@@ -36,6 +37,7 @@ public final class FcoePort implements FcPort {
     private final PortLogins logins;
     private final FcoeTransmitter transmit;
     private final KeepAlives keepAlives;
+    private final BelievedLogins believed;
     private final Alarm advertising;
     private final Alarm aging;
     private final Traffic traffic = new Traffic();
@@ -53,6 +55,7 @@ public final class FcoePort implements FcPort {
         logins = new PortLogins(name, loop::nanoTime, discards);
         transmit = new FcoeTransmitter(ethernet, settings, gateway, traffic, loop::nanoTime);
         keepAlives = new KeepAlives(loop::nanoTime);
+        believed = new BelievedLogins(transmit, loop::nanoTime);
         advertising = new Alarm(loop);
         aging = new Alarm(loop);
     }
@@ -91,6 +94,11 @@ public final class FcoePort implements FcPort {
     }
 
     @Override
+    public void clearEarlierLoginsByName(List<EarlierLogin> earlier) {
+        earlier.forEach(login -> believed.addFromEarlierRun(login.station(), login.portId(), login.portName()));
+    }
+
+    @Override
     public void start(LoginListener listener) {
         logins.open(listener);
         ethernet.start(new Ethernet.Receiver() {
@@ -107,12 +115,19 @@ public final class FcoePort implements FcPort {
             @Override
             public void onLinkDown() {
                 logins.onLinkDown();
+                believed.onLinkDown();
             }
         });
+        clearEndedLogins();
         setEnabled(logins.isEnabled());
-        aging.repeat(
-                Duration.ofSeconds(1),
-                () -> keepAlives.silentAmong(logins.all()).forEach(link -> link.clear("its keep-alives stopped")));
+        aging.repeat(Duration.ofSeconds(1), () -> {
+            keepAlives.silentAmong(logins.all()).forEach(link -> link.clear("its keep-alives stopped"));
+            clearEndedLogins();
+        });
+    }
+
+    private void clearEndedLogins() {
+        if (ethernet.problem().isEmpty()) believed.announce();
     }
 
     @Override
@@ -167,8 +182,12 @@ public final class FcoePort implements FcPort {
         DiscardReason fault = FcoeFraming.unwrap(buffer, start, length, received);
         if (fault == null) fault = received.fault(FcFrame.MAX_LENGTH);
         if (fault != null) return fault;
+        if (from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;
         LoginLink link = logins.find(received.source());
-        if (link == null || from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;
+        if (link == null) {
+            believed.onStrayFrame(received.source());
+            return DiscardReason.NOT_LOGGED_IN;
+        }
         received.setArrival(arrival);
         link.receive(received);
         return null;
@@ -195,9 +214,11 @@ public final class FcoePort implements FcPort {
             }
             case FipRequest.Solicitation(long mac, int maxSize) -> {
                 if (mac != from) return DiscardReason.BAD_FIP;
+                believed.onSolicitation(from);
                 transmit.advertiseTo(from, maxSize);
             }
             case FipRequest.Login(FcFrame frame, boolean takesGrantedMac) -> {
+                if (takesGrantedMac && frame.command() == Els.FLOGI) believed.onFabricLogin(from);
                 if (takesGrantedMac) logins.request(new Node(this, from), frame);
                 else transmit.loginReply(from, frame.command(), Els.reject(frame, RejectReason.BAD_SERVICE_PARAMETERS));
             }
@@ -211,7 +232,10 @@ public final class FcoePort implements FcPort {
                 List<LoginLink> links = logins.of(new Node(this, from));
                 links.forEach(keepAlives::onNode);
                 // It believes in a login that we do not have, as after our restart.
-                if (links.isEmpty()) transmit.clearAllLinks(from);
+                if (links.isEmpty()) {
+                    believed.remind(from);
+                    transmit.clearAllLinks(from);
+                }
             }
             case FipRequest.PortKeepAlive(long nodeMac, int portId, Wwn portName) -> {
                 if (from != Fip.grantedMac(portId) || (nodeMac & GROUP_BIT) != 0) return DiscardReason.BAD_FIP;
@@ -248,11 +272,17 @@ public final class FcoePort implements FcPort {
         @Override
         public void sendLoginReply(FcFrame request, FcFrame reply) {
             port.transmit.loginReply(mac, request.command(), reply);
+            if (reply.command() != Els.ACC) return;
+            if (request.command() == Els.LOGO) port.believed.onLoggedOut(reply.destination());
+            else
+                ServiceParameters.parse(request.payload())
+                        .ifPresent(device -> port.believed.onGranted(mac, reply.destination(), device.portName()));
         }
 
         @Override
         public void sendCleared(int portId, Wwn portName) {
             port.transmit.clearLink(mac, portId, portName);
+            port.believed.onCleared(mac, portId, portName);
         }
 
         @Override
