@@ -116,7 +116,7 @@ class PacketPathIT {
                                 "-e",
                                 "_ws.expert")
                         .output())
-                .contains("0x0008\t65535\t\n");
+                .contains("0x0009\t65535\t\n");
     }
 
     @Test

@@ -1,5 +1,6 @@
 package ifcp.port.fcoe;
 
+import ifcp.core.Recall;
 import io.netty.buffer.ByteBuf;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -10,6 +11,9 @@ interface Ethernet {
     int TYPE_FCOE = 0x8906;
     int TYPE_FIP = 0x8914;
     int TYPE_VLAN = 0x8100;
+    int TAG_LENGTH = 4;
+    int VLAN_MASK = 0x0FFF;
+    int PRIORITY_SHIFT = 13;
     int UNTAGGED = 0;
     /** The Ethernet payload that carries a full FC frame. */
     int FULL_PAYLOAD = 2158;
@@ -18,8 +22,8 @@ interface Ethernet {
     long ALL_FORWARDERS = 0x011018010002L;
 
     interface Receiver {
-        /** The frame is lent for this call. Its VLAN tag, if it had one, has been taken out. */
-        void onFrame(ByteBuf buffer, int start, int length, int vlan, long arrival);
+        /** The frame is lent for this call. Its VLAN tag, if it had one, has been taken out; without one the tag is 0. */
+        void onFrame(ByteBuf buffer, int start, int length, int tag, long arrival);
 
         /** Frames come faster than they are taken, and would soon be lost. Run the returned task when that is over. */
         Runnable onCrowded();
@@ -40,6 +44,9 @@ interface Ethernet {
 
     /** The frame is not sent if it gets too old, counted from its arrival at the gateway. */
     void commit(long arrival);
+
+    /** Sends what the interface will take, and then discards the queued FCoE frames that the recall covers. */
+    void recall(Recall recall);
 
     /** Sends past the queue, or not at all. */
     void sendAhead(ByteBuf frame);

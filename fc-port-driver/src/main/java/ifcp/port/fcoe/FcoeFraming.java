@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Where an FC frame lies in an Ethernet frame. */
 final class FcoeFraming {
-    private static final int FC_START = Ethernet.HEADER_LENGTH + 14;
+    static final int FC_START = Ethernet.HEADER_LENGTH + 14;
     private static final int TRAILER = 4;
 
     private FcoeFraming() {}
@@ -30,7 +30,7 @@ final class FcoeFraming {
 
     static ByteBuf appendEthernetHeader(ByteBuf out, long to, long from, int vlan, int priority, int type) {
         Ethernet.writeMac(Ethernet.writeMac(out, to), from);
-        if (vlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << 13 | vlan);
+        if (vlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << Ethernet.PRIORITY_SHIFT | vlan);
         return out.writeShort(type);
     }
 }

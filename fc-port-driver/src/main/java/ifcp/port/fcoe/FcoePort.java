@@ -4,6 +4,7 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
+import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
 import ifcp.core.Traffic;
@@ -50,7 +51,7 @@ public final class FcoePort implements FcPort {
         this.loop = loop;
         this.ethernet = ethernet;
         vlan = settings.vlan();
-        pause = new PriorityPause(ethernet, loop, traffic, settings.priority());
+        pause = new PriorityPause(ethernet, loop, traffic, settings);
 
         logins = new PortLogins(name, loop::nanoTime, discards);
         transmit = new FcoeTransmitter(ethernet, settings, gateway, traffic, loop::nanoTime);
@@ -73,7 +74,7 @@ public final class FcoePort implements FcPort {
         return new FcoePort(
                 settings,
                 loop,
-                PacketSocket.open(settings.interfaceName(), loop, pinnedLoop, discards),
+                PacketSocket.open(settings, false, loop, pinnedLoop, discards),
                 gateway,
                 discards);
     }
@@ -103,8 +104,8 @@ public final class FcoePort implements FcPort {
         logins.open(listener);
         ethernet.start(new Ethernet.Receiver() {
             @Override
-            public void onFrame(ByteBuf buffer, int start, int length, int onVlan, long arrival) {
-                receive(buffer, start, length, onVlan, arrival);
+            public void onFrame(ByteBuf buffer, int start, int length, int tag, long arrival) {
+                receive(buffer, start, length, tag, arrival);
             }
 
             @Override
@@ -157,7 +158,8 @@ public final class FcoePort implements FcPort {
         ethernet.close();
     }
 
-    private void receive(ByteBuf buffer, int start, int length, int onVlan, long arrival) {
+    private void receive(ByteBuf buffer, int start, int length, int tag, long arrival) {
+        int onVlan = tag & Ethernet.VLAN_MASK;
         long to = Ethernet.readMac(buffer, start);
         long from = Ethernet.readMac(buffer, start + 6);
         traffic.onReceived(buffer, start, length);
@@ -166,19 +168,18 @@ public final class FcoePort implements FcPort {
             fault = DiscardReason.PORT_DISABLED;
         } else if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
             boolean ours = to == ethernet.mac() && onVlan == vlan;
-            fault = ours ? receiveFcoe(from, buffer, start, length, arrival) : DiscardReason.NOT_FOR_THIS_PORT;
+            fault = ours ? receiveFcoe(from, buffer, start, length, tag, arrival) : DiscardReason.NOT_FOR_THIS_PORT;
         } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {
             FipRequest request =
                     FipRequest.parse(buffer.slice(start + Ethernet.HEADER_LENGTH, length - Ethernet.HEADER_LENGTH));
-            fault = isForThisPort(request, to, onVlan) ? receiveFip(from, request) : DiscardReason.NOT_FOR_THIS_PORT;
+            fault = isForThisPort(request, to, onVlan) ? receiveFip(from, request, onVlan) : DiscardReason.NOT_FOR_THIS_PORT;
         } else {
             fault = DiscardReason.NOT_FOR_THIS_PORT;
         }
         if (fault != null) logins.discard(fault);
     }
 
-    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length, long arrival) {
-        pause.onFrame(arrival);
+    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length, int tag, long arrival) {
         DiscardReason fault = FcoeFraming.unwrap(buffer, start, length, received);
         if (fault == null) fault = received.fault(FcFrame.MAX_LENGTH);
         if (fault != null) return fault;
@@ -188,6 +189,7 @@ public final class FcoePort implements FcPort {
             believed.onStrayFrame(received.source());
             return DiscardReason.NOT_LOGGED_IN;
         }
+        pause.onFrame(tag, arrival);
         received.setArrival(arrival);
         link.receive(received);
         return null;
@@ -196,13 +198,13 @@ public final class FcoePort implements FcPort {
     /** Only discovery may be multicast, and only the search for the VLAN may come from outside it. */
     private boolean isForThisPort(FipRequest request, long to, int onVlan) {
         return switch (request) {
-            case FipRequest.VlanRequest _ -> onVlan == Ethernet.UNTAGGED;
+            case FipRequest.VlanRequest _ -> true;
             case FipRequest.Solicitation _, FipRequest.Unusable _ -> onVlan == vlan;
             default -> onVlan == vlan && to == ethernet.mac();
         };
     }
 
-    private @Nullable DiscardReason receiveFip(long from, FipRequest request) {
+    private @Nullable DiscardReason receiveFip(long from, FipRequest request, int onVlan) {
         switch (request) {
             case FipRequest.Unusable(DiscardReason reason) -> {
                 return reason;
@@ -210,7 +212,7 @@ public final class FcoePort implements FcPort {
             case FipRequest.VlanRequest(long mac) -> {
                 if (mac != from) return DiscardReason.BAD_FIP;
                 if (vlan == Ethernet.UNTAGGED) return DiscardReason.UNSERVED_FIP;
-                transmit.notifyVlan(from);
+                transmit.notifyVlan(from, onVlan);
             }
             case FipRequest.Solicitation(long mac, int maxSize) -> {
                 if (mac != from) return DiscardReason.BAD_FIP;
@@ -262,6 +264,11 @@ public final class FcoePort implements FcPort {
         @Override
         public void send(int portId, FcFrame frame) {
             port.transmit.frame(portId, frame);
+        }
+
+        @Override
+        public void recall(Recall recall) {
+            port.ethernet.recall(recall);
         }
 
         @Override

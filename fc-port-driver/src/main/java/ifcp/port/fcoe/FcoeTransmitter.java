@@ -61,8 +61,8 @@ final class FcoeTransmitter {
         });
     }
 
-    void notifyVlan(long device) {
-        fip(device, Ethernet.UNTAGGED, Fip.VLAN_NOTIFICATION, 0, 0, out -> {
+    void notifyVlan(long device, int askedOn) {
+        fip(device, askedOn, Fip.VLAN_NOTIFICATION, 0, 0, out -> {
             Ethernet.writeMac(descriptor(out, Fip.MAC, 2), ethernet.mac());
             descriptor(out, Fip.VLAN, 1).writeShort(vlan);
         });

@@ -4,6 +4,7 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
+import ifcp.core.Recall;
 import ifcp.core.Traffic;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyLoop;
@@ -41,7 +42,7 @@ public final class FcoeTunnelPort implements TunnelPort {
         this.ethernet = ethernet;
         this.discards = discards;
         nanoClock = loop::nanoTime;
-        pause = new PriorityPause(ethernet, loop, traffic, settings.priority());
+        pause = new PriorityPause(ethernet, loop, traffic, settings);
     }
 
     /** As for an {@link FcoePort} on the gateway's first loop. */
@@ -53,7 +54,7 @@ public final class FcoeTunnelPort implements TunnelPort {
                 settings,
                 neighbour,
                 loop,
-                PacketSocket.open(settings.interfaceName(), loop, pinnedLoop, discards),
+                PacketSocket.open(settings, neighbour.isEmpty(), loop, pinnedLoop, discards),
                 discards);
     }
 
@@ -61,14 +62,14 @@ public final class FcoeTunnelPort implements TunnelPort {
     public void start(FrameSink received) {
         ethernet.start(new Ethernet.Receiver() {
             @Override
-            public void onFrame(ByteBuf buffer, int start, int length, int vlan, long arrival) {
+            public void onFrame(ByteBuf buffer, int start, int length, int tag, long arrival) {
                 traffic.onReceived(buffer, start, length);
-                pause.onFrame(arrival);
-                DiscardReason fault = faultOf(buffer, start, length, vlan);
+                DiscardReason fault = faultOf(buffer, start, length, tag & Ethernet.VLAN_MASK);
                 if (fault != null) {
                     discards.count(fault);
                     return;
                 }
+                pause.onFrame(tag, arrival);
                 view.setArrival(arrival);
                 received.send(view);
             }
@@ -122,6 +123,11 @@ public final class FcoeTunnelPort implements TunnelPort {
     @Override
     public void whenRoom(Runnable task) {
         ethernet.whenRoom(task);
+    }
+
+    @Override
+    public void recall(Recall recall) {
+        ethernet.recall(recall);
     }
 
     @Override

@@ -1,13 +1,15 @@
 package ifcp.port.fcoe;
 
+import static ifcp.port.fcoe.PacketCalls.SOL_PACKET;
+import static ifcp.port.fcoe.PacketCalls.SOL_SOCKET;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static java.util.Objects.requireNonNull;
 
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
+import ifcp.core.Recall;
 import ifcp.core.RoomWaiters;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.BatchEnd;
@@ -19,11 +21,10 @@ import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,32 +32,31 @@ import org.slf4j.LoggerFactory;
 
 /** A Linux packet socket on one interface, polled by the same epoll loop as the port's sessions. */
 final class PacketSocket implements Ethernet {
-    static final int SOL_PACKET = 263;
-
     private static final Logger LOG = LoggerFactory.getLogger(PacketSocket.class);
-    private static final int AF_PACKET = 17;
-    private static final int RAW_NONBLOCKING_CLOSE_ON_EXEC = 3 | 0x800 | 0x80000;
-    private static final short ALL_PROTOCOLS = 3;
-    private static final int SOL_SOCKET = 1;
     private static final int SO_ERROR = 4;
-    private static final int SO_SNDBUF = 7;
-    private static final int SO_ATTACH_FILTER = 26;
     private static final int PACKET_ADD_MEMBERSHIP = 1;
-    private static final int PACKET_STATISTICS = 6;
+    private static final short MULTICAST = 0;
+    private static final short PROMISCUOUS = 1;
+    private static final int CONTROL_PRIORITY = 7;
+    private static final int PACKET_QDISC_BYPASS = 20;
     private static final int PACKET_IGNORE_OUTGOING = 23;
 
     private static final int BATCH = 128;
-    private static final int QUEUED_FRAMES = 2048;
+    private static final int QUEUED_FRAMES = 4096;
     private static final Duration BUSY_RETRY = Duration.ofNanos(200_000);
+
+    /** A fast link empties a send buffer that the kernel has clamped before the usual retry. */
+    private static final Duration CLAMPED_RETRY = Duration.ofNanos(50_000);
+
+    private static final int CLOSING_RETRIES = 200;
 
     private final String name;
     private final NettyLoop loop;
     private final Libc libc;
     private final int fd;
-
-    /** A socket of its own, so that each sent frame that the kernel frees need not ask epoll whom to wake. */
-    private final int sendingFd;
-
+    private final boolean promiscuous;
+    private final LinuxSendingSocket sending;
+    private final OrderedSender sender;
     private final Discards discards;
     private final ReceiveRing ring;
     private final TransmitQueue queue;
@@ -76,42 +76,48 @@ final class PacketSocket implements Ethernet {
     private boolean closed;
 
     private PacketSocket(
-            String name, NettyLoop loop, OptionalInt pinnedLoop, Libc libc, int fd, int sendingFd, Discards discards)
-            throws IOException {
-        this.name = name;
+FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Libc libc, int fd, int sendingFd, Discards discards) throws IOException {
+        name = settings.interfaceName();
         this.loop = loop;
         this.libc = libc;
         this.fd = fd;
-        this.sendingFd = sendingFd;
+        // A card that filters VLANs passes those that it was not told of only in this mode.
+        promiscuous = anyAddress || settings.vlan() != UNTAGGED;
         this.discards = discards;
         state = InterfaceState.read(libc, fd, name)
                 .orElseThrow(() -> new IOException("there is no interface named " + name + ". `ip link` lists them"));
         Optional<String> unfitness = unfitness();
         if (unfitness.isPresent()) throw new IOException(unfitness.get());
         thread = new ThreadPolicy(libc, pinnedLoop);
-        sendingLoad = new LoadMeter(loop, thread::setBusy);
+        sending = new LinuxSendingSocket(libc, sendingFd, settings);
+        sender = new OrderedSender(sending, sending.largestBuffer(), settings.vlan(), discards);
+        sendingLoad = new LoadMeter(loop, busy -> {
+            thread.setBusy(busy);
+            sender.setHeavyLoad(busy);
+        });
         retry = new Alarm(loop);
         watch = new Alarm(loop);
-        queue = new TransmitQueue(libc, sendingFd, QUEUED_FRAMES, discards);
+        queue = new TransmitQueue(sender, QUEUED_FRAMES, discards);
         // Pause frames leave by the other socket, whose buffer is never full. They are no FC frames to count.
-        ahead = new TransmitQueue(libc, fd, 1, new Discards());
+        ahead = new TransmitQueue((headers, count, _, _) -> PacketCalls.send(libc, fd, headers, count), 1, new Discards());
         ring = new ReceiveRing(libc, fd, discards, loop.nanoTime());
     }
 
-    static PacketSocket open(String name, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
+    /** @param anyAddress whether it must receive frames for other MAC addresses than the interface's */
+    static PacketSocket open(FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
             throws IOException {
         if (!Epoll.isAvailable()) throw new IOException("an FCoE port needs 64-bit Linux");
         Libc libc = new Libc();
-        int fd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC, 0);
+        int fd = PacketCalls.open(libc);
         if (fd < 0 && libc.errno() == Libc.EPERM) {
-            throw new IOException("opening " + name + " needs the capability CAP_NET_RAW. Run the gateway as root,"
+            throw new IOException("opening " + settings.interfaceName() + " needs the capability CAP_NET_RAW. Run the gateway as root,"
                     + " or give its service AmbientCapabilities=CAP_NET_RAW");
         }
         libc.check("packet socket", fd);
-        int sendingFd = libc.socket(AF_PACKET, RAW_NONBLOCKING_CLOSE_ON_EXEC, 0);
+        int sendingFd = PacketCalls.open(libc);
         try {
             libc.check("packet socket", sendingFd);
-            PacketSocket socket = new PacketSocket(name, loop, pinnedLoop, libc, fd, sendingFd, discards);
+            PacketSocket socket = new PacketSocket(settings, anyAddress, loop, pinnedLoop, libc, fd, sendingFd, discards);
             socket.configure();
             socket.bind();
             return socket;
@@ -133,47 +139,36 @@ final class PacketSocket implements Ethernet {
 
     /** One socket takes both FIP and FCoE, so that a logout cannot overtake the frames before it. */
     private void configure() throws IOException {
-        int[][] program = {
-            {0x28, 0, 0, 12}, // load the EtherType
-            {0x15, 1, 0, TYPE_FCOE}, // equal: accept
-            {0x15, 0, 1, TYPE_FIP}, // not equal: ignore
-            {0x06, 0, 0, 0xFFFF},
-            {0x06, 0, 0, 0}
-        };
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment code = arena.allocate(JAVA_LONG, program.length);
-            ByteBuffer out = code.asByteBuffer().order(ByteOrder.nativeOrder());
-            for (int[] step : program)
-                out.putShort((short) step[0])
-                        .put((byte) step[1])
-                        .put((byte) step[2])
-                        .putInt(step[3]);
-            MemorySegment filter = arena.allocateFrom(JAVA_LONG, 0, code.address());
-            filter.set(JAVA_SHORT, 0, (short) program.length);
-            libc.check("packet filter", libc.setOption(fd, SOL_SOCKET, SO_ATTACH_FILTER, filter));
-            libc.check(
-                    "send buffer",
-                    libc.setOption(sendingFd, SOL_SOCKET, SO_SNDBUF, arena.allocateFrom(JAVA_INT, 4 << 20)));
-            libc.check(
-                    "packet options",
-                    libc.setOption(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, arena.allocateFrom(JAVA_INT, 1)));
-        }
+        SocketFilter.received().attach(libc, fd);
+        libc.check("packet options", PacketCalls.setOption(libc, fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1));
+        libc.check("packet options", bypassQueueDiscipline(true));
+        // Pause frames must not wait in the class of the data. Before Linux 5.17, 6 is the highest that we may ask for.
+        if (PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY) < 0)
+            libc.check("priority", PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY - 1));
+    }
+
+    /** In a queue discipline a pause frame would come late, and might push out a data frame. */
+    private int bypassQueueDiscipline(boolean bypass) {
+        return PacketCalls.setOption(libc, fd, SOL_PACKET, PACKET_QDISC_BYPASS, bypass ? 1 : 0);
     }
 
     private void bind() throws IOException {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment address = arena.allocate(20, 4);
-            address.set(JAVA_SHORT, 0, (short) AF_PACKET);
-            address.set(JAVA_INT, 4, state.index());
-            libc.check("bind", libc.bind(sendingFd, address));
-            address.set(JAVA_SHORT.withOrder(ByteOrder.BIG_ENDIAN), 2, ALL_PROTOCOLS);
-            libc.check("bind", libc.bind(fd, address));
+        sender.stopWatching();
+        sending.bind(state.index());
+        PacketCalls.bind(libc, fd, state.index(), PacketCalls.ALL_PROTOCOLS);
+        libc.check("multicast", join(MULTICAST));
+        if (promiscuous) libc.check("promiscuous mode", join(PROMISCUOUS));
+    }
 
+    /** A membership needs no CAP_NET_ADMIN, and ends with the socket. */
+    private int join(short kind) {
+        try (Arena arena = Arena.ofConfined()) {
             MemorySegment group = arena.allocate(16, 8);
             group.set(JAVA_INT, 0, state.index());
+            group.set(JAVA_SHORT, 4, kind);
             group.set(JAVA_SHORT, 6, (short) 6);
             for (int i = 0; i < 6; i++) group.set(JAVA_BYTE, 8L + i, (byte) (ALL_FORWARDERS >> (40 - 8 * i)));
-            libc.check("multicast", libc.setOption(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, group));
+            return libc.setOption(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, group);
         }
     }
 
@@ -210,7 +205,8 @@ final class PacketSocket implements Ethernet {
     private void inspect(Receiver receiver) {
         discards.count(
                 DiscardReason.RECEIVE_RING_FULL,
-                Integer.toUnsignedLong(libc.getOption(fd, SOL_PACKET, PACKET_STATISTICS, 2)[1]));
+                Integer.toUnsignedLong(libc.getOption(fd, SOL_PACKET, PacketCalls.PACKET_STATISTICS, 2)[1]));
+        sender.onSecond();
         InterfaceState before = state;
         Optional<InterfaceState> found = InterfaceState.read(libc, fd, name);
         state = found.orElse(before);
@@ -245,11 +241,23 @@ final class PacketSocket implements Ethernet {
     }
 
     @Override
+    public void recall(Recall recall) {
+        if (closed || queue.size() == 0) return;
+        queue.recall(recall, loop.nanoTime());
+        batchEnd.request(loop);
+    }
+
+    @Override
     public void sendAhead(ByteBuf frame) {
         if (closed) return;
         requireNonNull(ahead.claim()).writeBytes(frame, 0, frame.readableBytes());
         ahead.commit(0);
         ahead.flush(0);
+        if (ahead.size() == 0) return;
+        // The card's ring is full, and late is better than never.
+        bypassQueueDiscipline(false);
+        ahead.flush(0);
+        bypassQueueDiscipline(true);
         ahead.discardAll();
     }
 
@@ -274,22 +282,35 @@ final class PacketSocket implements Ethernet {
         committed = 0;
         // A full device queue raises no event when it drains, so a timer tries again.
         if (queue.size() == 0) retry.cancel();
-        else if (!retry.isSet()) retry.repeat(BUSY_RETRY, this::flush);
+        else if (!retry.isSet()) retry.set(sending.isBufferClamped() && sender.usesWholeBuffer() ? CLAMPED_RETRY : BUSY_RETRY, this::flush);
         waiters.wake(hasRoom);
     }
 
     @Override
     public void close() {
         if (closed) return;
-        queue.flush(loop.nanoTime());
+        sendTheRest();
         closed = true;
         retry.cancel();
         watch.cancel();
         sendingLoad.stop();
         if (reader != null) reader.stop();
         libc.close(fd);
-        libc.close(sendingFd);
+        sender.stopWatching();
+        sending.close();
         // Later, since a frame in the ring may be on the stack.
         loop.execute(() -> ring.unmap(libc));
+    }
+
+    /** The last frames tell devices that their logins are over, so the loop waits a moment to send them in order. */
+    private void sendTheRest() {
+        queue.flush(loop.nanoTime());
+        for (int i = 0; i < CLOSING_RETRIES && queue.size() > 0; i++) {
+            LockSupport.parkNanos(BUSY_RETRY.toNanos());
+            queue.flush(loop.nanoTime());
+        }
+        sender.finish();
+        queue.flush(loop.nanoTime());
+        queue.discardAll();
     }
 }

@@ -6,8 +6,12 @@ import ifcp.core.io.Loop;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.time.Duration;
+import java.util.Arrays;
 
-/** Keeps a link's storage priority paused (IEEE 802.1Qbb) while anybody wants that. */
+/**
+ * Keeps a link's storage priorities paused (IEEE 802.1Qbb) while anybody wants that: the port's own, 0 if it is untagged,
+ * and any that its devices have lately sent with.
+ */
 final class PriorityPause {
     private static final long PAUSE_ADDRESS = 0x0180C2000001L;
     private static final int MAC_CONTROL_AND_PRIORITY_PAUSE = 0x8808_0101;
@@ -23,20 +27,29 @@ final class PriorityPause {
     /** On a link so fast that the pause runs out before its renewal, frames that come again renew it. */
     private static final long EARLIEST_RENEWAL = Duration.ofMillis(1).toNanos() / 10;
 
+    private static final int PRIORITIES = 8;
+    private static final long REMEMBERED = Duration.ofSeconds(10).toNanos();
+
     private final Ethernet ethernet;
     private final Loop loop;
     private final Traffic traffic;
-    private final int priority;
+    private final int alwaysPaused;
+    private final long[] usedUntil = new long[PRIORITIES];
     private final Alarm renewal;
     private final ByteBuf frame = Unpooled.wrappedBuffer(new byte[LENGTH]);
     private int holders;
+
+    /** A bit for each priority. It only grows during a pause, since a paused priority shows no frames. */
+    private int paused;
+
     private long sentAt;
 
-    PriorityPause(Ethernet ethernet, Loop loop, Traffic traffic, int priority) {
+    PriorityPause(Ethernet ethernet, Loop loop, Traffic traffic, FcoeSettings settings) {
         this.ethernet = ethernet;
         this.loop = loop;
         this.traffic = traffic;
-        this.priority = priority;
+        alwaysPaused = 1 << settings.priority() | (settings.vlan() == Ethernet.UNTAGGED ? 1 : 0);
+        Arrays.fill(usedUntil, loop.nanoTime());
         renewal = new Alarm(loop);
     }
 
@@ -50,10 +63,13 @@ final class PriorityPause {
             if (--holders > 0) return;
             renewal.cancel();
             send(0);
+            paused = 0;
         };
     }
 
-    void onFrame(long arrival) {
+    /** A sound frame of one of the port's devices came with this VLAN tag. */
+    void onFrame(int tag, long arrival) {
+        usedUntil[tag >> Ethernet.PRIORITY_SHIFT] = arrival + REMEMBERED;
         if (holders > 0 && arrival - sentAt > EARLIEST_RENEWAL) send(LONGEST_PAUSE);
     }
 
@@ -61,9 +77,13 @@ final class PriorityPause {
         sentAt = loop.nanoTime();
         Ethernet.writeMac(Ethernet.writeMac(frame.clear(), PAUSE_ADDRESS), ethernet.mac())
                 .writeInt(MAC_CONTROL_AND_PRIORITY_PAUSE)
-                .setShort(ENABLED_PRIORITIES, 1 << priority)
-                .setShort(QUANTA + 2 * priority, quanta)
                 .writerIndex(LENGTH);
+        paused |= alwaysPaused;
+        for (int priority = 0; priority < PRIORITIES; priority++) {
+            if (usedUntil[priority] - sentAt > 0) paused |= 1 << priority;
+            frame.setShort(QUANTA + 2 * priority, (paused >> priority & 1) * quanta);
+        }
+        frame.setShort(ENABLED_PRIORITIES, paused);
         traffic.onSent(frame, 0, LENGTH);
         ethernet.sendAhead(frame);
     }

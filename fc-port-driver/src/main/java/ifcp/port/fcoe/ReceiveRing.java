@@ -49,8 +49,8 @@ final class ReceiveRing {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment version = arena.allocateFrom(JAVA_INT, TPACKET_V2);
             MemorySegment shape = arena.allocateFrom(JAVA_INT, BLOCK, BLOCKS, SLOT, SLOTS);
-            libc.check("ring version", libc.setOption(fd, PacketSocket.SOL_PACKET, PACKET_VERSION, version));
-            libc.check("receive ring", libc.setOption(fd, PacketSocket.SOL_PACKET, PACKET_RX_RING, shape));
+            libc.check("ring version", libc.setOption(fd, PacketCalls.SOL_PACKET, PACKET_VERSION, version));
+            libc.check("receive ring", libc.setOption(fd, PacketCalls.SOL_PACKET, PACKET_RX_RING, shape));
         }
         memory = libc.map(fd, (long) BLOCK * BLOCKS);
         view = Unpooled.wrappedBuffer(memory.asByteBuffer());
@@ -105,8 +105,8 @@ final class ReceiveRing {
             discards.count(DiscardReason.BAD_LENGTH);
             return;
         }
-        int vlan = memory.get(JAVA_SHORT, slot + VLAN_TAG) & 0x0FFF;
-        receiver.onFrame(view, slot + memory.get(JAVA_SHORT, slot + FRAME_OFFSET), length, vlan, arrival);
+        int tag = Short.toUnsignedInt(memory.get(JAVA_SHORT, slot + VLAN_TAG));
+        receiver.onFrame(view, slot + memory.get(JAVA_SHORT, slot + FRAME_OFFSET), length, tag, arrival);
     }
 
     void unmap(Libc libc) {

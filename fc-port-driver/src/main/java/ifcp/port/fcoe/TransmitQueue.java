@@ -5,7 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcTimeouts;
-import ifcp.core.linux.Libc;
+import ifcp.core.Recall;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.lang.foreign.Arena;
@@ -21,23 +21,44 @@ final class TransmitQueue {
     private static final int VECTOR_COUNT = 24;
     private static final int VECTOR_SIZE = 16;
 
-    private final Libc libc;
-    private final int fd;
+    private static final int TYPE = 12;
+
+    /** Where the frames go. */
+    interface Outlet {
+        int BUSY = 0;
+        int REFUSED = -1;
+
+        /** The most frames to offer at once. */
+        default int batch() {
+            return 1;
+        }
+
+        /**
+         * Returns how many frames it took, or that it is busy, or that it will never take the first.
+         *
+         * @param headers the address of their mmsghdr structures
+         * @param lane the VLAN and EtherType that they all have
+         */
+        int send(long headers, int count, int lane, long now);
+    }
+
+    private final Outlet outlet;
     private final int slots;
     private final Discards discards;
     private final MemorySegment headers;
     private final MemorySegment vectors;
     private final ByteBuf frames;
     private final long[] arrivals;
+    private final int[] lanes;
     private int first;
     private int size;
 
-    TransmitQueue(Libc libc, int fd, int slots, Discards discards) {
-        this.libc = libc;
-        this.fd = fd;
+    TransmitQueue(Outlet outlet, int slots, Discards discards) {
+        this.outlet = outlet;
         this.slots = slots;
         this.discards = discards;
         arrivals = new long[slots];
+        lanes = new int[slots];
         Arena arena = Arena.ofAuto();
         MemorySegment memory = arena.allocate((long) slots * SLOT, 64);
         frames = Unpooled.wrappedBuffer(memory.asByteBuffer());
@@ -59,33 +80,38 @@ final class TransmitQueue {
 
     void commit(long arrival) {
         int slot = freeSlot();
-        vectors.set(
-                JAVA_LONG,
-                (long) slot * VECTOR_SIZE + 8,
-                Objects.checkIndex(frames.writerIndex() - slot * SLOT, SLOT + 1));
+        int start = slot * SLOT;
+        vectors.set(JAVA_LONG, lengthAt(slot), Objects.checkIndex(frames.writerIndex() - start, SLOT + 1));
+        int type = frames.getUnsignedShort(start + TYPE);
+        lanes[slot] = type == Ethernet.TYPE_VLAN ? frames.getInt(start + TYPE + 2) & (Ethernet.VLAN_MASK << 16 | 0xFFFF) : type;
         arrivals[slot] = arrival;
         size++;
+    }
+
+    static int vlanOf(int lane) {
+        return lane >>> 16;
     }
 
     int size() {
         return size;
     }
 
-    /** The other half is kept for frames whose sender cannot wait. */
+    /** The rest is kept for frames whose sender cannot wait. */
     boolean hasRoom() {
-        return size < slots / 2;
+        return size < slots / 4;
     }
 
     /** Sends until the queue is empty or the interface is busy. */
     void flush(long now) {
         while (size > 0) {
+            int most = Math.min(Math.min(size, slots - first), outlet.batch());
+            int lane = lanes[first];
             int fresh = 0;
-            while (fresh < Math.min(size, slots - first) && !FcTimeouts.hasOverstayed(arrivals[first + fresh], now))
+            while (fresh < most && lanes[first + fresh] == lane && !FcTimeouts.hasOverstayed(arrivals[first + fresh], now))
                 fresh++;
-            int gone = fresh == 0 ? 0 : libc.sendMessages(fd, headers.address() + (long) first * HEADER_SIZE, fresh);
-            if (gone < 0 && (libc.errno() == Libc.EAGAIN || libc.errno() == Libc.ENOBUFS || libc.errno() == Libc.EINTR))
-                return;
-            if (gone <= 0) {
+            int gone = fresh == 0 ? Outlet.REFUSED : outlet.send(headers.address() + (long) first * HEADER_SIZE, fresh, lane, now);
+            if (gone == Outlet.BUSY) return;
+            if (gone == Outlet.REFUSED) {
                 discards.count(fresh == 0 ? DiscardReason.EXPIRED : DiscardReason.TRANSMIT_FAILED);
                 gone = 1;
             }
@@ -93,6 +119,33 @@ final class TransmitQueue {
             // Starting over keeps a queue that does not back up within the processor's cache.
             first = size == 0 ? 0 : (first + gone) % slots;
         }
+    }
+
+    /** Sends what it can first. The other frames close up, in their order. */
+    void recall(Recall recall, long now) {
+        flush(now);
+        int kept = 0;
+        for (int i = 0; i < size; i++) {
+            int slot = (first + i) % slots;
+            int header = slot * SLOT + FcoeFraming.FC_START + (vlanOf(lanes[slot]) == Ethernet.UNTAGGED ? 0 : Ethernet.TAG_LENGTH);
+            if ((lanes[slot] & 0xFFFF) == Ethernet.TYPE_FCOE && recall.covers(frames, header)) continue;
+            if (kept < i) move(slot, (first + kept) % slots);
+            kept++;
+        }
+        discards.count(DiscardReason.LOGIN_ENDED, size - kept);
+        size = kept;
+    }
+
+    private void move(int from, int to) {
+        long length = vectors.get(JAVA_LONG, lengthAt(from));
+        frames.setBytes(to * SLOT, frames, from * SLOT, (int) length);
+        vectors.set(JAVA_LONG, lengthAt(to), length);
+        arrivals[to] = arrivals[from];
+        lanes[to] = lanes[from];
+    }
+
+    private static long lengthAt(int slot) {
+        return (long) slot * VECTOR_SIZE + 8;
     }
 
     void discardAll() {

@@ -3,6 +3,7 @@ package ifcp.port.fcoe;
 import static ifcp.testing.Hex.bytes;
 
 import ifcp.core.Discards;
+import ifcp.core.Recall;
 import ifcp.core.RoomWaiters;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
@@ -26,6 +27,7 @@ public final class FakeEthernet implements Ethernet {
     private boolean room = true;
 
     public String problem;
+    public final List<Recall> recalls = new ArrayList<>();
 
     public FcPort port(Loop loop, int vlan, Discards discards) {
         this.loop = loop;
@@ -43,9 +45,9 @@ public final class FakeEthernet implements Ethernet {
                 new FcoeSettings("unused", 0, FcoeSettings.DEFAULT_PRIORITY, true), neighbour, loop, this, discards);
     }
 
-    public void receive(String frame, int vlan) {
+    public void receive(String frame, int tag) {
         byte[] bytes = bytes("ffffff" + frame + "ffffff");
-        receiver.onFrame(Unpooled.wrappedBuffer(bytes), 3, bytes.length - 6, vlan, loop.nanoTime());
+        receiver.onFrame(Unpooled.wrappedBuffer(bytes), 3, bytes.length - 6, tag, loop.nanoTime());
     }
 
     void loseLink() {
@@ -86,6 +88,11 @@ public final class FakeEthernet implements Ethernet {
     @Override
     public void commit(long arrival) {
         sent.add(ByteBufUtil.hexDump(slot));
+    }
+
+    @Override
+    public void recall(Recall recall) {
+        recalls.add(recall);
     }
 
     @Override

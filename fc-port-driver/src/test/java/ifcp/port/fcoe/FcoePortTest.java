@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
+import ifcp.core.Recall;
 import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.port.FcPort;
+import ifcp.port.LoginLink;
 import ifcp.port.VirtualLink;
 import ifcp.testing.Hex;
 import ifcp.testing.VirtualTime;
@@ -314,7 +316,7 @@ class FcoePortTest {
 
     @Test
     void aPauseIsRenewedUntilItsLastHolderLetsGo() {
-        String pause = hex("0180c2000001" + FORWARDER + "8808 0101 0008 0000 0000 0000 ffff 00*8 00*26");
+        String pause = hex("0180c2000001" + FORWARDER + "8808 0101 0009 ffff 0000 0000 ffff 00*8 00*26");
         VirtualLink link = logIn();
         Runnable first = link.pause();
         Runnable second = link.pause();
@@ -332,6 +334,45 @@ class FcoePortTest {
         second.run();
         time.advanceMillis(5);
         assertThat(ethernet.take()).containsExactly(pause.replace("ffff", "0000"));
+    }
+
+    @Test
+    void aTaggedPortAlsoPausesThePrioritiesThatItsDevicesLatelySentWith() {
+        port.stop();
+        start(923);
+        VirtualLink link = logIn();
+        String start = "0180c2000001" + FORWARDER + "8808 0101";
+        ethernet.receive(fcoe(FORWARDER, GRANTED, DATA), 0xa39b);
+        ethernet.receive(fcoe(FORWARDER, GRANTED, DATA), 0xc39c);
+        ethernet.receive(fcoe(FORWARDER, OTHER_NODE, DATA), 0xe39b);
+        link.pause().run();
+        assertThat(ethernet.take())
+                .containsExactly(hex(start + "0028 0000 0000 0000 ffff 0000 ffff 00*30"), hex(start + "0028 00*42"));
+
+        time.advanceSeconds(11);
+        ethernet.take();
+        link.pause();
+        assertThat(ethernet.take()).containsExactly(hex(start + "0008 0000 0000 0000 ffff 00*34"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0001, 81006001", "639b, 8100639b", "0ffe, 81006ffe", "6000, ''"})
+    void aVlanRequestIsAnsweredOnTheVlanThatItCameFrom(String tag, String replyTag) {
+        port.stop();
+        start(923);
+        ethernet.receive(
+                "011018010002" + NODE + "8914 1000 0004 0001 0002 0000 0202" + NODE, Integer.parseInt(tag, 16));
+
+        assertThat(ethernet.take())
+                .containsExactly(hex(NODE + FORWARDER + replyTag + "8914 1000 0004 0002 0003 0000 0202" + FORWARDER
+                        + "0e01039b 00*24"));
+    }
+
+    @Test
+    void aRecallReachesTheInterface() {
+        ((LoginLink) logIn()).device().recall(new Recall(0x020100, 0x010100));
+
+        assertThat(ethernet.recalls).containsExactly(new Recall(0x020100, 0x010100));
     }
 
     @Test

@@ -28,6 +28,7 @@ public final class Libc {
     private static final int READ_WRITE = 3;
     private static final int MAP_SHARED = 1;
     private static final int MSG_DONTWAIT = 0x40;
+    private static final long SIOCOUTQ = 0x5411;
 
     private static final Linker.Option KEEP_ERRNO = Linker.Option.captureCallState("errno");
     private static final long ERRNO =
@@ -48,6 +49,7 @@ public final class Libc {
     private static final MethodHandle SET_POLICY = call("sched_setscheduler", JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS);
     private static final MethodHandle GET_AFFINITY = call("sched_getaffinity", JAVA_INT, JAVA_INT, JAVA_LONG, ADDRESS);
     private static final MethodHandle SET_AFFINITY = call("sched_setaffinity", JAVA_INT, JAVA_INT, JAVA_LONG, ADDRESS);
+    private static final MethodHandle GET_PROCESSOR = call("sched_getcpu", JAVA_INT);
     private static final MethodHandle STRERROR = call("strerror", JAVA_LONG, JAVA_INT);
     private static final MethodHandle IOCTL = link(
             "ioctl",
@@ -56,6 +58,7 @@ public final class Libc {
             Linker.Option.firstVariadicArg(2));
 
     private final MemorySegment state = Arena.ofAuto().allocate(Linker.Option.captureStateLayout());
+    private final MemorySegment answer = Arena.ofAuto().allocate(JAVA_INT);
 
     private static MethodHandle call(String name, MemoryLayout result, MemoryLayout... arguments) {
         return link(name, FunctionDescriptor.of(result, arguments), KEEP_ERRNO);
@@ -124,7 +127,7 @@ public final class Libc {
     public BitSet processors() {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment mask = arena.allocate(JAVA_LONG, PROCESSOR_WORDS);
-            invoke(GET_AFFINITY, 0, mask.byteSize(), mask);
+            readProcessors(mask);
             return BitSet.valueOf(mask.toArray(JAVA_LONG));
         }
     }
@@ -133,16 +136,51 @@ public final class Libc {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment mask =
                     arena.allocateFrom(JAVA_LONG, Arrays.copyOf(processors.toLongArray(), PROCESSOR_WORDS));
-            invoke(SET_AFFINITY, 0, mask.byteSize(), mask);
+            writeProcessors(mask);
         }
     }
 
-    /** The one call on the data path, and so the one that boxes nothing. */
+    /** This call and the next four are on the data path, and so box nothing. */
     public int sendMessages(int fd, long headers, int count) {
         try {
             return (int) SENDMMSG.invokeExact(state, fd, headers, count, MSG_DONTWAIT);
         } catch (Throwable impossible) {
             throw new LinkageError("sendmmsg", impossible);
+        }
+    }
+
+    /** The memory of what a socket has sent and the kernel still holds; 0 if that cannot be read. */
+    public int unsentBytes(int fd) {
+        try {
+            return (int) IOCTL.invokeExact(state, fd, SIOCOUTQ, answer) < 0 ? 0 : answer.get(JAVA_INT, 0);
+        } catch (Throwable impossible) {
+            throw new LinkageError("ioctl", impossible);
+        }
+    }
+
+    /** The one that the calling thread runs on. */
+    public int processor() {
+        try {
+            return (int) GET_PROCESSOR.invokeExact(state);
+        } catch (Throwable impossible) {
+            throw new LinkageError("sched_getcpu", impossible);
+        }
+    }
+
+    /** As {@link #processors}, into a bit mask. */
+    public int readProcessors(MemorySegment mask) {
+        try {
+            return (int) GET_AFFINITY.invokeExact(state, 0, mask.byteSize(), mask);
+        } catch (Throwable impossible) {
+            throw new LinkageError("sched_getaffinity", impossible);
+        }
+    }
+
+    public int writeProcessors(MemorySegment mask) {
+        try {
+            return (int) SET_AFFINITY.invokeExact(state, 0, mask.byteSize(), mask);
+        } catch (Throwable impossible) {
+            throw new LinkageError("sched_setaffinity", impossible);
         }
     }
 

@@ -1,0 +1,145 @@
+package ifcp.port.fcoe;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+
+/**
+ * Hands frames to the kernel so that they stay in order and none is lost unseen. Linux picks a transmit queue by the
+ * sending processor, or by EtherType and VLAN, so we change either only while the kernel holds none of our frames. A queue
+ * discipline may drop a frame that it has accepted, so we compare what we sent with what reached the driver.
+ *
+ * <p>Both cost time, and are done only while the interface is seen to queue frames, which a bare veth never does.
+ */
+final class OrderedSender implements TransmitQueue.Outlet {
+    /** What the kernel charges to the socket for a full frame. */
+    static final int FRAME_MEMORY = 4352;
+
+    private static final int BATCH = 128;
+
+    /** Longer than the advertisement period, so that an idle card stays watched. */
+    private static final int SECONDS_WATCHED = 10;
+
+    private final SendingSocket socket;
+    private final SendWindow window;
+    private final int vlan;
+    private final Discards discards;
+
+    /** As last seen. Only our sending raises it. */
+    private int backlog;
+
+    private int lastLane;
+    private int lastProcessor;
+    private int secondsLeftToWatch;
+    private boolean counting;
+    private long unconfirmed;
+
+    /** The counts can be compared only while the kernel is empty, so nothing is sent until then. */
+    private boolean comparisonDue;
+
+    private boolean heavyLoad;
+    private boolean finishing;
+
+    /** @param sendBuffer the largest that the kernel grants, in bytes */
+    OrderedSender(SendingSocket socket, int sendBuffer, int vlan, Discards discards) {
+        this.socket = socket;
+        this.vlan = vlan;
+        this.discards = discards;
+        window = new SendWindow(sendBuffer / FRAME_MEMORY, frames -> socket.limitBacklog(frames * FRAME_MEMORY));
+    }
+
+    void setHeavyLoad(boolean heavy) {
+        heavyLoad = heavy;
+    }
+
+    /** Whether the kernel's limit on the send buffer is all that bounds its backlog. */
+    boolean usesWholeBuffer() {
+        return window.isWidest();
+    }
+
+    /** One at a time shows the first frame that is queued, before a second can push it out or overtake it. */
+    @Override
+    public int batch() {
+        return isWatching() || heavyLoad ? BATCH : 1;
+    }
+
+    @Override
+    public int send(long headers, int count, int lane, long now) {
+        if (finishing) return socket.send(headers, count);
+        look();
+        if (backlog == 0) window.onKernelEmpty(now);
+        else window.onKernelBusy(now);
+        if (backlog > 0 && (comparisonDue || lane != lastLane)) return BUSY;
+        if (backlog >= window.frames() * FRAME_MEMORY) {
+            window.onFull(now);
+            return BUSY;
+        }
+        int sent = isWatching() ? sendFromOneProcessor(headers, count) : socket.send(headers, count);
+        if (sent <= 0) return sent;
+        lastLane = lane;
+        window.onSent(sent);
+        if (isWatching() && TransmitQueue.vlanOf(lane) == vlan) unconfirmed += sent;
+        backlog = socket.backlog();
+        if (backlog > 0) watch();
+        return sent;
+    }
+
+    private int sendFromOneProcessor(long headers, int count) {
+        int processor = socket.holdProcessor();
+        try {
+            if (backlog > 0 && processor != lastProcessor) return BUSY;
+            lastProcessor = processor;
+            return socket.send(headers, count);
+        } finally {
+            socket.releaseProcessor();
+        }
+    }
+
+    void onSecond() {
+        window.onSecond();
+        if (!isWatching()) return;
+        comparisonDue = true;
+        look();
+        if (backlog == 0 && --secondsLeftToWatch == 0) stopWatching();
+    }
+
+    /** From now on the kernel gets all that it takes, since the socket is about to be closed. */
+    void finish() {
+        finishing = true;
+        window.widen();
+    }
+
+    /** Also for when the interface has been replaced. */
+    void stopWatching() {
+        if (counting) socket.stopCounting();
+        counting = false;
+        secondsLeftToWatch = 0;
+        backlog = 0;
+        comparisonDue = false;
+        window.narrow();
+    }
+
+    private boolean isWatching() {
+        return secondsLeftToWatch > 0;
+    }
+
+    private void watch() {
+        if (!isWatching()) {
+            counting = socket.startCounting();
+            // The count may or may not include what is queued now, so it begins after that.
+            unconfirmed = 0;
+            comparisonDue = true;
+        }
+        secondsLeftToWatch = SECONDS_WATCHED;
+    }
+
+    private void look() {
+        if (backlog > 0) backlog = socket.backlog();
+        if (backlog > 0 || !comparisonDue) return;
+        long lost = counting ? unconfirmed - socket.takeCount() : 0;
+        unconfirmed = 0;
+        comparisonDue = false;
+        if (lost <= 0) return;
+        discards.count(DiscardReason.TRANSMIT_FAILED, lost);
+        window.narrow();
+    }
+}
