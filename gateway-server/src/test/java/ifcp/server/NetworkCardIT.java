@@ -75,7 +75,13 @@ class NetworkCardIT {
 
     private int failedTransmissions() throws Exception {
         Matcher count = Pattern.compile("transmit_failed (\\d+)")
-                .matcher(lab.run(Programs.IFCP, "status", "--admin", "127.0.0.1:8421", "--data", lab.directory.toString())
+                .matcher(lab.run(
+                                Programs.IFCP,
+                                "status",
+                                "--admin",
+                                "127.0.0.1:8421",
+                                "--data",
+                                lab.directory.toString())
                         .output());
         return count.find() ? Integer.parseInt(count.group(1)) : 0;
     }
@@ -94,7 +100,8 @@ class NetworkCardIT {
         assertThat(lab.succeed(python, "-c", SOLICIT, tag)).isEqualTo("300\n");
 
         tc("parent 1:1 pfifo_head_drop limit 1");
-        int lost = 300 - Integer.parseInt(lab.succeed(python, "-c", SOLICIT, tag).strip());
+        int lost =
+                300 - Integer.parseInt(lab.succeed(python, "-c", SOLICIT, tag).strip());
         assertThat(lost).isPositive();
         // The periodic advertisement may be among the dropped frames.
         assertThat(failedTransmissions()).isBetween(lost, lost + 1);
@@ -104,7 +111,8 @@ class NetworkCardIT {
     void framesKeepTheirOrderWhenTheLoopChangesProcessor() throws Exception {
         String taskset = Outside.program("taskset");
         String load = lab.directory.resolve("fcoe-load").toString();
-        Assumptions.assumeTrue(Outside.run(taskset, "1", taskset, "2", "true").status() == 0, "needs processors 0 and 1");
+        Assumptions.assumeTrue(
+                Outside.run(taskset, "1", taskset, "2", "true").status() == 0, "needs processors 0 and 1");
         assertThat(Outside.run(Outside.program("cc"), "-O2", "-o", load, "lab/fcoe-load.c"))
                 .isEqualTo(new Outside.Run(0, ""));
         String queues = "/sys/class/net/fc2/queues/";

@@ -30,7 +30,8 @@ final class FcoeFraming {
 
     static ByteBuf appendEthernetHeader(ByteBuf out, long to, long from, int vlan, int priority, int type) {
         Ethernet.writeMac(Ethernet.writeMac(out, to), from);
-        if (vlan != Ethernet.UNTAGGED) out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << Ethernet.PRIORITY_SHIFT | vlan);
+        if (vlan != Ethernet.UNTAGGED)
+            out.writeShort(Ethernet.TYPE_VLAN).writeShort(priority << Ethernet.PRIORITY_SHIFT | vlan);
         return out.writeShort(type);
     }
 }

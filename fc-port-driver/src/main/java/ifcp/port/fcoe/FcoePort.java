@@ -72,11 +72,7 @@ public final class FcoePort implements FcPort {
         Discards discards = ofGateway.newPart();
         OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(loopNumber) : OptionalInt.empty();
         return new FcoePort(
-                settings,
-                loop,
-                PacketSocket.open(settings, false, loop, pinnedLoop, discards),
-                gateway,
-                discards);
+                settings, loop, PacketSocket.open(settings, false, loop, pinnedLoop, discards), gateway, discards);
     }
 
     @Override
@@ -172,14 +168,17 @@ public final class FcoePort implements FcPort {
         } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {
             FipRequest request =
                     FipRequest.parse(buffer.slice(start + Ethernet.HEADER_LENGTH, length - Ethernet.HEADER_LENGTH));
-            fault = isForThisPort(request, to, onVlan) ? receiveFip(from, request, onVlan) : DiscardReason.NOT_FOR_THIS_PORT;
+            fault = isForThisPort(request, to, onVlan)
+                    ? receiveFip(from, request, onVlan)
+                    : DiscardReason.NOT_FOR_THIS_PORT;
         } else {
             fault = DiscardReason.NOT_FOR_THIS_PORT;
         }
         if (fault != null) logins.discard(fault);
     }
 
-    private @Nullable DiscardReason receiveFcoe(long from, ByteBuf buffer, int start, int length, int tag, long arrival) {
+    private @Nullable DiscardReason receiveFcoe(
+            long from, ByteBuf buffer, int start, int length, int tag, long arrival) {
         DiscardReason fault = FcoeFraming.unwrap(buffer, start, length, received);
         if (fault == null) fault = received.fault(FcFrame.MAX_LENGTH);
         if (fault != null) return fault;

@@ -110,7 +110,10 @@ final class LinuxSendingSocket implements SendingSocket {
             PacketCalls.bind(libc, countingFd, interfaceIndex, PacketCalls.ALL_PROTOCOLS);
             return true;
         } catch (IOException failure) {
-            LOG.warn("Port {} cannot count what its queue discipline drops: {}", settings.portName(), failure.getMessage());
+            LOG.warn(
+                    "Port {} cannot count what its queue discipline drops: {}",
+                    settings.portName(),
+                    failure.getMessage());
             stopCounting();
             return false;
         }

@@ -76,7 +76,15 @@ final class PacketSocket implements Ethernet {
     private boolean closed;
 
     private PacketSocket(
-FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Libc libc, int fd, int sendingFd, Discards discards) throws IOException {
+            FcoeSettings settings,
+            boolean anyAddress,
+            NettyLoop loop,
+            OptionalInt pinnedLoop,
+            Libc libc,
+            int fd,
+            int sendingFd,
+            Discards discards)
+            throws IOException {
         name = settings.interfaceName();
         this.loop = loop;
         this.libc = libc;
@@ -99,25 +107,29 @@ FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoo
         watch = new Alarm(loop);
         queue = new TransmitQueue(sender, QUEUED_FRAMES, discards);
         // Pause frames leave by the other socket, whose buffer is never full. They are no FC frames to count.
-        ahead = new TransmitQueue((headers, count, _, _) -> PacketCalls.send(libc, fd, headers, count), 1, new Discards());
+        ahead = new TransmitQueue(
+                (headers, count, _, _) -> PacketCalls.send(libc, fd, headers, count), 1, new Discards());
         ring = new ReceiveRing(libc, fd, discards, loop.nanoTime());
     }
 
     /** @param anyAddress whether it must receive frames for other MAC addresses than the interface's */
-    static PacketSocket open(FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
+    static PacketSocket open(
+            FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
             throws IOException {
         if (!Epoll.isAvailable()) throw new IOException("an FCoE port needs 64-bit Linux");
         Libc libc = new Libc();
         int fd = PacketCalls.open(libc);
         if (fd < 0 && libc.errno() == Libc.EPERM) {
-            throw new IOException("opening " + settings.interfaceName() + " needs the capability CAP_NET_RAW. Run the gateway as root,"
+            throw new IOException("opening " + settings.interfaceName()
+                    + " needs the capability CAP_NET_RAW. Run the gateway as root,"
                     + " or give its service AmbientCapabilities=CAP_NET_RAW");
         }
         libc.check("packet socket", fd);
         int sendingFd = PacketCalls.open(libc);
         try {
             libc.check("packet socket", sendingFd);
-            PacketSocket socket = new PacketSocket(settings, anyAddress, loop, pinnedLoop, libc, fd, sendingFd, discards);
+            PacketSocket socket =
+                    new PacketSocket(settings, anyAddress, loop, pinnedLoop, libc, fd, sendingFd, discards);
             socket.configure();
             socket.bind();
             return socket;
@@ -144,7 +156,9 @@ FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoo
         libc.check("packet options", bypassQueueDiscipline(true));
         // Pause frames must not wait in the class of the data. Before Linux 5.17, 6 is the highest that we may ask for.
         if (PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY) < 0)
-            libc.check("priority", PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY - 1));
+            libc.check(
+                    "priority",
+                    PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY - 1));
     }
 
     /** In a queue discipline a pause frame would come late, and might push out a data frame. */
@@ -282,7 +296,8 @@ FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoo
         committed = 0;
         // A full device queue raises no event when it drains, so a timer tries again.
         if (queue.size() == 0) retry.cancel();
-        else if (!retry.isSet()) retry.set(sending.isBufferClamped() && sender.usesWholeBuffer() ? CLAMPED_RETRY : BUSY_RETRY, this::flush);
+        else if (!retry.isSet())
+            retry.set(sending.isBufferClamped() && sender.usesWholeBuffer() ? CLAMPED_RETRY : BUSY_RETRY, this::flush);
         waiters.wake(hasRoom);
     }
 

@@ -83,7 +83,9 @@ final class TransmitQueue {
         int start = slot * SLOT;
         vectors.set(JAVA_LONG, lengthAt(slot), Objects.checkIndex(frames.writerIndex() - start, SLOT + 1));
         int type = frames.getUnsignedShort(start + TYPE);
-        lanes[slot] = type == Ethernet.TYPE_VLAN ? frames.getInt(start + TYPE + 2) & (Ethernet.VLAN_MASK << 16 | 0xFFFF) : type;
+        lanes[slot] = type == Ethernet.TYPE_VLAN
+                ? frames.getInt(start + TYPE + 2) & (Ethernet.VLAN_MASK << 16 | 0xFFFF)
+                : type;
         arrivals[slot] = arrival;
         size++;
     }
@@ -107,9 +109,12 @@ final class TransmitQueue {
             int most = Math.min(Math.min(size, slots - first), outlet.batch());
             int lane = lanes[first];
             int fresh = 0;
-            while (fresh < most && lanes[first + fresh] == lane && !FcTimeouts.hasOverstayed(arrivals[first + fresh], now))
-                fresh++;
-            int gone = fresh == 0 ? Outlet.REFUSED : outlet.send(headers.address() + (long) first * HEADER_SIZE, fresh, lane, now);
+            while (fresh < most
+                    && lanes[first + fresh] == lane
+                    && !FcTimeouts.hasOverstayed(arrivals[first + fresh], now)) fresh++;
+            int gone = fresh == 0
+                    ? Outlet.REFUSED
+                    : outlet.send(headers.address() + (long) first * HEADER_SIZE, fresh, lane, now);
             if (gone == Outlet.BUSY) return;
             if (gone == Outlet.REFUSED) {
                 discards.count(fresh == 0 ? DiscardReason.EXPIRED : DiscardReason.TRANSMIT_FAILED);
@@ -127,7 +132,9 @@ final class TransmitQueue {
         int kept = 0;
         for (int i = 0; i < size; i++) {
             int slot = (first + i) % slots;
-            int header = slot * SLOT + FcoeFraming.FC_START + (vlanOf(lanes[slot]) == Ethernet.UNTAGGED ? 0 : Ethernet.TAG_LENGTH);
+            int header = slot * SLOT
+                    + FcoeFraming.FC_START
+                    + (vlanOf(lanes[slot]) == Ethernet.UNTAGGED ? 0 : Ethernet.TAG_LENGTH);
             if ((lanes[slot] & 0xFFFF) == Ethernet.TYPE_FCOE && recall.covers(frames, header)) continue;
             if (kept < i) move(slot, (first + kept) % slots);
             kept++;
