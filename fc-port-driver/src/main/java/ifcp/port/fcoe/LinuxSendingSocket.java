@@ -41,7 +41,7 @@ final class LinuxSendingSocket implements SendingSocket {
                     "Port {} gets a send buffer of only {} KiB, which can slow a fast link."
                             + " Run: sysctl -w net.core.wmem_max={}",
                     settings.portName(),
-                    largestBuffer / 2 >> 10,
+                    largestBuffer / 2 / 1024,
                     WANTED_BUFFER);
         }
         // The kernel chooses a card's traffic class by this, and not by the tag.
