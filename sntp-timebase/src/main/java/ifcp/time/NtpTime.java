@@ -1,9 +1,13 @@
 package ifcp.time;
 
 import java.time.Instant;
+import java.util.Locale;
 
 /** Arithmetic on 64-bit NTP time. It wraps with the seconds field, so differences stay right across 2036. */
 final class NtpTime {
+    /** RFC 4172 lets a server's clock advance in steps of 125 ms, so no smaller difference counts as a jump. */
+    static final long LEAST_JUMP_NANOS = 150_000_000;
+
     private static final long NANOS_PER_SECOND = 1_000_000_000L;
     private static final long SECONDS_TO_UNIX_EPOCH = 2_208_988_800L;
 
@@ -27,5 +31,13 @@ final class NtpTime {
     static long nanosBetween(long from, long to) {
         long span = to - from;
         return (span >> 32) * NANOS_PER_SECOND + (((span & 0xFFFFFFFFL) * NANOS_PER_SECOND) >>> 32);
+    }
+
+    static String seconds(long nanos) {
+        return String.format(Locale.ROOT, "%.3f s", nanos / 1e9);
+    }
+
+    static String aheadOrBehind(long nanos) {
+        return seconds(Math.abs(nanos)) + (nanos < 0 ? " behind" : " ahead of");
     }
 }

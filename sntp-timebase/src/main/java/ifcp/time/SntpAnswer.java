@@ -2,8 +2,25 @@ package ifcp.time;
 
 /** The outcome of asking one time server once. */
 sealed interface SntpAnswer {
-    /** It was {@code time} when the monotonic clock read {@code atNanos}. */
-    record Time(long time, long atNanos) implements SntpAnswer {}
+    /**
+     * It was {@code time} when the monotonic clock read {@code atNanos}.
+     *
+     * @param errorNanos how far off that may be by the server's own word: its root distance and half the round trip
+     */
+    record Time(long time, long atNanos, long errorNanos) implements SntpAnswer {
+        Time(long time, long atNanos) {
+            this(time, atNanos, 0);
+        }
+
+        /** The time at another reading of the monotonic clock. */
+        long at(long nanos) {
+            return NtpTime.plus(time, nanos - atNanos);
+        }
+
+        long nanosAheadOf(Time other) {
+            return NtpTime.nanosBetween(other.at(atNanos), time);
+        }
+    }
 
     record Failure(String cause) implements SntpAnswer {}
 

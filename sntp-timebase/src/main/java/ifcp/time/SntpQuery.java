@@ -20,6 +20,8 @@ final class SntpQuery {
     private static final Duration TIMEOUT = Duration.ofSeconds(2);
     private static final Set<String> KISS_CODES = Set.of("DENY", "RSTR", "RATE");
     private static final int MAX_STRATUM = 15;
+    /** NTP's greatest dispersion, with which a server says that its time is unknown. */
+    private static final long UNUSABLE_DISTANCE_NANOS = Duration.ofSeconds(16).toNanos();
 
     private SntpQuery() {}
 
@@ -54,10 +56,19 @@ final class SntpQuery {
             return new SntpAnswer.Failure("the server is not synchronized itself");
         }
         if (transmit == 0) return new SntpAnswer.Failure("the reply holds no time");
+        long distance = rootDistanceNanos(reply);
+        if (distance >= UNUSABLE_DISTANCE_NANOS)
+            return new SntpAnswer.Failure("its root distance says that it may be off by " + NtpTime.seconds(distance));
         long roundTrip = receivedNanos - sentNanos;
         long atServer = NtpTime.nanosBetween(reply.getReceiveTimeStamp().ntpValue(), transmit);
         long oneWay = (roundTrip - Math.clamp(atServer, 0, roundTrip)) / 2;
-        return new SntpAnswer.Time(NtpTime.plus(transmit, oneWay), receivedNanos);
+        return new SntpAnswer.Time(NtpTime.plus(transmit, oneWay), receivedNanos, distance + oneWay);
+    }
+
+    /** Both fields have 16 bits of fraction, and the delay has a sign. */
+    private static long rootDistanceNanos(NtpV3Packet reply) {
+        long distance = Math.abs((long) reply.getRootDelay()) / 2 + Integer.toUnsignedLong(reply.getRootDispersion());
+        return NtpTime.nanosBetween(0, distance << 16);
     }
 
     /**

@@ -1,12 +1,12 @@
 package ifcp.time;
 
-import static java.util.Objects.requireNonNull;
-
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -21,61 +21,69 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Time from SNTP servers, carried between polls on the monotonic clock so that a step of the host's clock changes
- * nothing. It counts as lost when the drift since the last answer could exceed a tenth of IP_TOV.
+ * nothing. It counts as lost when the drift since the last believed answer could exceed a tenth of IP_TOV.
  */
 public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SntpTimeBase.class);
     private static final Duration POLL = Duration.ofSeconds(64);
-    /** The least that RFC 4330 allows between requests to one server. */
-    private static final Duration FIRST_RETRY = Duration.ofSeconds(15);
+    /** A server that creeps no faster than clocks drift shows only beside the others. */
+    private static final int POLLS_BETWEEN_COMPARISONS = 16;
 
-    private static final Duration REST_AFTER_KISS = Duration.ofSeconds(1024);
-    /** Two clocks of 100 ppm each drift apart by one part in this many. */
-    private static final int DRIFT_DIVISOR = 5000;
+    private enum Fault {
+        NO_TIME,
+        DISAGREES,
+        ROUGH
+    }
 
     private final Loop loop;
-
-    private final BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask;
-
+    private final SntpServers servers;
+    private final TimeJudge judge;
     private final Alarm nextPoll;
-    private final Map<InetSocketAddress, Long> restingUntil = new HashMap<>();
-    private List<InetSocketAddress> servers;
-    private volatile long holdoverNanos;
-    private int current;
-    private Duration retry = FIRST_RETRY;
-    private boolean closed;
-    /** Tells the answer that we wait for from one that a change of servers has outdated. */
-    private int questions;
+    /** What the log last said of a listed server, so that a lasting fault is logged once. */
+    private final Map<InetSocketAddress, Fault> faults = new HashMap<>();
 
-    private volatile SntpAnswer.@Nullable Time last;
-    private volatile @Nullable InetSocketAddress lastServer;
+    private volatile long holdoverNanos;
+    private Duration retry = SntpServers.LEAST_INTERVAL;
+    private int pollsUntilComparison;
+    private int unconfirmedPolls;
+    private boolean closed;
+
+    private volatile @Nullable Witness believed;
     private volatile String problem = "no time server has answered yet";
 
+    /** With no host's clock to settle a tie. */
     SntpTimeBase(
             Loop loop,
             List<InetSocketAddress> servers,
             Duration ipTov,
             BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask) {
+        this(loop, servers, ipTov, () -> UNSYNCHRONIZED, ask);
+    }
+
+    SntpTimeBase(
+            Loop loop,
+            List<InetSocketAddress> servers,
+            Duration ipTov,
+            TimeBase hostClock,
+            BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask) {
         this.loop = loop;
-        this.servers = List.copyOf(servers);
-        this.ask = ask;
-        holdoverNanos = holdover(ipTov);
+        this.servers = new SntpServers(loop, ask);
+        this.servers.replace(servers);
+        judge = new TimeJudge(ipTov, nanos -> hostClock.at(nanos, loop::nanoTime));
+        holdoverNanos = TimeJudge.holdoverNanos(ipTov);
         nextPoll = new Alarm(loop);
     }
 
-    private static long holdover(Duration ipTov) {
-        return ipTov.toNanos() / 10 * DRIFT_DIVISOR;
-    }
-
-    /** The time that we have holds until a new server answers. */
+    /** The time that we have holds until a new server is believed. */
     @Override
     public void configure(List<InetSocketAddress> newServers, Duration ipTov) {
-        holdoverNanos = holdover(ipTov);
-        if (newServers.equals(servers)) return;
-        servers = List.copyOf(newServers);
-        restingUntil.keySet().retainAll(servers);
-        current = 0;
-        retry = FIRST_RETRY;
+        holdoverNanos = TimeJudge.holdoverNanos(ipTov);
+        judge.configure(ipTov);
+        if (!servers.replace(newServers)) return;
+        faults.keySet().retainAll(newServers);
+        retry = SntpServers.LEAST_INTERVAL;
+        pollsUntilComparison = 0;
+        unconfirmedPolls = 0;
         nextPoll.cancel();
         poll();
     }
@@ -86,6 +94,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
                 loop,
                 servers,
                 ipTov,
+                () -> NtpTime.of(Instant.now()),
                 (server, answered) -> Thread.startVirtualThread(() -> {
                     SntpAnswer answer = SntpQuery.ask(server, loop::nanoTime);
                     loop.execute(() -> answered.accept(answer));
@@ -101,17 +110,17 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
 
     @Override
     public long at(long nanos, LongSupplier nanoClock) {
-        SntpAnswer.Time anchor = last;
-        if (anchor == null) return UNSYNCHRONIZED;
-        long age = nanos - anchor.atNanos();
-        return age > holdoverNanos ? UNSYNCHRONIZED : NtpTime.plus(anchor.time(), age);
+        Witness anchor = believed;
+        if (anchor == null || nanos - anchor.time().atNanos() > holdoverNanos) return UNSYNCHRONIZED;
+        return anchor.time().at(nanos);
     }
 
     @Override
     public Optional<Source> source() {
-        return Optional.ofNullable(last)
-                .map(anchor ->
-                        new Source(requireNonNull(lastServer), Duration.ofNanos(loop.nanoTime() - anchor.atNanos())));
+        return Optional.ofNullable(believed)
+                .map(anchor -> new Source(
+                        anchor.server(),
+                        Duration.ofNanos(loop.nanoTime() - anchor.time().atNanos())));
     }
 
     @Override
@@ -122,58 +131,117 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     @Override
     public void close() {
         closed = true;
+        servers.cancel();
         nextPoll.cancel();
     }
 
+    /** Asks the server that was believed last, and the others too if there is any doubt. */
     void poll() {
-        tryServers(servers.size());
+        if (closed) return;
+        Witness last = believed;
+        if (last == null || --pollsUntilComparison <= 0 || unconfirmedPolls > 0 || judge.isDisputed()) {
+            compare(List.of(), servers.all());
+            return;
+        }
+        servers.ask(List.of(last.server()), answers -> {
+            List<Witness> heard = witnesses(answers);
+            if (!heard.isEmpty() && judge.isRoutine(heard.getFirst().time())) conclude(heard);
+            else
+                compare(
+                        heard,
+                        servers.all().stream()
+                                .filter(server -> !server.equals(last.server()))
+                                .toList());
+        });
     }
 
-    private void tryServers(int left) {
-        if (closed) return;
-        if (left == 0) {
+    private void compare(List<Witness> heard, List<InetSocketAddress> others) {
+        servers.ask(others, answers -> {
+            List<Witness> all = new ArrayList<>(heard);
+            all.addAll(witnesses(answers));
+            pollsUntilComparison = all.isEmpty() ? 0 : POLLS_BETWEEN_COMPARISONS;
+            conclude(all);
+        });
+    }
+
+    private List<Witness> witnesses(Map<InetSocketAddress, SntpAnswer> answers) {
+        List<Witness> witnesses = new ArrayList<>();
+        answers.forEach((server, answer) -> {
+            switch (answer) {
+                case SntpAnswer.Time time -> witnesses.add(new Witness(server, time));
+                case SntpAnswer.Failure(String cause) -> onFailure(server, cause);
+                case SntpAnswer.KissOfDeath(String code) -> onFailure(server, "it refuses us with code " + code);
+            }
+        });
+        return witnesses;
+    }
+
+    private void onFailure(InetSocketAddress server, String cause) {
+        problem = "time server " + Text.of(server) + ": " + cause;
+        if (isNew(server, Fault.NO_TIME)) LOG.warn("No time from {}: {}", Text.of(server), cause);
+    }
+
+    private void conclude(List<Witness> all) {
+        if (all.isEmpty()) {
             nextPoll.set(retry, this::poll);
             retry = Collections.min(List.of(retry.multipliedBy(2), POLL));
             return;
         }
-        InetSocketAddress server = servers.get(current);
-        Long rest = restingUntil.get(server);
-        if (rest != null && loop.nanoTime() - rest < 0) {
-            tryNext(left);
-            return;
-        }
-        int mine = ++questions;
-        ask.accept(server, answer -> {
-            if (mine == questions) onAnswer(server, answer, left);
-        });
-    }
-
-    private void tryNext(int left) {
-        current = (current + 1) % servers.size();
-        tryServers(left - 1);
-    }
-
-    private void onAnswer(InetSocketAddress server, SntpAnswer answer, int left) {
-        if (closed) return;
-        switch (answer) {
-            case SntpAnswer.Time time -> {
-                if (now() == UNSYNCHRONIZED) LOG.info("Time is synchronized with {}", Text.of(server));
-                lastServer = server;
-                last = time;
-                retry = FIRST_RETRY;
-                nextPoll.set(POLL, this::poll);
+        retry = SntpServers.LEAST_INTERVAL;
+        switch (judge.judge(all)) {
+            case TimeJudge.Verdict.Follow(Witness witness) -> believe(witness, all);
+            case TimeJudge.Verdict.Jump(Witness witness, long offset) -> {
+                LOG.warn(
+                        "Time jumps: server {} is {} the gateway's time, and that is confirmed",
+                        Text.of(witness.server()),
+                        NtpTime.aheadOrBehind(offset));
+                believe(witness, all);
             }
-            case SntpAnswer.Failure(String cause) -> onFailure(server, cause, left);
-            case SntpAnswer.KissOfDeath(String code) -> {
-                restingUntil.put(server, loop.nanoTime() + REST_AFTER_KISS.toNanos());
-                onFailure(server, "it refuses us with code " + code, left);
+            case TimeJudge.Verdict.Unconfirmed(Witness witness, long offset) -> {
+                problem = "time server %s: it is %s the gateway's last time, and that is not confirmed"
+                        .formatted(Text.of(witness.server()), NtpTime.aheadOrBehind(offset));
+                Witness held = believed;
+                for (Witness one : all) if (held != null && !judge.isSteady(one.time())) logDisagreement(one, held);
+                unconfirmedPolls++;
+                pollAgain(unconfirmedPolls < TimeJudge.POLLS_TO_CONFIRM);
             }
         }
     }
 
-    private void onFailure(InetSocketAddress server, String cause, int left) {
-        problem = "time server " + Text.of(server) + ": " + cause;
-        if (retry.equals(FIRST_RETRY)) LOG.warn("No time from {}: {}", Text.of(server), cause);
-        tryNext(left);
+    private void believe(Witness chosen, List<Witness> all) {
+        if (now() == UNSYNCHRONIZED) LOG.info("Time is synchronized with {}", Text.of(chosen.server()));
+        believed = chosen;
+        unconfirmedPolls = 0;
+        for (Witness one : all) {
+            if (!judge.supports(one.time(), chosen.time())) logDisagreement(one, chosen);
+            else if (judge.isRough(one.time())) logRoughness(one);
+            else if (faults.remove(one.server()) != null)
+                LOG.info("Time server {} agrees with the gateway's time", Text.of(one.server()));
+        }
+        pollAgain(judge.isDisputed() && judge.restsOnOneAnswer());
+    }
+
+    private void pollAgain(boolean soon) {
+        nextPoll.set(soon ? SntpServers.LEAST_INTERVAL : POLL, this::poll);
+    }
+
+    private void logDisagreement(Witness witness, Witness held) {
+        if (!isNew(witness.server(), Fault.DISAGREES)) return;
+        LOG.warn(
+                "Time server {} is {} the gateway's time. It is not followed unless that is confirmed",
+                Text.of(witness.server()),
+                NtpTime.aheadOrBehind(witness.time().nanosAheadOf(held.time())));
+    }
+
+    private void logRoughness(Witness witness) {
+        if (!isNew(witness.server(), Fault.ROUGH)) return;
+        LOG.warn(
+                "Time server {} may be off by {}, going by its root distance and the round trip. A more precise server is preferred",
+                Text.of(witness.server()),
+                NtpTime.seconds(witness.time().errorNanos()));
+    }
+
+    private boolean isNew(InetSocketAddress server, Fault fault) {
+        return faults.put(server, fault) != fault;
     }
 }

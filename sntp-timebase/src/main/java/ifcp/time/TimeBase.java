@@ -21,7 +21,7 @@ public interface TimeBase {
         return now == UNSYNCHRONIZED ? now : NtpTime.plus(now, nanos - nanoClock.getAsLong());
     }
 
-    /** The server that answered last, and how long ago. */
+    /** The server whose answer was believed last, and how long ago. */
     record Source(InetSocketAddress server, Duration age) {}
 
     /** Empty for a base that has no servers, or has heard from none. */

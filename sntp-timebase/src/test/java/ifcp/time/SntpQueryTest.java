@@ -48,7 +48,14 @@ class SntpQueryTest {
     @Test
     void addsHalfTheTimeOnTheNetwork() throws Exception {
         assertThat(ask("24 02 00*22 T1 e875470000000000 e875470040000000"))
-                .isEqualTo(new SntpAnswer.Time(0xe8754700_80000000L, 750_000_000));
+                .isEqualTo(new SntpAnswer.Time(0xe8754700_80000000L, 750_000_000, 250_000_000));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"00010000 00004000, 1000", "ffff0000 00000000, 750", "00000000 000a0000, 10250"})
+    void theErrorIsHalfTheRootDelayAndTheDispersionAndHalfTheRoundTrip(String root, long millis) throws Exception {
+        assertThat(ask("24 02 0000 " + root + " 00*12 T1 e875470000000000 e875470040000000"))
+                .isEqualTo(new SntpAnswer.Time(0xe8754700_80000000L, 750_000_000, millis * 1_000_000));
     }
 
     @ParameterizedTest
@@ -58,6 +65,9 @@ class SntpQueryTest {
         "e4 02 00*22 T1 e875470000000000 e875470000000000,               not synchronized",
         "23 02 00*22 T1 e875470000000000 e875470000000000,               not a server's",
         "24 02 00*22 T1 e875470000000000 0000000000000000,               holds no time",
+        "24 02 00*6 00100000 00*12 T1 e875470000000000 e875470000000000, may be off by 16.000 s",
+        "24 02 00*6 ffffffff 00*12 T1 e875470000000000 e875470000000000, may be off by 65536.000 s",
+        "24 02 0000 80000000 00*16 T1 e875470000000000 e875470000000000, may be off by 16384.000 s",
         "24 02 00*22 e875470000000001 e875470000000000 e875470000000000, Originate time"
     })
     void refusesRepliesThatCannotBeTrusted(String reply, String cause) throws Exception {

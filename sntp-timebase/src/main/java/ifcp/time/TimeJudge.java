@@ -1,0 +1,186 @@
+package ifcp.time;
+
+import static java.util.Comparator.comparing;
+
+import ifcp.time.SntpAnswer.Time;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Decides which answer of a poll to believe. docs/time.md gives the rules as a table. */
+final class TimeJudge {
+    /** How many polls in a row must show a jump that no majority confirms. */
+    static final int POLLS_TO_CONFIRM = 3;
+
+    /** Two clocks of 100 ppm each drift apart by one part in this many. */
+    private static final int DRIFT_DIVISOR = 5000;
+
+    /** What a poll comes to. An offset is that of the witness from the time held before. */
+    sealed interface Verdict {
+        record Follow(Witness witness) implements Verdict {}
+
+        record Jump(Witness witness, long offsetNanos) implements Verdict {}
+
+        record Unconfirmed(Witness witness, long offsetNanos) implements Verdict {}
+    }
+
+    /** The most that has vouched for the time since it last jumped. */
+    private enum Backing {
+        ONE_ANSWER,
+        ONE_SERVER,
+        SEVERAL_SERVERS
+    }
+
+    private record Suspect(Time time, int polls) {}
+
+    private final LongUnaryOperator hostTimeAt;
+    private long toleranceNanos;
+    private long holdoverNanos;
+
+    /** Follows the believed answers no faster than clocks drift, so that many small steps add up to a jump. */
+    private @Nullable Time steady;
+
+    private Backing backing = Backing.ONE_ANSWER;
+    private @Nullable Suspect suspect;
+
+    /** @param hostTimeAt the host's clock at a reading of the monotonic one, or {@link TimeBase#UNSYNCHRONIZED} */
+    TimeJudge(Duration ipTov, LongUnaryOperator hostTimeAt) {
+        this.hostTimeAt = hostTimeAt;
+        configure(ipTov);
+    }
+
+    /** How long it takes until drift could reach a tenth of IP_TOV. */
+    static long holdoverNanos(Duration ipTov) {
+        return ipTov.toNanos() / 10 * DRIFT_DIVISOR;
+    }
+
+    void configure(Duration ipTov) {
+        toleranceNanos = Math.max(ipTov.toNanos() / 10, NtpTime.LEAST_JUMP_NANOS);
+        holdoverNanos = holdoverNanos(ipTov);
+    }
+
+    /** Whether this answer needs no second opinion. */
+    boolean isRoutine(Time answer) {
+        return isSteady(answer) && !isRough(answer);
+    }
+
+    boolean isRough(Time answer) {
+        return answer.errorNanos() > toleranceNanos;
+    }
+
+    /** A less precise answer also supports a more precise one that its error allows. */
+    boolean supports(Time voter, Time candidate) {
+        return Math.abs(voter.nanosAheadOf(candidate))
+                <= toleranceNanos + Math.max(0, voter.errorNanos() - candidate.errorNanos());
+    }
+
+    /** Whether the time is one server's word against the host's clock. */
+    boolean isDisputed() {
+        return steady != null && backing != Backing.SEVERAL_SERVERS && !hostAgrees(steady);
+    }
+
+    boolean restsOnOneAnswer() {
+        return backing == Backing.ONE_ANSWER;
+    }
+
+    /** Takes the answers of one poll, of which there is at least one, in the order of the settings. */
+    Verdict judge(List<Witness> all) {
+        Time held = steady;
+        if (held == null) {
+            Witness first = Collections.min(all, bestFirst(all));
+            restart(first, all, Backing.ONE_ANSWER);
+            return new Verdict.Follow(first);
+        }
+        Optional<Witness> staying =
+                all.stream().filter(one -> isSteady(one.time())).min(bestFirst(all));
+        Optional<Witness> leaving =
+                all.stream().filter(one -> !isSteady(one.time())).min(bestFirst(all));
+        if (leaving.isEmpty()) return follow(staying.orElseThrow(), held, all);
+
+        Witness challenger = leaving.get();
+        long offset = challenger.time().nanosAheadOf(held);
+        long age = challenger.time().atNanos() - held.atNanos();
+        boolean lost = age > holdoverNanos;
+        Time aged = new Time(held.time(), held.atNanos(), held.errorNanos() + age / DRIFT_DIVISOR);
+        int forJump = support(challenger.time(), all);
+        int against = Math.max(
+                lost ? 0 : support(aged, all),
+                staying.map(one -> support(one.time(), all)).orElse(0));
+        boolean majority = forJump > against && forJump * 2 > all.size();
+        boolean hostDecides = forJump >= against
+                && (against == 0 || backing != Backing.SEVERAL_SERVERS)
+                && !isRough(challenger.time())
+                && hostAgrees(challenger.time())
+                && !hostAgrees(held);
+
+        if (majority || hostDecides || (lost && forJump > against)) {
+            boolean atOnce = (majority && forJump > 1) || (hostDecides && restsOnOneAnswer());
+            if (!atOnce && countPoll(challenger.time()) < POLLS_TO_CONFIRM)
+                return new Verdict.Unconfirmed(challenger, offset);
+            restart(challenger, all, Backing.ONE_SERVER);
+            return new Verdict.Jump(challenger, offset);
+        }
+        suspect = null;
+        return staying.isPresent() ? follow(staying.get(), held, all) : new Verdict.Unconfirmed(challenger, offset);
+    }
+
+    private Verdict follow(Witness witness, Time held, List<Witness> all) {
+        Time answer = witness.time();
+        long drift = drift(held, answer);
+        long step = Math.clamp(answer.nanosAheadOf(held), -drift, drift);
+        steady = new Time(held.at(answer.atNanos() + step), answer.atNanos(), answer.errorNanos());
+        suspect = null;
+        if (support(answer, all) > 1) backing = Backing.SEVERAL_SERVERS;
+        else if (restsOnOneAnswer()) backing = Backing.ONE_SERVER;
+        return new Verdict.Follow(witness);
+    }
+
+    private void restart(Witness witness, List<Witness> all, Backing ifAlone) {
+        steady = witness.time();
+        suspect = null;
+        backing = support(witness.time(), all) > 1 ? Backing.SEVERAL_SERVERS : ifAlone;
+    }
+
+    private int countPoll(Time jumped) {
+        int polls = suspect != null && supports(jumped, suspect.time()) ? suspect.polls() + 1 : 1;
+        suspect = new Suspect(jumped, polls);
+        return polls;
+    }
+
+    private Comparator<Witness> bestFirst(List<Witness> all) {
+        return comparing(
+                Witness::time,
+                comparing((Time time) -> -support(time, all))
+                        .thenComparing(this::isRough)
+                        // In whole tolerances, so that the error decides among answers that are about as near.
+                        .thenComparingLong(time -> distanceFromHost(time) / toleranceNanos)
+                        .thenComparingLong(Time::errorNanos));
+    }
+
+    private int support(Time candidate, List<Witness> all) {
+        return (int)
+                all.stream().filter(voter -> supports(voter.time(), candidate)).count();
+    }
+
+    /** Whether the answer goes on from the time that is held, with no jump. */
+    boolean isSteady(Time answer) {
+        return steady != null && Math.abs(answer.nanosAheadOf(steady)) <= toleranceNanos + drift(steady, answer);
+    }
+
+    private static long drift(Time one, Time other) {
+        return Math.abs(other.atNanos() - one.atNanos()) / DRIFT_DIVISOR;
+    }
+
+    private boolean hostAgrees(Time time) {
+        return distanceFromHost(time) <= toleranceNanos;
+    }
+
+    private long distanceFromHost(Time time) {
+        long host = hostTimeAt.applyAsLong(time.atNanos());
+        return host == TimeBase.UNSYNCHRONIZED ? 0 : Math.abs(NtpTime.nanosBetween(host, time.time()));
+    }
+}
