@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 
 /** A SCSI command has failed, with this sense. */
 final class CheckCondition extends Exception {
+    static final int NONE = 0;
     static final int INVALID_OPCODE = 0x05_20_00;
     static final int BLOCK_OUT_OF_RANGE = 0x05_21_00;
     static final int INVALID_FIELD = 0x05_24_00;
@@ -11,6 +12,9 @@ final class CheckCondition extends Exception {
     static final int READ_ERROR = 0x03_11_00;
     static final int WRITE_ERROR = 0x03_0C_00;
     static final int DATA_OUT_OF_ORDER = 0x0B_4B_05;
+    static final int INVALID_MESSAGE = 0x05_49_00;
+    static final int RESET_OCCURRED = 0x06_29_03;
+    static final int COMMANDS_CLEARED = 0x06_2F_00;
 
     private static final long serialVersionUID = 1;
     private final int sense;
@@ -19,6 +23,25 @@ final class CheckCondition extends Exception {
     CheckCondition(int sense) {
         super(null, null, false, false);
         this.sense = sense;
+    }
+
+    /** Reads sense data of the fixed or the descriptor format. Data that is too short counts as no sense. */
+    static CheckCondition parse(ByteBuffer data) {
+        boolean descriptors = data.hasRemaining() && (data.get(0) & 0x7E) == 0x72;
+        int key = descriptors ? 1 : 2;
+        int code = descriptors ? 2 : 12;
+        return new CheckCondition(
+                data.remaining() < code + 2 ? NONE : (data.get(key) & 0x0F) << 16 | data.getChar(code));
+    }
+
+    /** The disk has news, and did not run the command. */
+    boolean isUnitAttention() {
+        return sense >> 16 == RESET_OCCURRED >> 16;
+    }
+
+    /** With any qualifier: the disk has dropped the commands that it had. */
+    boolean tellsOfAbortedCommands() {
+        return sense >> 8 == RESET_OCCURRED >> 8 || sense >> 8 == COMMANDS_CLEARED >> 8;
     }
 
     /** In the fixed format. */

@@ -15,6 +15,7 @@ final class Fcp {
     static final int STATUS_LENGTH = 24;
     static final int STATUS_FLAGS = 10;
     static final int STATUS = 11;
+    static final int LENGTH_OF_RESPONSE = 20;
     static final int HAS_RESPONSE_CODE = 0x01;
     static final int HAS_SENSE = 0x02;
     static final int OVERRUN = 0x04;
@@ -42,6 +43,18 @@ final class Fcp {
                 .putInt(FcHeader.TYPE_FCP << 24 | (imagePair ? IMAGE_PAIR : 0) | (command == Els.ACC ? EXECUTED : 0))
                 .putInt(16, imagePair ? function | NO_READY_FOR_READS : 0)
                 .array();
+    }
+
+    /** The sense in an FCP_RSP, which follows any response code. */
+    static CheckCondition sense(byte[] status) {
+        long start = status.length;
+        if (status.length >= STATUS_LENGTH && (status[STATUS_FLAGS] & HAS_SENSE) != 0) {
+            boolean hasCode = (status[STATUS_FLAGS] & HAS_RESPONSE_CODE) != 0;
+            int skipped = hasCode ? ByteBuffer.wrap(status).getInt(LENGTH_OF_RESPONSE) : 0;
+            start = Math.min(start, STATUS_LENGTH + Integer.toUnsignedLong(skipped));
+        }
+        return CheckCondition.parse(
+                ByteBuffer.wrap(status).position((int) start).slice());
     }
 
     /** Whole blocks to a frame where they fit, as real devices send them. */

@@ -8,10 +8,12 @@ import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.function.IntSupplier;
 
 /** The SCSI commands of a disk with one logical unit and a write cache. */
 final class ScsiUnit {
     static final String VENDOR_AND_PRODUCT = "iFCP    Software disk   ";
+    static final long NUMBER = 0;
     static final int INQUIRY = 0x12;
 
     static final int READ_16 = 0x88;
@@ -60,13 +62,17 @@ final class ScsiUnit {
         this.name = name;
     }
 
-    Outcome execute(long unit, ByteBuffer cdb) throws CheckCondition {
+    /** @param attention takes the sense of the host's unit attention, if it has one */
+    Outcome execute(long unit, ByteBuffer cdb, IntSupplier attention) throws CheckCondition {
         int opcode = cdb.get(0) & 0xFF;
-        if (unit != 0 && opcode != INQUIRY && opcode != REPORT_LUNS)
-            throw new CheckCondition(CheckCondition.NO_SUCH_UNIT);
+        if (opcode != INQUIRY && opcode != REPORT_LUNS) {
+            if (unit != NUMBER) throw new CheckCondition(CheckCondition.NO_SUCH_UNIT);
+            int sense = attention.getAsInt();
+            if (opcode == REQUEST_SENSE) return upTo(cdb.get(4) & 0xFF, new CheckCondition(sense).senseData());
+            if (sense != CheckCondition.NONE) throw new CheckCondition(sense);
+        }
         return switch (opcode) {
             case TEST_UNIT_READY, START_STOP -> new Outcome.Data(new byte[0]);
-            case REQUEST_SENSE -> upTo(cdb.get(4) & 0xFF, new CheckCondition(0).senseData());
             case INQUIRY -> upTo(cdb.getChar(3), inquiry(unit, cdb));
             case MODE_SENSE_6 -> upTo(cdb.get(4) & 0xFF, modePages(cdb.get(2) & ALL_PAGES));
             case REPORT_LUNS ->
@@ -130,11 +136,11 @@ final class ScsiUnit {
         if (!vitalData && page == 0) {
             // A disk of SPC-4 that queues commands.
             return ByteBuffer.allocate(36)
-                    .put(new byte[] {(byte) (unit == 0 ? 0 : NO_UNIT_HERE), 0, 6, 2, 31, 0, 0, 2})
+                    .put(new byte[] {(byte) (unit == NUMBER ? 0 : NO_UNIT_HERE), 0, 6, 2, 31, 0, 0, 2})
                     .put((VENDOR_AND_PRODUCT + "1   ").getBytes(US_ASCII))
                     .array();
         }
-        if (unit != 0) throw new CheckCondition(CheckCondition.NO_SUCH_UNIT);
+        if (unit != NUMBER) throw new CheckCondition(CheckCondition.NO_SUCH_UNIT);
         byte[] body = switch (vitalData ? page : -1) {
             case 0x00 -> new byte[] {0x00, (byte) 0x80, (byte) 0x83, (byte) 0xB0};
             case 0x80 -> HexFormat.of().toHexDigits(name.bits()).getBytes(US_ASCII);

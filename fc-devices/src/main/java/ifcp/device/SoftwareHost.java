@@ -82,7 +82,7 @@ public final class SoftwareHost {
 
     private CompletableFuture<RemoteDisk> logIn(int target) {
         RemoteDisk.Transport transport = (cdb, data, writes) -> CompletableFuture.completedFuture(target)
-                .thenComposeAsync(to -> initiator.execute(port, to, cdb, data, writes), loop);
+                .thenComposeAsync(to -> initiator.execute(port.link(), port.portId(), to, cdb, data, writes), loop);
         return port.logIn(target)
                 .thenCompose(peer -> port.linkService(target, Fcp.processLogin(Els.PRLI, true, Fcp.INITIATOR_FUNCTION))
                         .thenCompose(accept -> (accept.getInt(16) & Fcp.TARGET_FUNCTION) != 0

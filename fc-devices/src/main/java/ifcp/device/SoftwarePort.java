@@ -44,6 +44,9 @@ final class SoftwarePort implements InProcessPort.Device {
         /** An FCP frame or an ABTS from a port that is logged in. */
         void onFrame(FcFrame frame, int receiveSize);
 
+        /** The peer has logged in for SCSI. */
+        default void onProcessLogin(int peer) {}
+
         void onLoggedOut(int peer);
     }
 
@@ -189,6 +192,7 @@ final class SoftwarePort implements InProcessPort.Device {
                 if (!peers.containsKey(peer)) yield Els.reject(request, RejectReason.LOGIN_REQUIRED);
                 if (request.command() == Els.ADISC) yield reply.build(ownAddress());
                 if (request.command() == Els.PRLO) role.onLoggedOut(peer);
+                else role.onProcessLogin(peer);
                 yield reply.build(Fcp.processLogin(Els.ACC, request.command() == Els.PRLI, role.function()));
             }
             default -> Els.reject(request, RejectReason.NOT_SUPPORTED);
