@@ -32,7 +32,7 @@ final class FcpInitiator {
             FrameSink link,
             int source,
             int target,
-            byte[] cdb,
+            ByteBuffer cdb,
             ByteBuf data,
             boolean writes,
             CompletableFuture<byte[]> result,
@@ -60,7 +60,7 @@ final class FcpInitiator {
                 link,
                 source,
                 target,
-                cdb,
+                ByteBuffer.wrap(cdb),
                 Unpooled.wrappedBuffer(data),
                 writes,
                 new CompletableFuture<>(),
@@ -80,7 +80,7 @@ final class FcpInitiator {
         int direction = length == 0 ? 0 : command.writes() ? FcpFields.WRITES : Fcp.READS;
         ByteBuffer payload = ByteBuffer.allocate(FcpFields.COMMAND_LENGTH)
                 .put(FcpFields.DIRECTION, (byte) direction)
-                .put(FcpFields.CDB, command.cdb())
+                .put(FcpFields.CDB, command.cdb().array())
                 .putInt(FcpFields.DATA_LENGTH, length);
         command.link()
                 .send(FrameBuilder.request(
