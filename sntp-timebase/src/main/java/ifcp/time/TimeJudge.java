@@ -156,9 +156,9 @@ final class TimeJudge {
                 Witness::time,
                 comparing((Time time) -> -support(time, all))
                         .thenComparing(this::isRough)
-                        // In whole tolerances, so that the error decides among answers that are about as near.
+                        // In whole tolerances, so that the order of the settings decides among good servers.
                         .thenComparingLong(time -> distanceFromHost(time) / toleranceNanos)
-                        .thenComparingLong(Time::errorNanos));
+                        .thenComparingLong(time -> time.errorNanos() / toleranceNanos));
     }
 
     private int support(Time candidate, List<Witness> all) {

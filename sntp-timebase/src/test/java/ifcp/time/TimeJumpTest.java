@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Servers that are wrong in various ways. Offsets are in milliseconds from the true time. */
@@ -277,13 +278,14 @@ class TimeJumpTest {
         assertThat(worstOffsetDuring(3000)).isZero();
     }
 
-    @Test
-    void ofServersThatAgreeTheMostPreciseIsUsed() {
-        a.errorMillis = 200;
-        b.errorMillis = 5;
+    @ParameterizedTest
+    @CsvSource({"200, 5, 1", "600, 5, 2", "9000, 2000, 2"})
+    void ofServersThatAgreeTheFirstIsUsedUnlessAnotherIsMuchMorePrecise(long first, long second, int used) {
+        a.errorMillis = first;
+        b.errorMillis = second;
         start(a, b);
 
-        assertThat(base.source().orElseThrow().server()).isEqualTo(b.address);
+        assertThat(base.source().orElseThrow().server().getPort()).isEqualTo(used);
     }
 
     @Test
