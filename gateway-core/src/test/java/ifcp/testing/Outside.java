@@ -8,7 +8,9 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
@@ -18,20 +20,75 @@ import org.junit.jupiter.api.Assumptions;
 public final class Outside {
     public static final Path PROJECT = Path.of(System.getProperty("ifcp.root"));
 
+    /** An ordinary user's path often lacks the last two. */
+    private static final String PATH = System.getenv().getOrDefault("PATH", "/usr/bin:/bin") + ":/usr/sbin:/sbin";
+
+    /** The powers of root that a container may withhold. */
+    public enum Capability {
+        SETGID(6),
+        SETUID(7),
+        SETPCAP(8),
+        NET_ADMIN(12),
+        NET_RAW(13),
+        SYS_ADMIN(21);
+
+        private final int bit;
+
+        Capability(int bit) {
+            this.bit = bit;
+        }
+    }
+
     private Outside() {}
 
-    /** The program's full path. */
+    /** The program's full path. It also checks what the program needs in turn. A name with a slash is a path. */
     public static String program(String name) {
-        Optional<Path> found = Arrays.stream((System.getenv("PATH") + ":/usr/sbin:/sbin").split(":", -1))
-                .map(directory -> Path.of(directory, name))
-                .filter(Files::isExecutable)
+        if (name.contains("/")) {
+            Path file = PROJECT.resolve(name);
+            requireAll(Needs.of(PROJECT.relativize(file).toString()));
+            return file.toString();
+        }
+        Optional<Path> found = Arrays.stream(PATH.split(":", -1))
+                .map(directory -> Path.of(directory, name).toAbsolutePath())
+                .filter(file -> Files.isRegularFile(file) && Files.isExecutable(file))
                 .findFirst();
-        require(found.isPresent(), "needs the program " + name);
+        require(found.isPresent(), "needs the program " + name + Needs.remedy(name));
+        requireAll(Needs.of(name));
         return found.orElseThrow().toString();
     }
 
+    private static void requireAll(List<String> needs) {
+        for (String need : needs) {
+            if (need.startsWith("/")) require(Files.exists(Path.of(need)), "needs " + need + Needs.remedy(need));
+            else program(need);
+        }
+    }
+
     public static void root() {
-        require(System.getProperty("user.name").equals("root"), "needs root");
+        require(System.getProperty("user.name").equals("root"), "needs root. Run the tests as root");
+    }
+
+    public static void rootWith(Capability... capabilities) throws IOException {
+        root();
+        Path status = Path.of("/proc/self/status");
+        require(Files.exists(status), "needs Linux");
+        long held = Long.parseUnsignedLong(Files.readString(status).replaceAll("(?s).*CapEff:\\s*(\\w+).*", "$1"), 16);
+        for (Capability capability : capabilities)
+            require(
+                    (held >> capability.bit & 1) != 0,
+                    "needs the capability CAP_" + capability + ". Start a container with --privileged");
+    }
+
+    /** File systems that only the test's own processes see. */
+    public static void privateMounts() throws IOException, InterruptedException {
+        rootWith(Capability.SYS_ADMIN);
+        works("a mount namespace", "unshare", "--mount", program("mount"), "-t", "tmpfs", "probe", "/run");
+    }
+
+    /** Tries out something that the kernel may lack or forbid. */
+    public static void works(String need, String... probe) throws IOException, InterruptedException {
+        Run run = run(probe);
+        require(run.status() == 0, "needs " + need + ": " + run.output().strip());
     }
 
     /** Captures are other people's work and not part of the project, so CI too may lack them. */
@@ -41,9 +98,18 @@ public final class Outside {
         return file;
     }
 
-    private static void require(boolean present, String reason) {
+    public static void require(boolean present, String reason) {
         if (!present && "true".equals(System.getenv("CI"))) throw new AssertionError(reason);
         Assumptions.assumeTrue(present, reason);
+    }
+
+    /** Checks for the program, which then finds other programs wherever {@link #program} does. */
+    public static ProcessBuilder process(List<String> command) {
+        List<String> words = new ArrayList<>(command);
+        words.set(0, program(command.getFirst()));
+        ProcessBuilder builder = new ProcessBuilder(words);
+        builder.environment().put("PATH", PATH);
+        return builder;
     }
 
     /** A program's exit status, and its standard output and error together. */
@@ -51,9 +117,9 @@ public final class Outside {
 
     /** Runs a program in the project's directory, and ends it if it takes more than four minutes. */
     public static Run run(String... command) throws IOException, InterruptedException {
+        ProcessBuilder builder = process(List.of(command));
         Path log = Files.createTempFile("ifcp-test", ".log");
-        Process process = new ProcessBuilder(command)
-                .directory(PROJECT.toFile())
+        Process process = builder.directory(PROJECT.toFile())
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
                 .start();

@@ -22,9 +22,10 @@ final class Browser implements AutoCloseable {
 
     Browser(Path directory) throws Exception {
         String chromium = Outside.program("chromium");
+        String chromedriver = Outside.program("chromedriver");
         programs = new Programs(directory);
         driver = new Http(Outside.freePort(), "");
-        programs.start("chromedriver", List.of(Outside.program("chromedriver"), "--port=" + driver.port()));
+        programs.start("chromedriver", List.of(chromedriver, "--port=" + driver.port()));
         List<String> options = new ArrayList<>(List.of(
                 "--headless",
                 "--disable-gpu",

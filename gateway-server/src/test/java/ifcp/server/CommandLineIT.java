@@ -39,7 +39,7 @@ class CommandLineIT {
                 directory.resolve("gw.yaml"),
                 Files.readString(Outside.PROJECT.resolve("conf/site-a.yaml")).replace("site-a", "Zürich"));
 
-        assertThat(Outside.run("env", "LC_ALL=C", IFCP, "check", "--print", config.toString())
+        assertThat(Outside.run("env", "LC_ALL=C", Outside.program(IFCP), "check", "--print", config.toString())
                         .output())
                 .startsWith("name: \"Zürich\"");
     }

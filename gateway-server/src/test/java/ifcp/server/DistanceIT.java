@@ -21,6 +21,7 @@ class DistanceIT {
 
     @BeforeEach
     void start(@TempDir Path directory) throws Exception {
+        Lab.requireOfKernel("Multipath TCP", "ip mptcp limits set subflows 4");
         sites = new TwoLabs(directory);
         sites.link("first", "192.0.2");
         sites.config(sites.near, "portal: 192.0.2.1\nisns: {serve: {listen: 192.0.2.1, openZoning: true}}" + WAN);
@@ -39,6 +40,9 @@ class DistanceIT {
 
     @Test
     void acceleratedCompressedWritesGoOnWhileEitherPathIsCut() throws Exception {
+        TwoLabs.requireCuts();
+        Outside.program("ss");
+        Lab.requireGuests();
         sites.link("second", "198.51.100");
         for (Lab site : List.of(sites.near, sites.far)) {
             site.ip("mptcp limits set subflows 4 add_addr_accepted 4");
@@ -80,6 +84,7 @@ class DistanceIT {
 
     @Test
     void withoutMultipathInTheKernelItSaysSoAndUsesTcp() throws Exception {
+        Lab.requireOfKernel("a writable /proc/sys", "sh -c 'echo 0 >/proc/sys/net/mptcp/enabled'");
         sites.far.succeed("sh", "-c", "echo 0 >/proc/sys/net/mptcp/enabled");
 
         sites.startGateway(sites.near);

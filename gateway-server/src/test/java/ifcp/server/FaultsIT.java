@@ -13,6 +13,8 @@ class FaultsIT {
     @Test
     @Timeout(600)
     void aLinuxHostWritesThroughKilledGatewaysACutLinkAndAKilledNameServer(@TempDir Path directory) throws Exception {
+        TwoLabs.requireCuts();
+        Lab.requireGuests();
         try (TwoLabs sites = new TwoLabs(directory)) {
             sites.link("wan", "192.0.2");
             startNameServer(sites);

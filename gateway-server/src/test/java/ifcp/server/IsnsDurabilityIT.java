@@ -121,7 +121,8 @@ class IsnsDurabilityIT {
 
     @Test
     void aFullDiskIsNamedAndLosesNothingOlder() throws Exception {
-        Outside.root();
+        Outside.privateMounts();
+        Stream.of("sh", "mkdir", IFCP).forEach(Outside::program);
         // The small file system exists only in the server's own mount namespace.
         Process server = start(
                 Outside.program("unshare"),

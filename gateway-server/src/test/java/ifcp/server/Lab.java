@@ -4,6 +4,7 @@ import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.testing.Outside;
+import ifcp.testing.Outside.Capability;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,14 +21,16 @@ final class Lab implements AutoCloseable {
             Outside.PROJECT.resolve("lab/fcoe-guest").toString();
     static final String OWN_SERVICES = "isns: {servers: '127.0.0.1:3205'}\ntime: {servers: '127.0.0.1:10123'}\n";
 
+    /** Kept, so that a download that fails is not tried again by every test. */
+    private static Outside.Run guestPreparation;
+
     final Programs programs;
     final Path directory;
     private final long pid;
     private final List<String> enter;
 
     Lab(Path directory) throws Exception {
-        Outside.root();
-        Stream.of("unshare", "nsenter", "ip").forEach(Outside::program);
+        requireNamespaces();
         this.directory = directory;
         programs = new Programs(directory);
         // The namespace lasts as long as this process, which ends with its input.
@@ -38,8 +41,44 @@ final class Lab implements AutoCloseable {
         ip("link set lo up");
     }
 
+    private static void requireNamespaces() throws Exception {
+        Outside.rootWith(Capability.SYS_ADMIN, Capability.NET_ADMIN, Capability.NET_RAW);
+        Stream.of("nsenter", "sh", "cat", Programs.IFCP).forEach(Outside::program);
+        requireOfKernel("network namespaces with veth devices", "ip link add one type veth peer name two");
+    }
+
+    /** Tries a command in a network namespace that ends with it. */
+    static void requireOfKernel(String need, String command) throws Exception {
+        Outside.rootWith(Capability.SYS_ADMIN, Capability.NET_ADMIN);
+        Outside.program(command.substring(0, command.indexOf(' ')));
+        Outside.works(need, "unshare", "--net", Outside.program("sh"), "-c", command);
+    }
+
+    static void requireTunDevices() throws Exception {
+        requireOfKernel("/dev/net/tun", "ip tuntap add one mode tap");
+    }
+
+    /** Builds the guest if need be. That downloads a kernel, which no program in a lab's namespace could. */
+    static void requireGuests() throws Exception {
+        requireTunDevices();
+        if (guestPreparation == null) guestPreparation = Outside.run(GUEST, "prepare");
+        Outside.require(
+                guestPreparation.status() == 0,
+                "needs a Linux guest, and `lab/fcoe-guest prepare` did not finish: "
+                        + guestPreparation.output().strip());
+    }
+
+    static void requireCapture() throws Exception {
+        // tcpdump sets its user and groups, even if it stays root.
+        Outside.rootWith(Capability.SETUID, Capability.SETGID);
+        Stream.of("tcpdump", "tshark").forEach(Outside::program);
+    }
+
     private List<String> inside(String... command) {
-        return Stream.concat(enter.stream(), Stream.of(command)).toList();
+        List<String> words = new ArrayList<>(enter);
+        words.add(Outside.program(command[0]));
+        words.addAll(List.of(command).subList(1, command.length));
+        return words;
     }
 
     Outside.Run run(String... command) throws Exception {
@@ -65,6 +104,8 @@ final class Lab implements AutoCloseable {
 
     /** An Ethernet switch that joins a gateway's interface to TAP devices for guests. */
     void ethernet(String gatewayEnd, String... taps) throws Exception {
+        requireOfKernel("bridges", "ip link add one type bridge");
+        if (taps.length > 0) requireTunDevices();
         ip("link add %s-br mtu 2500 up type bridge".formatted(gatewayEnd));
         cable(gatewayEnd);
         for (String tap : taps) {
@@ -132,8 +173,8 @@ final class Lab implements AutoCloseable {
         programs.awaitLog("gw" + number, "Registered with");
     }
 
-    Process startGuest(String role, String tap, int number, String... options) throws IOException {
-        Stream.of("qemu-system-x86_64", "busybox", "cpio", "depmod").forEach(Outside::program);
+    Process startGuest(String role, String tap, int number, String... options) throws Exception {
+        requireGuests();
         List<String> command = new ArrayList<>(inside(GUEST, role, tap, Integer.toString(number)));
         command.addAll(List.of(options));
         return programs.start(role, command);
@@ -149,7 +190,7 @@ final class Lab implements AutoCloseable {
     }
 
     void startCapture() throws Exception {
-        Outside.program("tshark");
+        requireCapture();
         programs.start(
                 "tcpdump",
                 inside(

@@ -35,6 +35,7 @@ class LinuxIT {
     }
 
     private void startTwoSites(String near, String far) throws Exception {
+        Lab.requireGuests();
         lab.ethernet("fc1", "host");
         lab.ethernet("fc2", "array");
         lab.startCapture();
@@ -93,6 +94,7 @@ class LinuxIT {
 
     @Test
     void aHostSeesItsDiskAppearWhenZonedAndLosesItWhenUnzoned() throws Exception {
+        Lab.requireGuests();
         String host = "20:00:52:54:00:fc:00:01";
         lab.ethernet("fc1", "host");
         lab.ethernet("fc2", "array");
@@ -141,6 +143,7 @@ class LinuxIT {
 
     @Test
     void twoProcessesAloneGiveAHostASoftwareDiskEvenAfterItsInterfaceIsMadeAgain() throws Exception {
+        Lab.requireGuests();
         lab.ethernet("fc1", "host");
         lab.startGateway(
                 1,
@@ -155,6 +158,7 @@ class LinuxIT {
 
     @Test
     void twoDevicesOnOneVlanAreSwitchedLocally() throws Exception {
+        Lab.requireGuests();
         lab.ethernet("fc1", "host", "array");
         lab.startServices();
         lab.startGateway(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1, vlan: 923}]");
@@ -166,6 +170,7 @@ class LinuxIT {
 
     @Test
     void anInterfaceThatCannotBeUsedGetsAMessageThatSaysWhatToDo() throws Exception {
+        Outside.rootWith(Outside.Capability.SETPCAP);
         String config = lab.config(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1}]").toString();
         assertThat(lab.run(Programs.IFCP, "run", config))
                 .isEqualTo(new Outside.Run(1, "ifcp: there is no interface named fc1. `ip link` lists them\n"));

@@ -51,6 +51,7 @@ class OpenIsnsIT {
 
     @Test
     void isnsadmRegistersQueriesListsAndEditsZonesAtOurServer() throws Exception {
+        Outside.program("isnsadm");
         try (Lab lab = new Lab(directory)) {
             lab.startCapture();
             lab.startServices("--control-node", MANAGER);

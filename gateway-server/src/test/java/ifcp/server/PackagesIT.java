@@ -18,7 +18,7 @@ class PackagesIT {
 
     @BeforeAll
     static void build() throws Exception {
-        Outside.program("dpkg-deb");
+        List.of("dpkg", "dpkg-deb", "env").forEach(Outside::program);
         Outside.Run built = Outside.run("bin/package", directory.toString());
         assertThat(built.status()).as(built.output()).isZero();
         shell("mkdir 'un packed' bare && tar xf *.tar.gz --strip-components=1 -C 'un packed' && dpkg-deb -x *.deb deb");

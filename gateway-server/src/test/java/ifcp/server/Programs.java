@@ -25,7 +25,7 @@ final class Programs implements AutoCloseable {
     }
 
     Process start(String name, List<String> command) throws IOException {
-        Process process = new ProcessBuilder(command)
+        Process process = Outside.process(command)
                 .directory(directory.toFile())
                 .redirectErrorStream(true)
                 .redirectOutput(directory.resolve(name + ".log").toFile())

@@ -24,6 +24,7 @@ class SecurityIT {
 
     @BeforeEach
     void start(@TempDir Path directory) throws Exception {
+        Lab.requireCapture();
         sites = new TwoLabs(directory);
         sites.link("wan", "192.0.2");
         authority = directory.resolve("ca");
@@ -66,6 +67,8 @@ class SecurityIT {
 
     @Test
     void tlsCarriesAHostsWritesThroughARenewalUntilThePeerIsRevoked() throws Exception {
+        Stream.of("openssl", "timeout").forEach(Outside::program);
+        Lab.requireGuests();
         issue(sites.near, "--isns --host 192.0.2.1");
         issue(sites.far, "--port " + TwoLabs.DISK);
         sites.config(
@@ -139,41 +142,10 @@ class SecurityIT {
                     config.toString(),
                     "--dir",
                     site.directory.resolve("swanctl").toString());
-            startStrongSwan(site);
+            StrongSwan.start(site);
         }
         sites.startGateway(sites.near);
         sites.startGateway(sites.far);
-    }
-
-    private static void startStrongSwan(Lab site) throws Exception {
-        Path socket = site.directory.resolve("charon.vici");
-        Files.deleteIfExists(socket);
-        Path settings = Files.writeString(
-                site.directory.resolve("strongswan.conf"),
-                """
-                charon {
-                  load = random nonce openssl kdf pem pkcs1 pkcs8 x509 revocation pubkey kernel-libipsec kernel-netlink socket-default vici
-                  retransmit_timeout = 1
-                  plugins { vici { socket = unix://%s } }
-                  filelog { stderr { default = 0 } }
-                }
-                """.formatted(socket).replace(" }", "\n}").replace("{ ", "{\n"));
-        site.start(
-                "charon",
-                "unshare",
-                "--mount",
-                "sh",
-                "-c",
-                "mount -t tmpfs private /run && STRONGSWAN_CONF=$0 exec /usr/lib/ipsec/charon",
-                settings.toString());
-        Outside.await("strongSwan listens", () -> Files.exists(socket));
-        site.succeed(
-                "env",
-                "SWANCTL_DIR=" + site.directory.resolve("swanctl"),
-                Outside.program("swanctl"),
-                "--load-all",
-                "--uri",
-                "unix://" + socket);
     }
 
     private JsonNode association() throws Exception {
@@ -184,6 +156,8 @@ class SecurityIT {
 
     @Test
     void strongSwanCarriesAHostsWritesThroughARekeyingAndFailsClosed() throws Exception {
+        StrongSwan.require();
+        Lab.requireGuests();
         Path key = Files.writeString(sites.directory.resolve("psk"), "a key with \"quotes\" } and a # sign\r\n");
         configureIpsec(", keyFile: " + key);
         sites.startWriting();
@@ -203,7 +177,7 @@ class SecurityIT {
                             .run("bash", "-c", "echo >/dev/tcp/10.9.0.1/" + port)
                             .output())
                     .contains("Connection refused");
-        for (Lab site : List.of(sites.near, sites.far)) startStrongSwan(site);
+        for (Lab site : List.of(sites.near, sites.far)) StrongSwan.start(site);
         sites.awaitWrites();
         assertThat(sites.far.run("bash", "-c", "echo >/dev/tcp/192.0.2.1/3420").output())
                 .contains("Connection refused");
@@ -216,6 +190,7 @@ class SecurityIT {
 
     @Test
     void strongSwanTakesTheFabricsCertificates() throws Exception {
+        StrongSwan.require();
         issue(sites.near, "--host 10.9.0.1");
         issue(sites.far, "--host 10.9.0.2");
 

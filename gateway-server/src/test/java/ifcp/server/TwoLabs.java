@@ -42,12 +42,18 @@ final class TwoLabs implements AutoCloseable {
     private Process host;
 
     TwoLabs(Path directory) throws Exception {
+        Lab.requireOfKernel("bridges", "ip link add one type bridge");
+        Lab.requireTunDevices();
         this.directory = directory;
         near = new Lab(Files.createDirectory(directory.resolve("near")));
         far = new Lab(Files.createDirectory(directory.resolve("far")));
         image = Files.write(directory.resolve("disk.img"), new byte[32 << 20]);
         near.ethernet("fc1", "host");
         far.ethernet("fc2", "array");
+    }
+
+    static void requireCuts() throws Exception {
+        Lab.requireOfKernel("nftables in the kernel", "nft add table inet probe");
     }
 
     /** The near end is .1 of the subnet, and the far end .2. */
