@@ -3,6 +3,7 @@ package ifcp.testing;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -12,8 +13,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Assumptions;
 
 /** What a test needs from outside the project. It is skipped without that, or fails when {@code CI=true}. */
@@ -22,6 +25,12 @@ public final class Outside {
 
     /** An ordinary user's path often lacks the last two. */
     private static final String PATH = System.getenv().getOrDefault("PATH", "/usr/bin:/bin") + ":/usr/sbin:/sbin";
+
+    /** Below the ports that the kernel gives to connections, one of which could take ours before the test binds it. */
+    private static final int FIRST_PORT = 20_000;
+
+    private static final int PORTS = 12_000;
+    private static final AtomicInteger NEXT_PORT = new AtomicInteger(new Random().nextInt(PORTS));
 
     /** The powers of root that a container may withhold. */
     public enum Capability {
@@ -134,11 +143,17 @@ public final class Outside {
         }
     }
 
-    /** A TCP port of loopback that was free a moment ago. */
+    /** A TCP port of loopback that was free a moment ago, and that no recent call has returned. */
     public static int freePort() throws IOException {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
+        for (int tried = 0; tried < PORTS; tried++) {
+            int port = FIRST_PORT + NEXT_PORT.getAndIncrement() % PORTS;
+            try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+                return socket.getLocalPort();
+            } catch (BindException _) {
+                // Another program has it.
+            }
         }
+        throw new IOException("no port of loopback is free");
     }
 
     /** Waits for another process, whose clock a test cannot inject. */
