@@ -2,6 +2,7 @@ package ifcp.port;
 
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
+import java.time.Duration;
 import java.util.List;
 
 /** A port on which devices log in to the gateway's fabric. */
@@ -23,6 +24,9 @@ public interface FcPort extends PortDriver {
         clearEarlierLogins(
                 earlier.stream().map(EarlierLogin::station).distinct().toList());
     }
+
+    /** Frames of the last run may be under way for this long, and so its devices are told only then. Call it before the start. */
+    default void delayClearing(Duration delay) {}
 
     void start(LoginListener listener);
 }

@@ -7,6 +7,7 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
+import ifcp.core.Recall;
 import ifcp.core.RoomWaiters;
 import ifcp.core.Traffic;
 import ifcp.core.Wwn;
@@ -39,10 +40,11 @@ public final class InProcessPort implements FcPort {
     /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */
     public BoundedSink plug(Loop deviceLoop, Device device) {
         return new FramePipe(
-                deviceLoop,
-                loop,
-                new Cable(new FramePipe(loop, deviceLoop, device, discards), device).new Inlet(),
-                discards);
+                        deviceLoop,
+                        loop,
+                        new Cable(new FramePipe(loop, deviceLoop, device, discards), device).new Inlet(),
+                        discards)
+                .asTransmitQueue();
     }
 
     @Override
@@ -73,6 +75,16 @@ public final class InProcessPort implements FcPort {
     @Override
     public Traffic traffic() {
         return traffic;
+    }
+
+    @Override
+    public void retire() {
+        logins.retireAll();
+    }
+
+    @Override
+    public void whenCleared(Runnable task) {
+        logins.whenEmpty(task);
     }
 
     @Override
@@ -157,6 +169,11 @@ public final class InProcessPort implements FcPort {
         @Override
         public void whenRoom(Runnable task) {
             pipe.whenRoom(task);
+        }
+
+        @Override
+        public void recall(Recall recall) {
+            pipe.recall(recall);
         }
     }
 }

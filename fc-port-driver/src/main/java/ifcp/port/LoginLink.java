@@ -7,8 +7,10 @@ import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
+import ifcp.core.Recall;
 import ifcp.core.Wwn;
 import java.util.OptionalLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The life of one login, the same for every driver: asked for, granted, ended. */
@@ -78,16 +80,44 @@ public final class LoginLink implements VirtualLink {
 
     @Override
     public void logOut(FcFrame accept) {
-        if (endCause == null && grant != null) {
-            device.sendLoginReply(Els.logout(accept.source(), grant.portId(), grant.portName(), 0), accept);
-        }
-        end("it logged out");
+        leave(
+                false,
+                "it logged out",
+                left -> device.sendLoginReply(Els.logout(accept.source(), left.portId(), left.portName(), 0), accept));
     }
 
     @Override
     public void clear(String cause) {
-        if (endCause == null && grant != null) device.sendCleared(grant.portId(), grant.portName());
+        leave(false, cause, this::sendCleared);
+    }
+
+    /** Clears it once the device's open commands have finished. */
+    void retire(String cause) {
+        leave(true, cause, this::sendCleared);
+    }
+
+    /** Clears it without waiting for anything. */
+    void clearAtOnce(String cause) {
+        endWith(cause, this::sendCleared);
+    }
+
+    private void sendCleared(Grant cleared) {
+        device.sendCleared(cleared.portId(), cleared.portName());
+    }
+
+    private void leave(boolean drain, String cause, Consumer<Grant> lastWord) {
+        if (grant == null || endCause != null) end(cause);
+        else grant.listener().leave(drain, () -> endWith(cause, lastWord));
+    }
+
+    private void endWith(String cause, Consumer<Grant> lastWord) {
+        if (endCause == null && grant != null) lastWord.accept(grant);
         end(cause);
+    }
+
+    @Override
+    public void recall(Recall recall) {
+        device.recall(recall);
     }
 
     @Override

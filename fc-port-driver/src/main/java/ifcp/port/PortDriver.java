@@ -9,7 +9,7 @@ public interface PortDriver {
 
     Loop loop();
 
-    /** A disabled port clears its logins, and takes nothing more. */
+    /** A disabled port takes no new logins, and clears each that it has once its open commands have finished. */
     void setEnabled(boolean enabled);
 
     /** Any thread may ask. */
@@ -17,6 +17,14 @@ public interface PortDriver {
 
     /** Any thread may ask. */
     Traffic traffic();
+
+    /** Does to the logins what disabling does, ahead of a {@link #stop}. */
+    default void retire() {}
+
+    /** Runs the task once a disabled or retired port has cleared its last login. For any other port that is at once. */
+    default void whenCleared(Runnable task) {
+        task.run();
+    }
 
     /** Tells every device that its login is gone, and lets go of the interface. */
     void stop();

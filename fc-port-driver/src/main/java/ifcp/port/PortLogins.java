@@ -7,9 +7,11 @@ import ifcp.core.FcFrame;
 import ifcp.core.RejectReason;
 import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
+import java.util.ArrayDeque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
@@ -23,7 +25,10 @@ public final class PortLogins {
 
     private static final Logger LOG = LoggerFactory.getLogger(PortLogins.class);
 
+    private static final String STOPPING = "the gateway is stopping";
+
     private final String port;
+    private final Queue<Runnable> waitingForEmpty = new ArrayDeque<>(1);
     private final LoginRate rate;
 
     private final Set<LoginLink> links = new LinkedHashSet<>();
@@ -97,9 +102,15 @@ public final class PortLogins {
         return enabled;
     }
 
+    /** A disabled port still takes the frames of logins whose open commands are finishing. */
+    public boolean takesFrames() {
+        return enabled || !links.isEmpty();
+    }
+
     public void setEnabled(boolean enabled) {
         this.enabled = enabled;
-        if (!enabled) all().forEach(link -> link.clear("its port was disabled"));
+        if (!enabled) all().forEach(link -> link.retire("its port was disabled"));
+        wakeIfEmpty();
     }
 
     public PortStatus status(boolean ethernet, Optional<String> problem) {
@@ -110,18 +121,39 @@ public final class PortLogins {
         return new LinkErrors(linkFailures.get(), invalidCrcs.get());
     }
 
-    /** Clears every login and takes no more. */
+    /** Takes no more logins, and clears each once its open commands have finished. */
+    public void retireAll() {
+        listener = null;
+        all().forEach(link -> link.retire(STOPPING));
+    }
+
+    /** Runs the task when no login is left, or when the port is enabled and so takes new ones. */
+    public void whenEmpty(Runnable task) {
+        waitingForEmpty.add(task);
+        wakeIfEmpty();
+    }
+
+    private void wakeIfEmpty() {
+        if (!links.isEmpty() && (!enabled || listener == null)) return;
+        while (!waitingForEmpty.isEmpty()) waitingForEmpty.remove().run();
+    }
+
+    /** Clears every login at once, and takes no more. */
     public void close() {
         listener = null;
-        all().forEach(link -> link.clear("the gateway is stopping"));
+        all().forEach(link -> link.clearAtOnce(STOPPING));
     }
 
     void grant(LoginLink link) {
+        // Clear Virtual Links for an earlier login with this address would hit the new one if it came later.
+        LoginLink earlier = granted.get(link.portId());
+        if (earlier != null) earlier.clearAtOnce("it logged in again");
         granted.put(link.portId(), link);
     }
 
     void remove(LoginLink link) {
         links.remove(link);
         granted.remove(link.portId(), link);
+        wakeIfEmpty();
     }
 }

@@ -15,6 +15,16 @@ public interface VirtualLink extends BoundedSink {
     interface Listener extends FrameSink {
         /** The link has ended, for whatever cause. Called once. */
         void onLost(String cause);
+
+        /**
+         * The link is about to end, at a moment of our choosing. The listener runs the task once nothing that the N_Port
+         * has sent can still reach another port.
+         *
+         * @param drain whether open commands may finish first
+         */
+        default void leave(boolean drain, Runnable then) {
+            then.run();
+        }
     }
 
     /** Grants the address in the accept's D_ID. If the device has gone meanwhile, the listener is told at once. */
@@ -25,7 +35,7 @@ public interface VirtualLink extends BoundedSink {
     /** Answers the N_Port's fabric logout, and ends the link. */
     void logOut(FcFrame accept);
 
-    /** Ends the link, and tells the device so that it logs in again. */
+    /** Ends the link, and tells the device so that it logs in again. That waits until its frames can no longer arrive. */
     void clear(String cause);
 
     /** Asks the device to stop sending, until the returned task is run once. Frames may come all the same. */

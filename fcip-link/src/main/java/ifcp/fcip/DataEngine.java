@@ -25,6 +25,8 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
     /** FCIP has no test of its own for a peer that is gone, so TCP must find out. */
     private static final Duration DEAD_AFTER = Duration.ofSeconds(20);
 
+    /** TCP's own time-out starts anew with a frame that is sent into the silence, so the silence is watched here too. */
+    private static final Duration SILENCE_CHECK = Duration.ofMillis(500);
     /** On a quiet link the proof of synchronization would take long, and a new connection is quicker. */
     private static final Duration LONGEST_RECOVERY = Duration.ofSeconds(1);
 
@@ -38,6 +40,7 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
     private final FcipDecoder decoder;
     private final SendQueue queue;
     private final Alarm recovery;
+    private final Alarm silenceCheck;
     private boolean draining;
     private boolean closed;
 
@@ -54,7 +57,17 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
                 context.transit(),
                 context.wan().sendBudget());
         recovery = new Alarm(wire.loop());
+        silenceCheck = new Alarm(wire.loop());
+        silenceCheck.repeat(SILENCE_CHECK, this::checkSilence);
+        wire.resetOnExit();
         shape(context.wan());
+    }
+
+    private void checkSilence() {
+        Duration silence = wire.silence();
+        // Two keep-alives have gone unanswered. What is sent now would only delay the LOGO, until it must be stale.
+        queue.withhold(silence.compareTo(DEAD_AFTER.dividedBy(2)) >= 0);
+        if (silence.compareTo(DEAD_AFTER) >= 0) link.fail("the peer was silent for " + DEAD_AFTER.toSeconds() + " s");
     }
 
     void shape(Wan wan) {
@@ -81,15 +94,17 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
         drain();
     }
 
-    /** In good order, what is queued still leaves. */
+    /** It closes in good order only if asked to, and if nothing would then linger. */
     void close(boolean inGoodOrder) {
         closed = true;
         recovery.cancel();
+        silenceCheck.cancel();
         decoder.close();
-        queue.limitBy(null);
-        if (inGoodOrder) queue.handOverAll();
+        if (inGoodOrder && queue.backlog() == 0) queue.handOverAll();
         queue.discardAll(DiscardReason.LINK_DOWN);
-        if (inGoodOrder) wire.close();
+        queue.limitBy(null);
+        queue.countIn(null);
+        if (inGoodOrder && !wire.hasUntransmittedBytes()) wire.close();
         else wire.reset();
         // Later, since a frame in the stream may be on the stack.
         wire.loop().execute(stream::close);
@@ -123,7 +138,7 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
 
     @Override
     public void onClosed(String cause) {
-        if (!closed) link.fail("a connection was lost: " + cause);
+        if (!closed) link.onConnectionLost(cause);
     }
 
     @Override
@@ -166,7 +181,5 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
     }
 
     @Override
-    public void onBacklogChanged() {
-        link.onBacklogChanged();
-    }
+    public void onBacklogChanged() {}
 }

@@ -7,6 +7,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.LinkControl;
 import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
+import ifcp.core.io.Countdown;
 import ifcp.core.io.Loop;
 import ifcp.fabric.PacedSink;
 import ifcp.fabric.PushBack;
@@ -25,7 +26,7 @@ final class FabricIsland implements Island {
     private final LongObjectMap<Inlet> inlets = new LongObjectHashMap<>();
     private int waitingLogins;
 
-    /** Counts the times that the link came up, so that a login that waited is not delivered across a failure. */
+    /** Counts the times that the link went down, so that no frame that waited is carried across a failure. */
     private int generation;
 
     FabricIsland(FcipLink link, Loop loop, FcipEntity.Admission admission) {
@@ -42,6 +43,10 @@ final class FabricIsland implements Island {
         return loop;
     }
 
+    int generation() {
+        return generation;
+    }
+
     private static long keyOf(int localId, int remoteId) {
         return (long) localId << 24 | remoteId;
     }
@@ -50,7 +55,7 @@ final class FabricIsland implements Island {
         // One slow device holds up the whole link, and so must not do that for long.
         Inlet inlet = new Inlet(route, new PacedSink(route.inlet(), new PushBack(loop, link::holdInput)));
         inlets.put(keyOf(route.localId(), route.remoteId()), inlet);
-        if (link.isUp()) route.tell(true);
+        if (link.isUp()) route.tellUp(generation);
     }
 
     void remove(LinkRoute route) {
@@ -64,6 +69,7 @@ final class FabricIsland implements Island {
     @Override
     public void send(FcFrame frame) {
         Inlet inlet = inlets.get(keyOf(frame.destination(), frame.source()));
+        if (inlet != null && frame.isElsRequest(Els.LOGO)) inlet.route().recallInbound();
         if (!Delimiter.areCarried(frame.sof(), frame.eof())) link.discards().count(DiscardReason.BAD_DELIMITER);
         else if (inlet != null) inlet.sink().send(frame);
         else if (frame.isElsRequest(Els.PLOGI)) lookUp(frame.copy());
@@ -97,16 +103,32 @@ final class FabricIsland implements Island {
         link.discards().count(DiscardReason.UNKNOWN_DESTINATION);
         if (LinkControl.needsAnswer(frame)) link.send(LinkControl.refuse(frame, DiscardReason.UNKNOWN_DESTINATION));
         else if (frame.isElsRequest(Els.PLOGI)) link.send(Els.reject(frame, RejectReason.INVALID_PORT_NAME));
+        // The peer may be waiting to hear that nothing more is delivered.
+        else if (frame.isElsRequest(Els.LOGO)) link.send(Els.accept(frame));
     }
 
     @Override
     public void onUp() {
-        inlets.values().forEach(inlet -> inlet.route().tell(true));
+        // The peer has dropped the old connections, or it would not have these.
+        onPeerAbsent();
+        inlets.values().forEach(inlet -> inlet.route().tellUp(generation));
     }
 
     @Override
-    public void onDown() {
+    public void onDown(Outage outage) {
         generation++;
-        inlets.values().forEach(inlet -> inlet.route().tell(false));
+        inlets.values().forEach(inlet -> inlet.route().tellDown(outage));
+    }
+
+    @Override
+    public void onPeerAbsent() {
+        inlets.values().forEach(inlet -> inlet.route().tellConfirmed());
+    }
+
+    @Override
+    public void drain(Runnable then) {
+        Runnable oneDone = new Countdown(inlets.size() + 1, () -> loop.execute(then));
+        inlets.values().forEach(inlet -> inlet.route().tellToDrain(oneDone));
+        oneDone.run();
     }
 }

@@ -133,13 +133,12 @@ public final class FcipEntity {
                 links.values().stream().map(FcipLink::transitTimes).toList());
     }
 
-    /** Closes a link's connections (RFC 3821 section 8.2). It then comes up again as after any failure. */
+    /** Closes a link's connections (RFC 3821 section 8.2) once open commands have finished. It then comes up again as after any failure. */
     public CompletableFuture<LinkReport> reset(Wwn peer) {
         FcipLink link = requireNonNull(links.get(peer));
-        return onLoop(() -> {
-            link.fail("an operator reset it");
-            return link.report();
-        });
+        CompletableFuture<LinkReport> done = new CompletableFuture<>();
+        context.loop().execute(() -> link.reset(() -> done.complete(link.report())));
+        return done;
     }
 
     /** Takes new rate limits and TCP options. */

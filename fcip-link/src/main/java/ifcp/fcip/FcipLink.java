@@ -2,19 +2,22 @@ package ifcp.fcip;
 
 import static java.util.Objects.requireNonNull;
 
-import ifcp.core.BoundedSink;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
-import ifcp.core.RoomWaiters;
+import ifcp.core.FrameSink;
+import ifcp.core.Recall;
 import ifcp.core.Text;
 import ifcp.core.Traffic;
-import ifcp.core.io.Alarm;
+import ifcp.core.io.Nanos;
+import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import ifcp.time.TimeBase;
 import ifcp.time.TransitLimit;
+import ifcp.wan.PeerBacklog;
 import ifcp.wan.SendQueue;
+import ifcp.wan.Throttle;
 import ifcp.wan.TransitTimes;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,14 +36,20 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Our end of one link (RFC 3821 section 5.5). Its connections stand and fall together. It belongs to the links' loop. */
-final class FcipLink implements BoundedSink {
+final class FcipLink implements FrameSink, Throttle.Outlet {
     private static final Logger LOG = LoggerFactory.getLogger(FcipLink.class);
-    private static final Duration SWEEP = Duration.ofMillis(500);
 
     /** Two opens that are this close count as simultaneous. */
     private static final Duration COLLISION = Duration.ofSeconds(5);
 
     private static final int GROUPS = 256;
+
+    /** How the link came to be taken down. */
+    private enum Closing {
+        IN_GOOD_ORDER,
+        BY_US,
+        BY_THE_NETWORK
+    }
 
     private final LinkSettings settings;
     private final FcipContext context;
@@ -54,9 +63,11 @@ final class FcipLink implements BoundedSink {
     /** For each class, the connection of each group of port pairs. One that joins later moves none of them. */
     private final Map<Usage, @Nullable DataEngine[]> assigned = new EnumMap<>(Usage.class);
 
-    private final RoomWaiters waiters = new RoomWaiters();
+    private final PeerBacklog backlog;
     private final Optional<Dialer> dialer;
-    private final Alarm sweep;
+    /** The engines' queues, for senders on other loops to look at. */
+    private volatile List<SendQueue> queues = List.of();
+
     private @Nullable Island island;
     private OptionalLong peersEntity = OptionalLong.empty();
     private String problem;
@@ -75,7 +86,7 @@ final class FcipLink implements BoundedSink {
         nanoClock = context.loop()::nanoTime;
         discards = context.discards().newPart();
         dialer = settings.connect().map(address -> new Dialer(this, context, address));
-        sweep = new Alarm(context.loop());
+        backlog = context.wan().joinForGood(settings.peer(), transit, nanoClock.getAsLong());
         problem = dialer.isPresent() ? "it is connecting" : "the peer has not connected";
         changedAt = nanoClock.getAsLong();
     }
@@ -88,7 +99,7 @@ final class FcipLink implements BoundedSink {
     void stop() {
         stopped = true;
         dialer.ifPresent(Dialer::stop);
-        takeDown("the gateway is stopping", true);
+        takeDown("the gateway is stopping", Closing.IN_GOOD_ORDER);
     }
 
     LinkSettings settings() {
@@ -137,7 +148,7 @@ final class FcipLink implements BoundedSink {
 
     /** A connection of the peer's: one more of the same entity, or else the first of a new link. */
     void onAccepted(PendingConnection connection, long entity, long nonce, Set<Usage> usage) {
-        if (!peersEntity.equals(OptionalLong.of(entity))) takeDown("the peer opened it anew", false);
+        if (!peersEntity.equals(OptionalLong.of(entity))) takeDown("the peer opened it anew", Closing.BY_US);
         dialer.ifPresent(Dialer::stop);
         peersEntity = OptionalLong.of(entity);
         long earlier = engines.stream()
@@ -160,6 +171,7 @@ final class FcipLink implements BoundedSink {
         connections.forEach((connection, terms) -> engines.add(new DataEngine(this, context, connection, terms)));
         // Both ends then count them alike, so that a pair of ports takes one connection in both directions.
         engines.sort(Comparator.comparingLong(engine -> engine.terms().nonce()));
+        queues = engines.stream().map(DataEngine::queue).toList();
         if (!wasUp) {
             LOG.info(
                     "The FCIP link with {} at {} is up",
@@ -173,30 +185,53 @@ final class FcipLink implements BoundedSink {
 
     void onAttemptFailed(String cause) {
         if (isUp()) return;
+        if (Network.isRefusal(cause)) requireNonNull(island).onPeerAbsent();
         if (!cause.equals(problem)) LOG.warn("The FCIP link with {} cannot be opened: {}", settings.peer(), cause);
         problem = cause;
     }
 
+    /** Lets open commands finish, and then fails the link. The task runs on the links' loop. */
+    void reset(Runnable then) {
+        Runnable finish = () -> {
+            fail("an operator reset it");
+            then.run();
+        };
+        if (isUp()) requireNonNull(island).drain(finish);
+        else then.run();
+    }
+
+    void onConnectionLost(String cause) {
+        fail("a connection was lost: " + cause, Closing.BY_THE_NETWORK);
+    }
+
     void fail(String cause) {
+        fail(cause, Closing.BY_US);
+    }
+
+    private void fail(String cause, Closing closing) {
         if (!isUp()) return;
         Duration lasted = Duration.ofNanos(nanoClock.getAsLong() - changedAt);
-        takeDown(cause, false);
+        takeDown(cause, closing);
         dialer.ifPresent(again -> again.dialAfterPause(lasted));
     }
 
-    private void takeDown(String cause, boolean inGoodOrder) {
+    private void takeDown(String cause, Closing closing) {
         if (!isUp()) return;
         LOG.warn("The FCIP link with {} is down: {}", settings.peer(), cause);
         List<DataEngine> ended = List.copyOf(engines);
         engines.clear();
         assigned.clear();
-        ended.forEach(engine -> engine.close(inGoodOrder));
+        queues = List.of();
+        ended.forEach(engine -> engine.close(closing == Closing.IN_GOOD_ORDER));
+        long lastSent = ended.stream()
+                .mapToLong(engine -> engine.queue().newestHandedOver())
+                .reduce(Nanos::later)
+                .orElseThrow();
         peersEntity = OptionalLong.empty();
         problem = cause;
         changedAt = nanoClock.getAsLong();
         failures++;
-        requireNonNull(island).onDown();
-        onBacklogChanged();
+        requireNonNull(island).onDown(new Island.Outage(lastSent, closing == Closing.BY_THE_NETWORK));
     }
 
     void reshape() {
@@ -241,34 +276,46 @@ final class FcipLink implements BoundedSink {
                 .orElse(engines);
     }
 
-    @Override
-    public boolean hasRoom() {
-        return longestBacklog() < SendQueue.PAUSE_AT;
+    void recall(Recall recall) {
+        queues.forEach(queue -> queue.recall(recall::covers, DiscardReason.LOGIN_ENDED));
+    }
+
+    /** Any thread may use it. */
+    PeerBacklog backlog() {
+        return backlog;
+    }
+
+    /** Any thread may ask. */
+    Duration frameLifetime() {
+        return transit.frameLifetime();
+    }
+
+    /** Any thread may ask. */
+    boolean hasBacklog() {
+        return anyQueue(queue -> queue.backlog() > 0);
     }
 
     @Override
-    public void whenRoom(Runnable task) {
-        waiters.add(task);
+    public boolean isFull() {
+        return anyQueue(SendQueue::isFull);
     }
 
-    private long longestBacklog() {
-        long longest = 0;
-        for (int i = 0; i < engines.size(); i++)
-            longest = Math.max(longest, engines.get(i).queue().backlog());
-        return longest;
+    @Override
+    public boolean hasEased() {
+        return !anyQueue(queue -> !queue.hasEased());
     }
 
-    void onBacklogChanged() {
-        long backlog = longestBacklog();
-        if (backlog <= SendQueue.PAUSE_AT - SendQueue.DRAINED_PER_PAUSE) waiters.wake(this::hasRoom);
-        if (backlog == 0) {
-            sweep.cancel();
-        } else if (!sweep.isSet()) {
-            sweep.repeat(SWEEP, () -> {
-                engines.forEach(engine -> engine.queue().expire());
-                onBacklogChanged();
-            });
+    @Override
+    public boolean isStalled() {
+        return anyQueue(SendQueue::isStalled);
+    }
+
+    private boolean anyQueue(Predicate<SendQueue> test) {
+        List<SendQueue> all = queues;
+        for (int i = 0; i < all.size(); i++) {
+            if (test.test(all.get(i))) return true;
         }
+        return false;
     }
 
     /** A sound frame from the peer, whose age is yet to be judged (RFC 3821 section 6). */
@@ -281,6 +328,7 @@ final class FcipLink implements BoundedSink {
             transitTimes.add(TimeBase.nanosBetween(stamp, now));
         }
         DiscardReason late = unstamped && settings.acceptUnstamped() ? null : transit.verdict(stamp, now);
+        frame.setArrival(frame.arrival() - transit.overdraft(stamp, now));
         if (late == null) requireNonNull(island).send(frame);
         else discards.count(late);
     }

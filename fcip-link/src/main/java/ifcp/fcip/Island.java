@@ -4,7 +4,21 @@ import ifcp.core.FrameSink;
 
 /** The Fibre Channel side of a link: the FC Entity of RFC 3821. It is called on the links' loop. */
 interface Island extends FrameSink {
-    void onUp();
+    /**
+     * @param lastSent no frame that has left for the peer reached the gateway later than this
+     * @param lostConnection false if this end has closed the link, so that the peer may not know yet
+     */
+    record Outage(long lastSent, boolean lostConnection) {}
 
-    void onDown();
+    default void onUp() {}
+
+    default void onDown(Outage outage) {}
+
+    /** Nothing listens at the peer's address. */
+    default void onPeerAbsent() {}
+
+    /** Holds back new commands until the link goes down, and runs the task once the open ones have finished. */
+    default void drain(Runnable then) {
+        then.run();
+    }
 }

@@ -8,14 +8,15 @@ import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.LinkControl;
+import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.io.FramePipe;
 import ifcp.core.io.Loop;
+import ifcp.core.io.Nanos;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.LoginRecovery;
-import ifcp.fabric.PacedSink;
-import ifcp.fabric.PushBack;
+import ifcp.fabric.Nexus;
 import ifcp.fabric.Route;
 import java.util.Arrays;
 import java.util.function.Consumer;
@@ -32,12 +33,15 @@ final class LinkRoute implements Route.Remote {
     private final RemoteDescriptor remote;
     private final Discards discards;
     private final Consumer<LinkRoute> ended;
-    private final PacedSink outlet;
+    private final FcipLink link;
+    private final Nexus nexus;
+    private final LinkOutlet outlet;
     private final BoundedSink inlet;
     private final LoginRecovery recovery;
     private @Nullable Echo echo;
     private int ownLogin = NO_LOGIN;
     private int peersLogin = NO_LOGIN;
+    private long lastLoginFrameAt;
     private boolean up;
     private boolean gone;
     private volatile boolean loggedIn;
@@ -46,9 +50,11 @@ final class LinkRoute implements Route.Remote {
         this.local = local;
         this.remote = remote;
         this.ended = ended;
-        discards = island.link().discards();
-        outlet = new PacedSink(
-                FramePipe.ifNeeded(local.loop(), island.loop(), island.link(), discards), new PushBack(local));
+        link = island.link();
+        discards = link.discards();
+        nexus = local.nexusWith(remote.alias(), remote.portName());
+        outlet = new LinkOutlet(island, local);
+        lastLoginFrameAt = local.loop().nanoTime() - link.frameLifetime().toNanos();
         inlet = FramePipe.ifNeeded(island.loop(), local.loop(), new Delivery(), discards);
         recovery = new LoginRecovery(local, remote, () -> {});
     }
@@ -75,21 +81,60 @@ final class LinkRoute implements Route.Remote {
         return inlet;
     }
 
-    /** Called on the links' loop, and takes effect in order with its frames. */
-    void tell(boolean linkIsUp) {
-        if (inlet instanceof FramePipe pipe) pipe.then(() -> onLink(linkIsUp));
-        else onLink(linkIsUp);
+    // These are called on the links' loop, and take effect in order with its frames.
+    void tellUp(int generation) {
+        tell(() -> onUp(generation));
     }
 
-    private void onLink(boolean linkIsUp) {
+    void tellDown(Island.Outage outage) {
+        recallInbound();
+        tell(() -> onDown(outage));
+    }
+
+    /** The peer has nothing left of what was sent before. */
+    void tellConfirmed() {
+        tell(nexus::liftFence);
+    }
+
+    void tellToDrain(Runnable done) {
+        tell(() -> {
+            if (up) nexus.drain(done);
+            else done.run();
+        });
+    }
+
+    void recallInbound() {
+        inlet.recall(new Recall(remoteId(), localId()));
+    }
+
+    private void tell(Runnable news) {
+        if (inlet instanceof FramePipe pipe) pipe.then(news);
+        else news.run();
+    }
+
+    private void onUp(int generation) {
         if (gone) return;
-        up = linkIsUp;
-        if (up) {
-            recovery.onPathOpened();
-        } else {
-            recovery.onPathLost();
-            if (endLogin()) recovery.logOutLocalPort();
-        }
+        up = true;
+        outlet.onLinkUp(generation);
+        recovery.onPathOpened();
+    }
+
+    private void onDown(Island.Outage outage) {
+        up = false;
+        if (gone) return;
+        outlet.release();
+        // A firewall can reset a connection too, so with a write at stake the peer itself must confirm.
+        if (nexus.awaitsStatus() || !outage.lostConnection())
+            fenceFrom(Nanos.earlier(lastLoginFrameAt, outage.lastSent()));
+        nexus.onPathEnded();
+        boolean engaged = endLogin();
+        if (engaged) recovery.onLoginLost(true);
+        recovery.onPathLost();
+        if (engaged) nexus.logOut();
+    }
+
+    private void fenceFrom(long lastSent) {
+        nexus.fence(link.frameLifetime().minusNanos(local.loop().nanoTime() - lastSent));
     }
 
     /** Returns whether there was one, or one under way. */
@@ -103,16 +148,29 @@ final class LinkRoute implements Route.Remote {
 
     @Override
     public void send(FcFrame frame) {
-        if (recovery.takes(frame)) return;
+        if (frame.isElsRequest(Els.PLOGI)) recovery.onLocalLogin();
         if (!up) {
             refuse(frame);
-        } else if (outlet.hasStalled() && LinkControl.needsAnswer(frame)) {
+        } else if (LinkControl.needsAnswer(frame) && link.isStalled()) {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
-        } else {
+        } else if (nexus.admits(frame, discards)) {
+            if (Recall.needsLogin(frame.routing()))
+                lastLoginFrameAt =
+                        frame.hasArrival() ? frame.arrival() : local.loop().nanoTime();
             if (frame.isElsRequest(Els.PLOGI)) ownLogin = frame.originatorExchange();
             if (follow(frame, peersLogin)) peersLogin = NO_LOGIN;
             outlet.send(frame);
         }
+    }
+
+    @Override
+    public void recall() {
+        outlet.recall(new Recall(localId(), remoteId()));
+    }
+
+    @Override
+    public boolean hasBacklog() {
+        return link.hasBacklog();
     }
 
     private void refuse(FcFrame frame) {
@@ -139,7 +197,7 @@ final class LinkRoute implements Route.Remote {
 
     void echo(Consumer<Echo.Outcome> done) {
         if (echo == null) echo = new Echo(local.loop());
-        if (up) echo.send(remote.portId(), local.portId(), outlet, done);
+        if (up) echo.send(remote.portId(), local.portId(), outlet::sendOwn, done);
         else done.accept(new Echo.Outcome.Failed("the FCIP link is down"));
     }
 
@@ -148,29 +206,52 @@ final class LinkRoute implements Route.Remote {
 
     @Override
     public void onPeerGone() {
-        if (endLogin()) recovery.logOutLocalPort();
-        end();
+        boolean engaged = endLogin();
+        end(false);
+        if (engaged) nexus.logOut();
     }
 
-    /** It may be back before iSNS has told anybody that it was gone. */
+    /** It may be back before iSNS has told anybody that it was gone, so the remote port gets a LOGO in any case. */
     @Override
     public void onLocalPortGone() {
-        if (endLogin() && up)
-            outlet.send(Els.logout(remote.portId(), local.portId(), local.portName(), LoginRecovery.LOGOUT_EXCHANGE));
-        end();
+        end(endLogin());
     }
 
-    private void end() {
+    /** FCIP has no UNBIND. The answer to a LOGO is what shows that all frames before it have arrived. */
+    private void end(boolean logOutRemotePort) {
         gone = true;
         recovery.stop();
         outlet.release();
-        ended.accept(this);
+        if (up) fenceFrom(lastLoginFrameAt);
+        if (up && (logOutRemotePort || nexus.isFenced()))
+            outlet.sendOwn(
+                    Els.logout(remote.portId(), local.portId(), local.portName(), LoginRecovery.LOGOUT_EXCHANGE));
+        up = false;
+        nexus.whenUnfenced(() -> ended.accept(this));
+    }
+
+    private void logOutForPeer() {
+        endLogin();
+        nexus.logOut();
+    }
+
+    private boolean answersOurLogout(FcFrame frame) {
+        return frame.routing() == FcHeader.R_CTL_ELS_REPLY
+                && frame.originatorExchange() == LoginRecovery.LOGOUT_EXCHANGE
+                && nexus.isFenced();
     }
 
     private final class Delivery implements BoundedSink {
         @Override
         public void send(FcFrame frame) {
-            if (gone) {
+            if (answersOurLogout(frame)) {
+                nexus.liftFence();
+            } else if (frame.isElsRequest(Els.LOGO)
+                    && (gone || frame.originatorExchange() == LoginRecovery.LOGOUT_EXCHANGE)) {
+                // The peer waits for this answer, and the local port may be slow or hung.
+                if (!gone) logOutForPeer();
+                outlet.sendOwn(Els.accept(frame));
+            } else if (gone) {
                 discards.count(DiscardReason.UNKNOWN_DESTINATION);
             } else if (echo == null || !echo.takes(frame)) {
                 if (frame.isElsRequest(Els.PLOGI)) peersLogin = frame.originatorExchange();
@@ -187,6 +268,11 @@ final class LinkRoute implements Route.Remote {
         @Override
         public void whenRoom(Runnable task) {
             local.link().whenRoom(task);
+        }
+
+        @Override
+        public void recall(Recall recall) {
+            local.link().recall(recall);
         }
     }
 }

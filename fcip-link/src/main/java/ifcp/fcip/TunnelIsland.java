@@ -1,9 +1,8 @@
 package ifcp.fcip;
 
 import ifcp.core.FcFrame;
-import ifcp.fabric.PacedSink;
-import ifcp.fabric.PushBack;
 import ifcp.port.TunnelPort;
+import ifcp.wan.Throttle;
 
 /** Joins a link to one port. Every frame passes as it is. */
 final class TunnelIsland implements Island {
@@ -13,7 +12,11 @@ final class TunnelIsland implements Island {
     TunnelIsland(FcipLink link, TunnelPort port) {
         this.link = link;
         this.port = port;
-        port.start(new PacedSink(link, new PushBack(port.loop(), port::pause)));
+        Throttle throttle = new Throttle(port, link, link.backlog());
+        port.start(frame -> {
+            link.send(frame);
+            throttle.onSent(frame.length());
+        });
     }
 
     @Override
@@ -21,10 +24,4 @@ final class TunnelIsland implements Island {
         port.send(frame);
         if (!port.hasRoom()) port.whenRoom(link.holdInput());
     }
-
-    @Override
-    public void onUp() {}
-
-    @Override
-    public void onDown() {}
 }

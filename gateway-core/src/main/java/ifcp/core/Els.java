@@ -1,6 +1,7 @@
 package ifcp.core;
 
 import java.nio.ByteBuffer;
+import java.time.Duration;
 
 /** Extended link services: their command codes, and the frames that more than one module makes. */
 public final class Els {
@@ -62,9 +63,13 @@ public final class Els {
 
     /** The answer to RTV. */
     public static FcFrame acceptTimeoutQuery(FcFrame request) {
+        return acceptTimeoutQuery(request, FcTimeouts.R_A_TOV);
+    }
+
+    public static FcFrame acceptTimeoutQuery(FcFrame request, Duration raTov) {
         return FrameBuilder.replyTo(request)
                 .build(payload(ACC, 16)
-                        .putInt((int) FcTimeouts.R_A_TOV.toMillis())
+                        .putInt((int) raTov.toMillis())
                         .putInt((int) FcTimeouts.E_D_TOV.toMillis())
                         .array());
     }

@@ -15,7 +15,7 @@ public record Recall(int source, int destination) {
         return kind != EXTENDED_LINK_SERVICES && kind != LINK_CONTROL;
     }
 
-    /** @param header where the frame's FC header begins in the buffer */
+    /** Whether it covers the frame whose FC header begins at this index. */
     public boolean covers(ByteBuf buffer, int header) {
         return buffer.getUnsignedMedium(header + S_ID) == source
                 && buffer.getUnsignedMedium(header + D_ID) == destination

@@ -13,6 +13,10 @@ public final class RoomWaiters {
         tasks.add(task);
     }
 
+    public boolean isEmpty() {
+        return tasks.isEmpty();
+    }
+
     /** Wakes senders in turn while there is room, so that one that fills the queue again goes to the back. */
     public void wake(BooleanSupplier hasRoom) {
         // What a woken sender does may ask for this again, which would nest once for each that waits.

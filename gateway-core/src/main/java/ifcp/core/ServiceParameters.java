@@ -1,6 +1,7 @@
 package ifcp.core;
 
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -56,7 +57,11 @@ public record ServiceParameters(Wwn portName, Wwn nodeName, int receiveSize, int
 
     /** As the fabric accepts a login: the names are those of the F_Port and the fabric. */
     public byte[] asFabricAccept() {
-        return common(Els.ACC, F_PORT | MULTIPLE_IDS_ASSIGNED, (int) FcTimeouts.R_A_TOV.toMillis())
+        return asFabricAccept(FcTimeouts.R_A_TOV);
+    }
+
+    public byte[] asFabricAccept(Duration raTov) {
+        return common(Els.ACC, F_PORT | MULTIPLE_IDS_ASSIGNED, (int) raTov.toMillis())
                 .array();
     }
 

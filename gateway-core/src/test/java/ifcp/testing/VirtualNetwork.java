@@ -34,6 +34,10 @@ public final class VirtualNetwork implements Network {
     private final Map<Set<InetAddress>, Duration> slowPaths = new HashMap<>();
     private final Map<Set<InetAddress>, Integer> damage = new HashMap<>();
     private final Map<InetAddress, PeerIdentity> identities = new HashMap<>();
+    private final Map<Set<InetAddress>, Long> bitsPerSecond = new HashMap<>();
+    /** By the sender and the receiver: when a slow link has carried all that it has been given. */
+    private final Map<List<InetAddress>, Long> busyUntil = new HashMap<>();
+
     private Duration delay = Duration.ZERO;
     private int nextPort = 40000;
 
@@ -76,6 +80,14 @@ public final class VirtualNetwork implements Network {
                 .forEach(End::reset);
     }
 
+    /** The host's process is gone for good: its connections end, and new ones are refused. */
+    public void kill(InetAddress host) {
+        servers.keySet().removeIf(address -> address.getAddress().equals(host));
+        for (End end : List.copyOf(ends)) {
+            if (end.local.getAddress().equals(host)) end.onExit.run();
+        }
+    }
+
     /** Nothing passes between two hosts until the returned task is run. TCP then delivers what it has kept. */
     public Runnable partition(Set<InetAddress> path) {
         partitions.put(path, new ArrayList<>());
@@ -85,6 +97,11 @@ public final class VirtualNetwork implements Network {
     public Runnable slowDown(Set<InetAddress> path, Duration oneWay) {
         slowPaths.put(path, oneWay);
         return () -> slowPaths.remove(path);
+    }
+
+    /** All connections between two hosts share a link of this speed, first come, first served. */
+    public void limit(Set<InetAddress> path, long bitsPerSecond) {
+        this.bitsPerSecond.put(path, bitsPerSecond);
     }
 
     /** Inverts one byte of the next write between two hosts, at this place modulo its length. */
@@ -186,6 +203,10 @@ public final class VirtualNetwork implements Network {
         private long unsent;
         private Runnable whenSent;
         private long lastArrival;
+        private long lastDeparture;
+        private long heardAt;
+        private boolean aborted;
+        private Runnable onExit = this::close;
 
         End(Loop loop, InetSocketAddress local, InetSocketAddress server, Set<InetAddress> path) {
             this.path = path;
@@ -193,11 +214,17 @@ public final class VirtualNetwork implements Network {
             this.local = local;
             this.server = server;
             lastArrival = loop.nanoTime();
+            lastDeparture = lastArrival;
+            heardAt = lastArrival;
             ends.add(this);
         }
 
         private void transmit(Runnable arrival) {
-            if (closeCause != null || silent.contains(server)) return;
+            if (closeCause == null) travel(arrival);
+        }
+
+        private void travel(Runnable arrival) {
+            if (silent.contains(server)) return;
             long wait = Math.max(slowPaths.getOrDefault(path, delay).toNanos(), lastArrival - loop.nanoTime());
             lastArrival = loop.nanoTime() + wait;
             loop.schedule(Duration.ofNanos(wait), () -> {
@@ -254,10 +281,52 @@ public final class VirtualNetwork implements Network {
             buffer.release();
             if (damage.containsKey(path) && bytes.length > 0) bytes[damage.remove(path) % bytes.length] ^= (byte) 0xFF;
             unsent += bytes.length;
-            transmit(() -> {
+            Runnable arrival = () -> {
                 peer.unread.add(bytes);
                 peer.deliver();
+            };
+            if (bitsPerSecond.containsKey(path)) queueForLink(bytes.length, arrival);
+            else transmit(arrival);
+        }
+
+        /** The bytes wait in this host's kernel, so that a reset still stops them. */
+        private void queueForLink(int length, Runnable arrival) {
+            long now = loop.nanoTime();
+            List<InetAddress> link = List.of(local.getAddress(), peer.local.getAddress());
+            lastDeparture = now
+                    + Math.max(0, busyUntil.getOrDefault(link, now) - now)
+                    + 8_000_000_000L * length / bitsPerSecond.get(path);
+            busyUntil.put(link, lastDeparture);
+            loop.schedule(Duration.ofNanos(lastDeparture - now), () -> {
+                if (!aborted) travel(arrival);
             });
+        }
+
+        @Override
+        public void resetOnExit() {
+            onExit = this::reset;
+        }
+
+        @Override
+        public long unacknowledgedBytes() {
+            return unsent;
+        }
+
+        @Override
+        public boolean hasUntransmittedBytes() {
+            return unsentBytes() > 0 || lastDeparture - loop.nanoTime() > 0;
+        }
+
+        @Override
+        public boolean isPeerFull() {
+            return !peer.reading && !peer.unread.isEmpty();
+        }
+
+        /** Keep-alives are answered whenever the path is whole, and the caller asks often. */
+        @Override
+        public Duration silence() {
+            if (!partitions.containsKey(path) && !silent.contains(server)) heardAt = loop.nanoTime();
+            return Duration.ofNanos(loop.nanoTime() - heardAt);
         }
 
         @Override
@@ -284,15 +353,18 @@ public final class VirtualNetwork implements Network {
 
         @Override
         public void close() {
-            transmit(() -> {
+            Runnable arrival = () -> {
                 peer.peerClosed = true;
                 peer.deliver();
-            });
+            };
+            if (closeCause == null && bitsPerSecond.containsKey(path)) queueForLink(0, arrival);
+            else transmit(arrival);
             finish("closed by this end");
         }
 
         @Override
         public void reset() {
+            aborted = true;
             transmit(() -> peer.finish("Connection reset by peer"));
             finish("reset by this end");
         }

@@ -55,9 +55,7 @@ final class ConfigReader {
                 .orElse(Values.address("127.0.0.1", Values.ADMIN_PORT));
         GatewayConfig.Isns isns = isns(root.section("isns"));
         GatewayConfig.Time time = time(root.section("time"));
-        Duration liveness = root.section("sessions")
-                .optional("livenessInterval", ConfigReader::livenessInterval)
-                .orElse(GatewayConfig.DEFAULT_LIVENESS_INTERVAL);
+        GatewayConfig.Sessions sessions = sessions(root.section("sessions"));
         BroadcastRole broadcast = root.optional("broadcast", text -> Values.choice(text, BroadcastRole.class))
                 .orElse(BroadcastRole.ISOLATED);
         Logging.Settings log = log(root.section("log"));
@@ -89,7 +87,7 @@ final class ConfigReader {
                 security,
                 isns,
                 time,
-                liveness,
+                sessions,
                 broadcast,
                 wan,
                 fcip,
@@ -110,6 +108,17 @@ final class ConfigReader {
         if (address.getAddress().isAnyLocalAddress())
             throw new IllegalArgumentException("peers cannot connect to a wildcard address");
         return address;
+    }
+
+    private static GatewayConfig.Sessions sessions(ConfigSection section) {
+        GatewayConfig.Sessions usual = GatewayConfig.Sessions.DEFAULT;
+        return new GatewayConfig.Sessions(
+                section.optional("livenessInterval", ConfigReader::livenessInterval)
+                        .orElse(usual.livenessInterval()),
+                section.optional(
+                                "drainTime",
+                                text -> Values.duration(text, Duration.ZERO, GatewayConfig.Sessions.LONGEST_DRAIN_TIME))
+                        .orElse(usual.drainTime()));
     }
 
     private static Duration livenessInterval(String text) {

@@ -44,7 +44,9 @@ final class ConfigWriter {
                 .put("trustHostClock", config.time().trustHostClock())
                 .put("ipTov", Values.format(config.time().ipTov(FabricTime.UNSET)))
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
-        root.putObject("sessions").put("livenessInterval", Values.format(config.livenessInterval()));
+        root.putObject("sessions")
+                .put("livenessInterval", Values.format(config.sessions().livenessInterval()))
+                .put("drainTime", Values.format(config.sessions().drainTime()));
         root.put("broadcast", Values.format(config.broadcast()));
         root.putObject("log")
                 .put("level", Values.format(config.log().level()))

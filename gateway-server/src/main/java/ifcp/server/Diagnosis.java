@@ -94,12 +94,35 @@ final class Diagnosis {
             }
             case Sight.Visible(PortRecord record) -> {
                 visible(record);
-                yield locals.size() == 2
-                        ? end(SESSION_OPEN.holds(
-                                "none is needed: both are at this gateway, which switches their frames"))
-                        : crossTheNetwork(locals.getFirst().record(), record);
+                yield gateway.fabric().silentPort(local, other).thenCompose(silent -> {
+                    Optional<Finding> hung = silent.map(port -> ignoresLogin(port, port.equals(local) ? other : local));
+                    return locals.size() == 2
+                            ? end(hung.orElse(SESSION_OPEN.holds(
+                                    "none is needed: both are at this gateway, which switches their frames")))
+                            : crossTheNetwork(locals.getFirst().record(), record)
+                                    .thenApply(all -> endingWith(all, hung));
+                });
             }
         };
+    }
+
+    private Finding ignoresLogin(Wwn silent, Wwn asking) {
+        String detail = "the ports are not logged in to each other: %s does not answer the port login (PLOGI) of %s"
+                .formatted(silent, asking);
+        String hung =
+                "Linux's FC target hangs like this when a login ends in the middle of a write, until its machine is restarted";
+        return SESSION_OPEN.broken(
+                detail,
+                login(silent).isPresent()
+                        ? "Look at the device itself, which is still in the fabric. " + hung
+                        : "Run the same command at its gateway, to see whether the PLOGI arrived. If so, look at the device: %s. If not, %s"
+                                .formatted(hung, SessionDiagnosis.LOG_IN_AGAIN));
+    }
+
+    /** An earlier link that is broken explains the silence better. */
+    private static List<Finding> endingWith(List<Finding> all, Optional<Finding> hung) {
+        if (hung.isEmpty() || all.getLast().link() != SESSION_OPEN) return all;
+        return Stream.concat(all.stream().limit(all.size() - 1L), hung.stream()).toList();
     }
 
     private void visible(PortRecord other) {

@@ -9,6 +9,7 @@ import ifcp.fabric.Echo;
 import ifcp.fabric.Fabric;
 import ifcp.fabric.FabricInspector;
 import ifcp.fabric.FabricSettings;
+import ifcp.fabric.FabricTimes;
 import ifcp.fcip.FcipContext;
 import ifcp.fcip.FcipEntity;
 import ifcp.isns.FabricListener;
@@ -110,7 +111,23 @@ final class Gateway {
                 new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), discards),
                 isns,
                 fcip.orElse(sessions),
-                world.addresses());
+                world.addresses(),
+                new FabricTimes() {
+                    @Override
+                    public Duration promiseRaTov() {
+                        return transit.promiseRaTov();
+                    }
+
+                    @Override
+                    public Duration frameLifetime() {
+                        return transit.frameLifetime();
+                    }
+
+                    @Override
+                    public Duration drainTime() {
+                        return config().sessions().drainTime();
+                    }
+                });
         fcip.start(fabric::admitAt);
         discardLog = new DiscardLog(loop, discards);
         sessions.start(loop, fabric::admit);
@@ -135,7 +152,7 @@ final class Gateway {
         return new SessionSettings(
                 config.portal(),
                 config.addressMode(),
-                config.livenessInterval(),
+                config.sessions().livenessInterval(),
                 config.security().natSources());
     }
 
@@ -167,17 +184,18 @@ final class Gateway {
         time.configure(timeServers(), ipTov());
     }
 
+    /** Completes, with whether anything has changed, once a port that is disabled has cleared its logins. */
     CompletableFuture<Boolean> setEnabled(PortDriver port, boolean enabled) {
-        return CompletableFuture.supplyAsync(
-                () -> {
-                    boolean changes = port.status().enabled() != enabled;
-                    if (changes) {
-                        LOG.info("Port {} is {}", port.name(), enabled ? "enabled" : "disabled");
-                        port.setEnabled(enabled);
-                    }
-                    return changes;
-                },
-                port.loop());
+        CompletableFuture<Boolean> done = new CompletableFuture<>();
+        port.loop().execute(() -> {
+            boolean changes = port.status().enabled() != enabled;
+            if (changes) {
+                LOG.info("Port {} is {}", port.name(), enabled ? "enabled" : "disabled");
+                port.setEnabled(enabled);
+            }
+            port.whenCleared(() -> done.complete(changes));
+        });
+        return done;
     }
 
     GatewayConfig config() {
@@ -289,16 +307,26 @@ final class Gateway {
             problems.add("time is not synchronized (" + time.problem()
                     + "). Check time.servers or the fabric's settings, or set time.trustHostClock");
         }
+        transit.ageOfStaleFrames()
+                .ifPresent(age -> problems.add(
+                        "all frames from other gateways are stale: the last was stamped %s %s it arrived, and IP_TOV is %s. Give all gateways the same time.servers"
+                                .formatted(
+                                        Units.time(age.abs()),
+                                        age.isNegative() ? "after" : "before",
+                                        Values.format(ipTov()))));
         return problems;
     }
 
-    /** Tells devices, peers and iSNS that the gateway is leaving, and waits at most two seconds for their answers. */
+    /** The longest that {@link #stop} takes. */
+    Duration stopTime() {
+        return config.sessions().drainTime().plus(transit.frameLifetime()).plus(STOP_TIMEOUT);
+    }
+
+    /** Lets open commands finish, tells peers, devices and iSNS that the gateway is leaving, and waits for their answers. */
     CompletableFuture<Boolean> stop() {
         stopping = true;
         portal.close();
-        CompletableFuture<?>[] portsStopped = ports.stream()
-                .map(port -> CompletableFuture.runAsync(port::stop, port.loop()))
-                .toArray(CompletableFuture<?>[]::new);
+        CompletableFuture<?>[] portsStopped = ports.stream().map(Gateway::stop).toArray(CompletableFuture<?>[]::new);
         CompletableFuture<Boolean> answered = new CompletableFuture<>();
         CompletableFuture.allOf(portsStopped)
                 .whenCompleteAsync(
@@ -311,6 +339,15 @@ final class Gateway {
                         },
                         loop);
         return answered;
+    }
+
+    private static CompletableFuture<Void> stop(PortDriver port) {
+        CompletableFuture<Void> cleared = new CompletableFuture<>();
+        port.loop().execute(() -> {
+            port.retire();
+            port.whenCleared(() -> cleared.complete(null));
+        });
+        return cleared.thenRunAsync(port::stop, port.loop());
     }
 
     private void awaitAnswers(BooleanSupplier allAnswered, long sinceNanos, CompletableFuture<Boolean> answered) {

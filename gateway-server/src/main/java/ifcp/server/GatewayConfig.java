@@ -4,6 +4,7 @@ import ifcp.address.AddressMode;
 import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
+import ifcp.fabric.FabricTimes;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
@@ -33,7 +34,7 @@ record GatewayConfig(
         SecuritySettings security,
         Isns isns,
         Time time,
-        Duration livenessInterval,
+        Sessions sessions,
         BroadcastRole broadcast,
         WanSettings wan,
         FcipSettings fcip,
@@ -61,7 +62,10 @@ record GatewayConfig(
         }
     }
 
-    static final Duration DEFAULT_LIVENESS_INTERVAL = Duration.ofSeconds(10);
+    record Sessions(Duration livenessInterval, Duration drainTime) {
+        static final Sessions DEFAULT = new Sessions(Duration.ofSeconds(10), FabricTimes.DEFAULT_DRAIN_TIME);
+        static final Duration LONGEST_DRAIN_TIME = Duration.ofSeconds(60);
+    }
 
     sealed interface Port {
         record Fcoe(FcoeSettings settings) implements Port {}

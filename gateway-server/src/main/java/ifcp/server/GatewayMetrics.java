@@ -42,7 +42,7 @@ final class GatewayMetrics implements Metrics.Source {
         page.gauge(
                 "liveness_interval_seconds",
                 "How often peers must send LTEST.",
-                Json.seconds(config.livenessInterval()));
+                Json.seconds(config.sessions().livenessInterval()));
         page.flag("time_synchronized", "Whether the time base has time.", gateway.hasTime());
         gateway.time()
                 .source()

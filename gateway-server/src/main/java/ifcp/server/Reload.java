@@ -39,7 +39,8 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
             new Setting("time.trustHostClock", config -> config.time().trustHostClock()),
             new Setting("time.ipTov", config -> config.time().local().ipTov()),
             new Setting("time.unsynchronized", config -> config.time().unsynchronized()),
-            new Setting("sessions.livenessInterval", GatewayConfig::livenessInterval),
+            new Setting("sessions.livenessInterval", config -> config.sessions().livenessInterval()),
+            new Setting("sessions.drainTime", config -> config.sessions().drainTime()),
             new Setting("broadcast", GatewayConfig::broadcast),
             new Setting("wan", GatewayConfig::wan),
             new Setting("fcip", GatewayConfig::fcip),
@@ -76,7 +77,7 @@ record Reload(GatewayConfig effective, List<String> applied, List<String> needRe
                                 time.time().local().servers()),
                         running.time().trustHostClock(),
                         wanted.time().unsynchronized()),
-                wanted.livenessInterval(),
+                wanted.sessions(),
                 running.broadcast(),
                 // What is announced in iSNS stays until the next start, since peers would not hear of a change.
                 (wanted.wan().features() == running.wan().features() ? wanted : running).wan(),

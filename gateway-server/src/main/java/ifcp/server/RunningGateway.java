@@ -136,7 +136,10 @@ final class RunningGateway {
     }
 
     private void stop() {
-        if (!gateway.stop().completeOnTimeout(false, 5, TimeUnit.SECONDS).join()) {
+        long patience = gateway.stopTime().plusSeconds(3).toMillis();
+        if (!gateway.stop()
+                .completeOnTimeout(false, patience, TimeUnit.MILLISECONDS)
+                .join()) {
             LOG.warn("Not every peer answered in time; their connections are closed");
         }
         LOG.info("Gateway {} has stopped", gateway.config().name());

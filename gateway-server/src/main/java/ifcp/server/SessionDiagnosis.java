@@ -18,7 +18,7 @@ final class SessionDiagnosis {
     /** After this long, what an ended session saw of the peer's clock may have been mended. */
     private static final Duration EVIDENCE_LIFETIME = Duration.ofMinutes(2);
 
-    private static final String LOG_IN_AGAIN =
+    static final String LOG_IN_AGAIN =
             "have the host log in again (on Linux: echo 1 >/sys/class/fc_host/hostN/issue_lip)";
     private static final String MEND_PEERS_TIME =
             "At the far gateway, run ifcp status, and give it a time server that answers";

@@ -101,7 +101,7 @@ final class TrialSites {
                         site.security().ipsec()),
                 new GatewayConfig.Isns(servers, Optional.empty(), site.isns().fabricId()),
                 site.time(),
-                site.livenessInterval(),
+                site.sessions(),
                 BroadcastRole.ISOLATED,
                 site.wan(),
                 FcipSettings.NONE,
@@ -124,7 +124,7 @@ final class TrialSites {
                 new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),
                 new GatewayConfig.Time(
                         new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
-                GatewayConfig.DEFAULT_LIVENESS_INTERVAL,
+                GatewayConfig.Sessions.DEFAULT,
                 BroadcastRole.ISOLATED,
                 WanSettings.PLAIN,
                 FcipSettings.NONE,

@@ -215,7 +215,7 @@ paths:
     delete:
       tags: [gateway]
       operationId: endSession
-      summary: Ends it by UNBIND. 404 if it has ended
+      summary: Ends it by UNBIND, once its open commands have finished. 404 if it has ended
       responses:
         "204": {description: Done}
         default: {$ref: "#/components/responses/Problem"}
@@ -247,7 +247,7 @@ paths:
     post:
       tags: [gateway]
       operationId: resetLink
-      summary: Closes its connections, after which it comes up again by itself
+      summary: Lets open commands finish and closes its connections, after which it comes up again by itself
       responses:
         "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FcipLink"}}}}
         default: {$ref: "#/components/responses/Problem"}

@@ -74,6 +74,7 @@ class ConfigTest {
                   unsynchronized: "refuse"
                 sessions:
                   livenessInterval: "10s"
+                  drainTime: "4s"
                 broadcast: "isolated"
                 log:
                   level: "info"

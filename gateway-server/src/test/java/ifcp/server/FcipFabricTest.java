@@ -137,6 +137,9 @@ class FcipFabricTest {
         time.advanceSeconds(10);
 
         assertThat(host.take()).hasSize(2).startsWith(Frames.logoutOnBehalf(host.id, disk.id, "09"));
+        assertThat(disk.take())
+                .as("the port that only waited")
+                .containsExactly(Frames.logoutOnBehalf(disk.id, host.id, "05"));
         logIn(disk);
     }
 

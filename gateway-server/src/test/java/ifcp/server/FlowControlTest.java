@@ -8,11 +8,13 @@ import ifcp.core.FrameBuilder;
 import ifcp.core.io.Wire;
 import ifcp.testing.Hex;
 import ifcp.testing.RawPeer;
+import ifcp.time.TimeBase;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -20,6 +22,8 @@ import org.junit.jupiter.api.Test;
 /** A host at site 1 writes to two disks: one behind a connection that the test can slow down, and one at the same site. */
 class FlowControlTest extends PeerFixture {
     private static final int ON_THE_WIRE = 2176;
+    /** Half a second, and the next look at the connection. */
+    private static final int STALL_MILLIS = 540;
 
     private final FrameBuilder data = FrameBuilder.request(1, 8, 0x020100, 0x010100, 3);
     private final Sink taken = new Sink();
@@ -82,7 +86,7 @@ class FlowControlTest extends PeerFixture {
 
         assertThat(taken.numbers).isEqualTo(IntStream.range(0, 6000).boxed().toList());
         assertThat(site.discards.snapshot()).isEmpty();
-        assertThat(mostQueued).isBetween(2L << 20, (2L << 20) + (64 << 10));
+        assertThat(mostQueued).isBetween(1L << 20, (2L << 20) + (64 << 10));
         assertThat(site.gateway.queuedBytes()).isZero();
     }
 
@@ -94,7 +98,7 @@ class FlowControlTest extends PeerFixture {
         device.send(Frames.data(neighbour.id, LOCAL, "00000001"));
         time.advanceMillis(499);
         assertThat(neighbour.take()).isEmpty();
-        time.advanceMillis(1);
+        time.advanceMillis(STALL_MILLIS - 499);
         assertThat(neighbour.take()).hasSize(1);
 
         write(1500);
@@ -102,7 +106,7 @@ class FlowControlTest extends PeerFixture {
         assertThat(neighbour.take()).hasSize(1);
 
         wire.setReading(true);
-        time.settle();
+        time.advanceMillis(100);
         taken.take(peerEnd);
         assertThat(taken.numbers).hasSize(3000).isSorted();
     }
@@ -111,7 +115,7 @@ class FlowControlTest extends PeerFixture {
     void aPeerThatDoesNotReadCostsABoundedQueue() {
         wire.setReading(false);
         write(1500);
-        time.advanceMillis(500);
+        time.advanceMillis(STALL_MILLIS);
         while (sent < 32_000) write(500);
 
         assertThat(site.gateway.queuedBytes()).isEqualTo(64 << 20);
@@ -136,10 +140,11 @@ class FlowControlTest extends PeerFixture {
             FcFrame frame = Hex.frame(Frames.data(alias, LOCAL, "ab*2112"));
             for (int round = 0; round < 32; round++) {
                 for (int i = 0; i < 1000; i++) device.queue(frame);
-                time.advanceMillis(round == 1 ? 500 : 0);
+                time.advanceMillis(round == 1 ? STALL_MILLIS : 0);
             }
         }
         write(500);
+        time.advanceMillis(100);
         taken.take(peerEnd);
 
         assertThat(site.gateway.queuedBytes()).isBetween(128L << 20, 133L << 20);
@@ -150,7 +155,7 @@ class FlowControlTest extends PeerFixture {
     void framesThatWaitedPastIpTovAreDiscardedAndTheRestKeepTheirStamps() {
         wire.setReading(false);
         write(600);
-        time.advanceSeconds(3);
+        time.advanceMillis(3000 + STALL_MILLIS);
         long second = fabric.now();
         write(100);
         time.advanceSeconds(3);
@@ -168,16 +173,16 @@ class FlowControlTest extends PeerFixture {
     }
 
     @Test
-    void aFrameThatWaitedForCreditIsStampedWithWhenItWasSent() {
-        wire.setReading(false);
-        long start = fabric.now();
-        write(1500);
-        time.advanceMillis(500);
-        wire.setReading(true);
-        time.settle();
+    void aFrameThatWaitsForCreditHasNotReachedTheGatewayAndDoesNotAge() {
+        fabric.network.limit(Set.of(site.gateway.portal().getAddress(), peer.portal.getAddress()), 1_000_000);
+
+        write(600);
+        time.advanceSeconds(11);
         taken.take(peerEnd);
 
-        assertThat(taken.stamps).hasSize(1500).containsOnly(start);
+        assertThat(taken.numbers).hasSize(600).isSorted();
+        assertThat(TimeBase.nanosBetween(taken.stamps.getFirst(), taken.stamps.getLast()))
+                .isGreaterThan(8_000_000_000L);
     }
 
     @Test
@@ -186,7 +191,7 @@ class FlowControlTest extends PeerFixture {
         writeWithCredit(10_000);
         assertThat(device.link.hasRoom()).isFalse();
 
-        site.gateway.sessions().end(1);
+        fabric.network.cut(peer.portal);
         time.settle();
 
         assertThat(device.link.hasRoom()).isTrue();

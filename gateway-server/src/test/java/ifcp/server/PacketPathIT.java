@@ -61,6 +61,7 @@ class PacketPathIT {
 
     @Test
     void sessionsLoseNothingUnderFullLoadNorAfterItNorTowardASlowLink() throws Exception {
+        Lab.requireOfKernel("the tbf queue discipline", "tc qdisc add dev lo root tbf rate 50mbit burst 16k limit 64k");
         assertCarries("4", "512", "5");
         assertCarries("0.5", "1", "1");
 
@@ -86,6 +87,7 @@ class PacketPathIT {
 
     @Test
     void aSlowNetworkCausesPauseFramesThatTsharkDecodes() throws Exception {
+        Lab.requireCapture();
         String tshark = Outside.program("tshark");
         lab.start(
                 "pauses",

@@ -65,15 +65,19 @@ class RestartTest {
     }
 
     @Test
-    void devicesOfTheLastRunAreClearedBeforeAnythingElseIsSent() throws IOException {
+    void devicesOfTheLastRunAreClearedOnceTheirFramesMustBeStale() throws IOException {
         Site site = fabric.site(1, "", load(FORMAT_ONE));
         FakeEthernet ethernet = new FakeEthernet();
 
         site.gateway.attach(ethernet.port(fabric.time.newLoop(), 0, site.discards));
-        fabric.time.settle();
+        fabric.time.advanceSeconds(9);
+        ethernet.receive("0200000000fc 525400000005 8914 10000003 0001 0002 0000 0202 525400000005", 0);
+        assertThat(ethernet.take())
+                .as("only advertisements, also after a keep-alive")
+                .allMatch(frame -> frame.startsWith("011018010001"));
+        fabric.time.advanceSeconds(1);
 
         assertThat(ethernet.take())
-                .hasSize(2)
                 .first()
                 .isEqualTo(hex(
                         "525400000005 0200000000fc 8914 10000003 0002 000a 0000 0202 0200000000fc 04030000 1000525400fe0001"

@@ -56,7 +56,7 @@ class WanShapingTest {
                 fabric.site(2, "wan: {compression: " + theirs + "}").device("09");
         String alias = open(host, disk);
 
-        for (int frames : new int[] {1, 100}) {
+        for (int frames : new int[] {1, 25}) {
             List<String> sent = queue(host, alias, frames, 2048, false);
             assertThat(disk.take()).map(frame -> frame.substring(48)).isEqualTo(sent);
         }

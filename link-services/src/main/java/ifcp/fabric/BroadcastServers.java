@@ -145,7 +145,8 @@ final class BroadcastServers implements ViewListener {
                 inlet,
                 settings.loop(),
                 inlet,
-                settings.discards());
+                settings.discards(),
+                FabricTimes.DEFAULT);
         RemoteDescriptor remote = new RemoteDescriptor(
                 name,
                 record.gateway(),

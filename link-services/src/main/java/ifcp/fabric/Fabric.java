@@ -29,6 +29,7 @@ public final class Fabric {
     private static final Logger LOG = LoggerFactory.getLogger(Fabric.class);
 
     private final FabricSettings settings;
+    private final FabricTimes times;
     private final IsnsClient isns;
     private final Route.Factory remoteRoutes;
     private final DescriptorTable descriptors;
@@ -41,6 +42,16 @@ public final class Fabric {
     private final Map<Wwn, Login> logins = new LinkedHashMap<>();
 
     public Fabric(FabricSettings settings, IsnsClient isns, Route.Factory remoteRoutes, AddressStore store) {
+        this(settings, isns, remoteRoutes, store, FabricTimes.DEFAULT);
+    }
+
+    public Fabric(
+            FabricSettings settings,
+            IsnsClient isns,
+            Route.Factory remoteRoutes,
+            AddressStore store,
+            FabricTimes times) {
+        this.times = times;
         addresses = new AddressBook(settings.loop(), store);
         this.settings = settings;
         this.isns = isns;
@@ -71,6 +82,7 @@ public final class Fabric {
                 .toList();
         port.loop().execute(() -> {
             port.clearEarlierLoginsByName(earlier);
+            if (!earlier.isEmpty()) port.delayClearing(times.frameLifetime());
             port.start((link, request) -> settings.loop().execute(() -> logIn(port, number, link, request)));
         });
     }
@@ -158,6 +170,10 @@ public final class Fabric {
 
     FabricSettings settings() {
         return settings;
+    }
+
+    FabricTimes times() {
+        return times;
     }
 
     IsnsClient isns() {

@@ -98,6 +98,18 @@ public final class FabricInspector {
         });
     }
 
+    /** Which of a local port and one that it sees leaves the other's PLOGI unanswered, if any. */
+    public CompletableFuture<Optional<Wwn>> silentPort(Wwn local, Wwn other) {
+        return onLoop(() -> fabric.login(local)
+                        .flatMap(login -> login.view().addressOf(other).stream()
+                                .mapToObj(address -> CompletableFuture.supplyAsync(
+                                        () -> login.port().silentPortWith(address),
+                                        login.port().loop()))
+                                .findFirst())
+                        .orElse(CompletableFuture.completedFuture(Optional.empty())))
+                .thenCompose(Function.identity());
+    }
+
     /** What the viewer knows counts first, and iSNS is asked about the rest. Nothing changes by it. */
     public CompletableFuture<Sight> sight(Wwn viewer, Wwn subject) {
         return onLoop(() -> fabric.login(viewer)

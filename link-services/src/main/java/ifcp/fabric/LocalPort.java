@@ -7,17 +7,22 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
+import ifcp.core.FcTimeouts;
 import ifcp.core.LinkControl;
+import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.Wwn;
+import ifcp.core.io.Countdown;
 import ifcp.core.io.Loop;
 import ifcp.port.VirtualLink;
 import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -36,31 +41,36 @@ public final class LocalPort {
         default void announce(int address) {}
     }
 
-    private record Destination(Wwn portName, Route route) {}
-
     private final Wwn portName;
     private final int portId;
     private final Loop loop;
-    private final BoundedSink link;
+    private final BoundedSink device;
+    private final BoundedSink link = new Inbound();
     private final Loop controlLoop;
     private final Resolver resolver;
     private final Discards discards;
-    private final IntObjectMap<Destination> routes = new IntObjectHashMap<>();
+    private final FabricTimes times;
+    /** By the other port's address. One whose route is gone stays for a while, to repeat its LOGO. */
+    private final IntObjectMap<Nexus> nexuses = new IntObjectHashMap<>();
+
     private final AtomicInteger serviceRequests = new AtomicInteger();
+    private boolean leaving;
     private boolean lost;
 
     LocalPort(
             Wwn portName,
             int portId,
             Loop loop,
-            BoundedSink link,
+            BoundedSink device,
             Loop controlLoop,
             Resolver resolver,
-            Discards discards) {
+            Discards discards,
+            FabricTimes times) {
         this.portName = portName;
         this.portId = portId;
         this.loop = loop;
-        this.link = link;
+        this.device = device;
+        this.times = times;
         this.controlLoop = controlLoop;
         this.resolver = resolver;
         this.discards = discards;
@@ -83,15 +93,44 @@ public final class LocalPort {
         return link;
     }
 
+    /** The same, past the nexus. */
+    BoundedSink device() {
+        return device;
+    }
+
+    /** Asks the device to stop sending, until the returned task is run once. */
+    public Runnable pause() {
+        return device instanceof VirtualLink login ? login.pause() : () -> {};
+    }
+
     Discards discards() {
         return discards;
+    }
+
+    Duration drainTime() {
+        return times.drainTime();
+    }
+
+    boolean isLeaving() {
+        return leaving;
     }
 
     /** The port that the device knows by this address. */
     public Optional<Wwn> nameAt(int address) {
         return address == portId
                 ? Optional.of(portName)
-                : Optional.ofNullable(routes.get(address)).map(Destination::portName);
+                : Optional.ofNullable(nexuses.get(address))
+                        .filter(nexus -> nexus.route() != null)
+                        .map(Nexus::otherName);
+    }
+
+    public Nexus nexusWith(int address, Wwn otherName) {
+        Nexus nexus = nexuses.get(address);
+        if (nexus == null || !nexus.otherName().equals(otherName)) {
+            nexus = new Nexus(this, address, otherName);
+            nexuses.put(address, nexus);
+        }
+        return nexus;
     }
 
     /** Asks iSNS for the address by which the device knows a port, and answers later on this loop. */
@@ -129,33 +168,78 @@ public final class LocalPort {
             }
 
             @Override
+            public void leave(boolean drain, Runnable then) {
+                leaving = true;
+                Runnable finish = () -> {
+                    endRoutes(drain ? Route::onLocalPortLeaving : Route::onLocalPortGone);
+                    onEachNexus(Nexus::whenUnfenced, then);
+                };
+                if (drain) onEachNexus(Nexus::drain, finish);
+                else finish.run();
+            }
+
+            @Override
             public void onLost(String cause) {
-                lost = true;
-                List.copyOf(routes.values())
-                        .forEach(destination -> destination.route().onLocalPortGone());
-                routes.clear();
+                endRoutes(Route::onLocalPortGone);
                 controlLoop.execute(() -> login.onLost(cause));
             }
         };
     }
 
-    void addRoute(int address, Wwn name, Supplier<Route> route) {
-        if (!lost) routes.put(address, new Destination(name, route.get()));
+    private void endRoutes(Consumer<Route> ending) {
+        lost = true;
+        List.copyOf(nexuses.values()).forEach(nexus -> endRoute(nexus, ending));
     }
 
-    void removeRoute(int address) {
-        Destination removed = routes.remove(address);
-        if (removed != null) removed.route().onPeerGone();
+    private static void endRoute(Nexus nexus, Consumer<Route> ending) {
+        Route route = nexus.route();
+        if (route == null) return;
+        ending.accept(route);
+        nexus.onPathEnded();
+        nexus.setRoute(null);
+    }
+
+    /** Runs the task when the step has reported for each nexus that it is done. */
+    private void onEachNexus(BiConsumer<Nexus, Runnable> step, Runnable then) {
+        List<Nexus> all = List.copyOf(nexuses.values());
+        Runnable oneDone = new Countdown(all.size() + 1, then);
+        all.forEach(nexus -> step.accept(nexus, oneDone));
+        oneDone.run();
+    }
+
+    void addRoute(int address, Wwn name, Supplier<Route> route) {
+        if (!lost) nexusWith(address, name).setRoute(route.get());
+    }
+
+    /** The task runs once the device may be told that the other port is gone. */
+    void removeRoute(int address, Runnable then) {
+        Nexus nexus = nexuses.get(address);
+        if (nexus == null) {
+            then.run();
+            return;
+        }
+        endRoute(nexus, Route::onPeerGone);
+        nexus.whenUnfenced(then);
+        nexus.whenUnfenced(() -> loop.schedule(FcTimeouts.EXCHANGE_LIFETIME, () -> {
+            if (nexus.route() == null && !nexus.isFenced()) nexuses.remove(address, nexus);
+        }));
+    }
+
+    /** Which of the two leaves the other's PLOGI unanswered, if any. */
+    Optional<Wwn> silentPortWith(int address) {
+        return Optional.ofNullable(nexuses.get(address)).flatMap(Nexus::silentPort);
     }
 
     private void forward(FcFrame frame, Login login) {
-        Destination destination = routes.get(frame.destination());
+        Nexus nexus = nexuses.get(frame.destination());
+        if (nexus != null && nexus.takes(frame)) return;
+        Route route = nexus == null ? null : nexus.route();
         if (frame.routing() == FcHeader.R_CTL_REMOVE_CONNECTION || frame.routing() == FcHeader.R_CTL_PREEMPTED) {
             // Both belong to class 1.
             discards.count(DiscardReason.BAD_LINK_SERVICE);
             link.send(Els.rejectBasic(frame));
-        } else if (destination != null) {
-            destination.route().send(frame);
+        } else if (route != null) {
+            route.send(frame);
         } else if (frame.destination() == FcAddress.BROADCAST && !Broadcast.carries(frame)) {
             refuse(frame, DiscardReason.BAD_BROADCAST);
         } else if (FcAddress.isWellKnown(frame.destination())) {
@@ -179,5 +263,30 @@ public final class LocalPort {
             serviceRequests.decrementAndGet();
             login.serve(request);
         });
+    }
+
+    private final class Inbound implements BoundedSink {
+        @Override
+        public void send(FcFrame frame) {
+            Nexus nexus = nexuses.get(frame.source());
+            DiscardReason objection = nexus == null ? null : nexus.onInbound(frame);
+            if (objection == null) device.send(frame);
+            else discards.count(objection);
+        }
+
+        @Override
+        public boolean hasRoom() {
+            return device.hasRoom();
+        }
+
+        @Override
+        public void whenRoom(Runnable task) {
+            device.whenRoom(task);
+        }
+
+        @Override
+        public void recall(Recall recall) {
+            device.recall(recall);
+        }
     }
 }

@@ -31,6 +31,7 @@ final class Login implements LocalPort.Resolver {
     private final WellKnownServices services;
     private final int portNumber;
     private final long loggedInAt;
+    private final Duration raTov;
     private final Echo echo;
     private boolean ended;
 
@@ -44,7 +45,9 @@ final class Login implements LocalPort.Resolver {
                 new Wwn((0x2000L + portNumber) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
         loggedInAt = settings.loop().nanoTime();
         echo = new Echo(settings.loop());
-        port = new LocalPort(device.portName(), portId, portLoop, link, settings.loop(), this, settings.discards());
+        port = new LocalPort(
+                device.portName(), portId, portLoop, link, settings.loop(), this, settings.discards(), fabric.times());
+        raTov = fabric.times().promiseRaTov();
         controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
         view = new PortView(fabric, port, controller::onChanged);
         registration = fabric.isns()
@@ -87,6 +90,10 @@ final class Login implements LocalPort.Resolver {
         return device.receiveSize();
     }
 
+    Duration raTov() {
+        return raTov;
+    }
+
     LinkErrors linkErrors() {
         return link.errors();
     }
@@ -100,7 +107,7 @@ final class Login implements LocalPort.Resolver {
     void accept(FcFrame request) {
         FcFrame accept = FrameBuilder.replyTo(request)
                 .destination(port.portId())
-                .build(fabricParameters().asFabricAccept());
+                .build(fabricParameters().asFabricAccept(raTov));
         port.loop().execute(() -> link.accept(accept, port.portName(), port.listenerFor(this)));
     }
 

@@ -3,7 +3,6 @@ package ifcp.fabric;
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
-import ifcp.core.FcHeader;
 import ifcp.core.FcTimeouts;
 import ifcp.core.io.Alarm;
 import java.time.Duration;
@@ -11,8 +10,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Speaks to a local port for a remote one whose path has failed. It also follows up a PLOGI that never arrived: devices
- * give up after a few tries, Linux within ten seconds, and nothing else would tell them when the path is back.
+ * Brings two ports together again when their path returns. Nothing else would: a port that was logged out may just wait, and
+ * one that tries to log in gives up after a few attempts, Linux within ten seconds.
  */
 public final class LoginRecovery {
     /** Far from the exchanges that devices use, which count up from zero. */
@@ -31,36 +30,46 @@ public final class LoginRecovery {
     private final LocalPort local;
     private final RemoteDescriptor remote;
     private final Runnable openPath;
+    private final Nexus nexus;
     private final Alarm next;
+    /** Whether the path is tried until it is back. */
     private boolean wanted;
+    /** Whether the local port is to be prompted when it is. */
+    private boolean promptOwed;
+
     private boolean open;
-    private boolean awaitingLogoutReply;
 
     public LoginRecovery(LocalPort local, RemoteDescriptor remote, Runnable openPath) {
         this.local = local;
         this.remote = remote;
         this.openPath = openPath;
+        nexus = local.nexusWith(remote.alias(), remote.portName());
         next = new Alarm(local.loop());
     }
 
-    /** Is shown each frame of the local port, and takes the answer to our LOGO. */
+    /** Is shown each frame of the local port. The nexus has taken the answer to our LOGO, so this takes none. */
     public boolean takes(FcFrame frame) {
         if (frame.isElsRequest(Els.PLOGI)) onLocalLogin();
-        if (!awaitingLogoutReply
-                || frame.originatorExchange() != LOGOUT_EXCHANGE
-                || frame.routing() != FcHeader.R_CTL_ELS_REPLY) return false;
-        awaitingLogoutReply = false;
-        return true;
+        return false;
     }
 
     public void logOutLocalPort() {
-        awaitingLogoutReply = true;
-        local.link().send(Els.logout(local.portId(), remote.alias(), remote.portName(), LOGOUT_EXCHANGE));
+        nexus.logOut();
     }
 
     public void onLocalLogin() {
-        wanted = true;
+        onLoginLost(true);
         stepAfter(UNANSWERED);
+    }
+
+    /**
+     * The ports were logged in to each other when their path ended. Call it before {@link #onPathLost}.
+     *
+     * @param tryPath false if the path was ended on purpose, so that it is for others to open it again
+     */
+    public void onLoginLost(boolean tryPath) {
+        promptOwed = true;
+        wanted |= tryPath;
     }
 
     public void onPathOpened() {
@@ -76,17 +85,29 @@ public final class LoginRecovery {
     /** One of the two ports has answered the other, or one is gone. */
     public void stop() {
         wanted = false;
+        promptOwed = false;
         next.cancel();
     }
 
     private void stepAfter(Duration delay) {
-        if (wanted) next.set(delay, () -> (open ? (Runnable) this::prompt : openPath).run());
+        if (promptOwed) next.set(delay, this::step);
+    }
+
+    private void step() {
+        if (!open) {
+            if (wanted) openPath.run();
+        } else if (nexus.isLoginUnderWay()) {
+            // A LOGO would end the login that the other port is about to get.
+            stepAfter(RETRY);
+        } else {
+            prompt();
+        }
     }
 
     /** A device that has given up starts again on a LOGO, and one that has forgotten the port on an RSCN. */
     private void prompt() {
         LOG.info("{} can reach {} again, and is asked to log in", local.portName(), remote.portName());
-        wanted = false;
+        stop();
         logOutLocalPort();
         local.announce(remote.alias());
     }

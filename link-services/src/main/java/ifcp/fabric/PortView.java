@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.TreeMap;
@@ -42,7 +43,9 @@ final class PortView implements ViewListener {
     private final LocalPort port;
     private final IntConsumer changed;
     private final Map<Wwn, Peer> peers = new HashMap<>();
+    /** It also has the ports that are gone, for as long as the device must not be told so. */
     private final NavigableMap<Integer, NameEntry> byAddress = new TreeMap<>();
+
     private final Queue<Consumer<Boolean>> waiting = new ArrayDeque<>();
     private final Alarm loadTimeout;
     private boolean loaded;
@@ -71,7 +74,13 @@ final class PortView implements ViewListener {
     }
 
     boolean hasPortAt(int address) {
-        return byAddress.containsKey(address);
+        return holderOf(address).isPresent();
+    }
+
+    private Optional<Wwn> holderOf(int address) {
+        return Optional.ofNullable(byAddress.get(address))
+                .map(entry -> entry.record().portName())
+                .filter(name -> addressOf(name).equals(OptionalInt.of(address)));
     }
 
     /** Tells, within seconds, whether iSNS has ever said what this device may see. */
@@ -163,11 +172,11 @@ final class PortView implements ViewListener {
     /** In transparent mode the address is another gateway's word, which must not divert anyone else's frames. */
     private boolean isFree(int address, Wwn portName) {
         int domain = address >> 16;
-        NameEntry holder = byAddress.get(address);
+
         return domain != 0
                 && domain <= FcAddress.LAST_DOMAIN
                 && domain != port.portId() >> 16
-                && (holder == null || holder.record().portName().equals(portName));
+                && holderOf(address).orElse(portName).equals(portName);
     }
 
     private void show(Peer peer, boolean notified) {
@@ -191,9 +200,12 @@ final class PortView implements ViewListener {
 
     private void removeRoute(Peer peer) {
         int address = peer.entry().address();
-        byAddress.remove(address);
-        port.loop().execute(() -> port.removeRoute(address));
-        changed.accept(address);
+        Runnable unlist = () -> {
+            if (holderOf(address).isEmpty() && byAddress.remove(address, peer.entry())) changed.accept(address);
+        };
+        port.loop()
+                .execute(() ->
+                        port.removeRoute(address, () -> fabric.settings().loop().execute(unlist)));
     }
 
     private void releaseWaiting() {

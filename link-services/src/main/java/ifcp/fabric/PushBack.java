@@ -2,7 +2,6 @@ package ifcp.fabric;
 
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
-import ifcp.port.VirtualLink;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +15,7 @@ public final class PushBack {
     private @Nullable Runnable resume;
 
     public PushBack(LocalPort sender) {
-        this(sender.loop(), () -> sender.link() instanceof VirtualLink device ? device.pause() : () -> {});
+        this(sender.loop(), sender::pause);
     }
 
     /** The supplier pauses the sender, and returns what lets it go on. */

@@ -8,7 +8,21 @@ public interface Route extends FrameSink {
     /** The other port has left, moved or been hidden. */
     void onPeerGone();
 
+    /** The local port has lost its login, and its host may already be using another path. */
     void onLocalPortGone();
+
+    /** The local port is about to be logged out, but is not told until the route's fence is lifted. */
+    default void onLocalPortLeaving() {
+        onLocalPortGone();
+    }
+
+    /** The login between the two ports has ended: discards what the local port sent under it and still waits here. */
+    default void recall() {}
+
+    /** Whether frames of the local port wait for a slow path. */
+    default boolean hasBacklog() {
+        return false;
+    }
 
     /** A route to another gateway, on which a PLOGI opens a session. */
     interface Remote extends Route {

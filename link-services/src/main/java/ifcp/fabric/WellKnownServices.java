@@ -58,8 +58,8 @@ final class WellKnownServices {
         if (command == Els.PLOGI && !toFPort)
             return reply(request, login.fabricParameters().asNPort(Els.ACC));
         if (command == Els.FDISC && toFPort)
-            return reply(request, login.fabricParameters().asFabricAccept());
-        if (command == Els.RTV && toFPort) return Els.acceptTimeoutQuery(request);
+            return reply(request, login.fabricParameters().asFabricAccept(login.raTov()));
+        if (command == Els.RTV && toFPort) return Els.acceptTimeoutQuery(request, login.raTov());
         if (command == Els.RLS && toFPort) return linkErrorStatus(request);
         if (command == Els.SCR && toController) return controller.register(request);
         if ((command == Els.RSCN || command == Els.SCN) && toController) {

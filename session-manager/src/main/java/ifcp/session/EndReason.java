@@ -20,6 +20,11 @@ public enum EndReason {
     NO_TIME,
     PEER_NO_TIME;
 
+    /** Whether nobody meant the session to end, so that it is worth opening again. */
+    boolean isFailureOfPath() {
+        return this == CONNECTION_LOST || this == LIVENESS || this == PROTOCOL || this == NO_TIME;
+    }
+
     public Ending because(String cause) {
         return new Ending(this, cause);
     }

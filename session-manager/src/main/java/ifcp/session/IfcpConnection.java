@@ -140,6 +140,15 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     void unshape() {
         compressWith(null);
         queue.limitBy(null);
+        queue.countIn(null);
+    }
+
+    void resetOnExit() {
+        wire.resetOnExit();
+    }
+
+    boolean hasUntransmittedBytes() {
+        return wire.hasUntransmittedBytes();
     }
 
     Optional<TcpStatistics> statistics() {

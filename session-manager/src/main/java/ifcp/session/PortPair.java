@@ -13,6 +13,7 @@ import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.LoginRecovery;
+import ifcp.fabric.Nexus;
 import ifcp.fabric.Route;
 import java.util.List;
 import java.util.Optional;
@@ -24,6 +25,7 @@ import org.slf4j.LoggerFactory;
 /** A local port and a remote one that it may see. There is at most one session between them, open or opening. */
 final class PortPair implements Route.Remote {
     private static final Logger LOG = LoggerFactory.getLogger(PortPair.class);
+    private static final Ending LOCAL_PORT_LEFT = EndReason.PORT_GONE.because("the local port left the fabric");
 
     private final SessionManager manager;
     private final LocalPort local;
@@ -32,13 +34,16 @@ final class PortPair implements Route.Remote {
     private @Nullable Session session;
     private @Nullable Consumer<Echo.Outcome> waitingEcho;
 
+    private final Nexus nexus;
     private final LoginRecovery recovery;
     private @Nullable String lastFailure;
+    private boolean gone;
 
     PortPair(SessionManager manager, LocalPort local, RemoteDescriptor remote) {
         this.manager = manager;
         this.local = local;
         this.remote = remote;
+        nexus = local.nexusWith(remote.alias(), remote.portName());
         recovery = new LoginRecovery(local, remote, this::openSession);
     }
 
@@ -50,9 +55,28 @@ final class PortPair implements Route.Remote {
         return remote;
     }
 
+    Nexus nexus() {
+        return nexus;
+    }
+
+    @Override
+    public void recall() {
+        if (session != null) session.recall();
+    }
+
+    @Override
+    public boolean hasBacklog() {
+        return session != null && session.hasBacklog();
+    }
+
+    /** Asks the peer for a new session, since by granting it the peer shows that it has dropped the old one. */
+    void seekConfirmation() {
+        if (!gone && nexus.isFenced()) openSession();
+    }
+
     @Override
     public void send(FcFrame frame) {
-        if (recovery.takes(frame)) return;
+        if (frame.isElsRequest(Els.PLOGI)) recovery.onLocalLogin();
         if (session != null) {
             session.fromLocal(frame);
         } else if (opening != null) {
@@ -138,6 +162,7 @@ final class PortPair implements Route.Remote {
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
+        nexus.liftFence();
         lastFailure = null;
         recovery.onPathOpened();
         if (held.stream().anyMatch(frame -> frame.isElsRequest(Els.PLOGI))) recovery.onLocalLogin();
@@ -163,12 +188,15 @@ final class PortPair implements Route.Remote {
         return waiting;
     }
 
-    void onSessionEnded(SessionRecord record, Ending ending, boolean logOutLocalPort) {
+    void onSessionEnded(SessionRecord record, Ending ending, boolean logOutLocalPort, boolean wasLoggedIn) {
         LOG.info("Session {} {} ended: {}", record.id(), this, ending.cause());
         session = null;
         record.onEnding(ending);
+        nexus.onPathEnded();
+        if (wasLoggedIn && logOutLocalPort && !gone)
+            recovery.onLoginLost(ending.reason().isFailureOfPath());
         recovery.onPathLost();
-        if (logOutLocalPort && local.portId() != FcAddress.BROADCAST) recovery.logOutLocalPort();
+        if (logOutLocalPort && local.portId() != FcAddress.BROADCAST) nexus.logOut();
     }
 
     void onLoginAnswered() {
@@ -182,30 +210,40 @@ final class PortPair implements Route.Remote {
     /** False if that session is no longer the pair's. */
     boolean endByOperator(SessionRecord record) {
         if (record.ending().isPresent()) return false;
-        end(EndReason.OPERATOR.because("an operator ended it"), RejectReason.UNABLE);
+        Ending ending = EndReason.OPERATOR.because("an operator ended it");
+        Session open = session;
+        if (opening != null) opening.fail(ending, RejectReason.UNABLE);
+        if (open == null) return true;
+        record.onEnding(ending);
+        nexus.drain(() -> open.end(ending, true));
         return true;
     }
 
     @Override
     public void onPeerGone() {
-        manager.forget(this);
-        recovery.stop();
-        end(
-                EndReason.PORT_GONE.because("the remote port left, moved or is no longer visible"),
-                RejectReason.INVALID_PORT_ID);
+        Ending ending = EndReason.PORT_GONE.because("the remote port left, moved or is no longer visible");
+        dissolve(ending, RejectReason.INVALID_PORT_ID);
+        if (session != null) session.end(ending, true);
     }
 
     @Override
     public void onLocalPortGone() {
-        manager.forget(this);
-        recovery.stop();
-        end(EndReason.PORT_GONE.because("the local port left the fabric"), null);
+        dissolve(LOCAL_PORT_LEFT, null);
+        if (session != null) session.abandon(LOCAL_PORT_LEFT);
+    }
+
+    @Override
+    public void onLocalPortLeaving() {
+        dissolve(LOCAL_PORT_LEFT, null);
+        if (session != null) session.end(LOCAL_PORT_LEFT, false);
     }
 
     /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
-    private void end(Ending ending, @Nullable RejectReason reason) {
+    private void dissolve(Ending ending, @Nullable RejectReason reason) {
+        gone = true;
+        manager.forget(this);
+        recovery.stop();
         if (opening != null) opening.fail(ending, reason);
-        if (session != null) session.end(ending, reason != null);
     }
 
     @Override

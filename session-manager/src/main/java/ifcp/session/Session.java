@@ -1,5 +1,7 @@
 package ifcp.session;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.address.AddressMode;
 import ifcp.address.HeaderTranslation;
 import ifcp.core.DiscardReason;
@@ -7,15 +9,21 @@ import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
+import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.Nanos;
 import ifcp.core.io.TcpStatistics;
 import ifcp.els.LinkServiceRelay;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
+import ifcp.fabric.Nexus;
+import ifcp.time.TimeBase;
 import ifcp.time.TransitLimit;
 import ifcp.wan.Compressor;
+import ifcp.wan.PeerBacklog;
+import ifcp.wan.Throttle;
 import ifcp.wan.WanPolicy;
 import ifcp.wan.WriteAcceleration;
 import java.time.Duration;
@@ -27,6 +35,8 @@ import org.jspecify.annotations.Nullable;
 /** An open session, up to the end of its UNBIND (RFC 4172 section 5.2.3). It lives on its local port's loop. */
 final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private static final Duration UNBIND_TIMEOUT = Duration.ofSeconds(5);
+    /** Beyond two round trips, for an UNBIND that follows frames whose host may already be on another path. */
+    private static final Duration HURRIED_UNBIND_TIMEOUT = Duration.ofMillis(200);
 
     private enum State {
         OPEN,
@@ -53,7 +63,8 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private final HeaderTranslation addresses;
     private final LinkServiceRelay linkServices;
     private final Liveness liveness;
-    private final SessionFlow flow;
+    private final Nexus nexus;
+    private final Throttle throttle;
     private final LongSupplier nanoClock;
     private final Alarm unbindTimeout;
     private final ControlMessage.Unbind unbind;
@@ -63,6 +74,14 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private State state = State.OPEN;
     private @Nullable Echo echo;
     private final @Nullable WriteAcceleration writes;
+    private final @Nullable WriteLease lease;
+    private int grantedWindow;
+    // What the far gateway may still act on: the last frame that needs a login, and the last renewal of the lease.
+    private long lastLoginFrameAt;
+    private long lastRenewalAt;
+    private Runnable onConfirmed = () -> {};
+    private boolean endedWithOpenCommands;
+
     private boolean tagged;
     // Whatever the frame in hand causes to be sent is as old as it.
     private long arrival;
@@ -89,19 +108,35 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
                 terms.receiveInterval(),
                 this::sendTest,
                 cause -> end(EndReason.LIVENESS.because(cause), true));
-        flow = new SessionFlow(local, connection.queue(), manager.wan().sendBudget());
+        nexus = pair.nexus();
+        PeerBacklog backlog = manager.wan()
+                .join(
+                        pair.remote().gateway(),
+                        pair.remote().portal(),
+                        transit,
+                        local.loop().nanoTime());
+        throttle = new Throttle(local, connection.queue(), backlog);
         nanoClock = local.loop()::nanoTime;
         unbindTimeout = new Alarm(local.loop());
         unbind = new ControlMessage.Unbind(manager.nextHandle(), terms.handle());
         openedAt = local.loop().nanoTime();
         record.onOpen(terms.sendInterval(), terms.receiveInterval(), terms.features());
-        writes = record.has(WanPolicy.ACCELERATION)
-                ? new WriteAcceleration(
-                        local,
-                        window -> connection.send(new ControlMessage.WriteWindow(window), 0),
-                        manager.wan(),
-                        discards)
-                : null;
+        lastLoginFrameAt = openedAt - transit.frameLifetime().toNanos();
+        lastRenewalAt = lastLoginFrameAt;
+        lease = record.has(WanPolicy.ACCELERATION) ? new WriteLease(local, nexus, transit, this::renewLease) : null;
+        writes = lease == null ? null : new WriteAcceleration(local, lease, this::grant, manager.wan(), discards);
+    }
+
+    private void grant(int window) {
+        grantedWindow = window;
+        connection.send(new ControlMessage.WriteWindow(window), TimeBase.UNSYNCHRONIZED);
+    }
+
+    /** A window with a time stamp is a renewal. A gateway of release 1 just hears its window again. */
+    private void renewLease() {
+        if (connection.queue().isStalled()) return;
+        lastRenewalAt = nanoClock.getAsLong();
+        connection.send(new ControlMessage.WriteWindow(grantedWindow), transit.stamp());
     }
 
     void shape() {
@@ -113,6 +148,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     void start() {
+        connection.resetOnExit();
         shape();
         if (record.has(WanPolicy.COMPRESSION))
             connection.compressWith(
@@ -150,18 +186,35 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             local.refuse(frame, DiscardReason.EXPIRED, discards);
         } else if (!connection.queue().hasRoom()) {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
-        } else if (writes == null) {
-            relay(frame);
-        } else if (!linkServices.hasEverLoggedIn()
+        } else if (writes != null
+                && !linkServices.hasEverLoggedIn()
                 && (frame.type() == FcHeader.TYPE_FCP || frame.routing() == FcHeader.R_CTL_ABTS)) {
             // It belongs to an earlier session, and may hold a tag that this one does not know.
             local.refuse(frame, DiscardReason.NO_SESSION, discards);
-        } else {
-            WriteAcceleration.Crossing crossing = writes.fromLocal(frame);
-            tagged = crossing == WriteAcceleration.Crossing.MARKED;
-            if (crossing != WriteAcceleration.Crossing.NONE) relay(frame);
-            tagged = false;
+        } else if (nexus.admits(frame, discards)) {
+            if (Recall.needsLogin(frame.routing())) lastLoginFrameAt = arrival;
+            if (writes == null) relay(frame);
+            else accelerate(writes, frame);
         }
+    }
+
+    private void accelerate(WriteAcceleration through, FcFrame frame) {
+        WriteAcceleration.Crossing crossing = through.fromLocal(frame);
+        tagged = crossing == WriteAcceleration.Crossing.MARKED;
+        if (crossing != WriteAcceleration.Crossing.NONE) relay(frame);
+        tagged = false;
+        requireNonNull(lease).keepUp();
+    }
+
+    /** Discards what the local port sent under a login that has ended. */
+    void recall() {
+        connection
+                .queue()
+                .recall((chunk, header) -> Recall.needsLogin(chunk.getUnsignedByte(header)), DiscardReason.LOGIN_ENDED);
+    }
+
+    boolean hasBacklog() {
+        return connection.queue().backlog() > 0;
     }
 
     private void relay(FcFrame frame) {
@@ -195,12 +248,12 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
                 | (special ? EncapsulatedFrame.SPECIAL : 0)
                 | (tagged ? EncapsulatedFrame.TAGGED : 0);
         connection.send(frame, flags, acceptedCommand, timeStamp, arrival);
-        flow.update();
+        if (state == State.OPEN) throttle.onSent(frame.length());
     }
 
     @Override
     public void onBacklogChanged() {
-        flow.update();
+        throttle.update();
     }
 
     @Override
@@ -212,19 +265,21 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
 
     @Override
     public void onFrame(EncapsulatedFrame encapsulated) {
-        DiscardReason fault = faultOf(encapsulated);
+        long readStamp = readStamp();
+        DiscardReason fault = faultOf(encapsulated, readStamp);
         if (fault != null) {
             discards.count(fault);
             if (fault == DiscardReason.WRONG_ADDRESS_MODE) manager.onWrongAddressMode(this);
             return;
         }
         FcFrame frame = encapsulated.frame();
-        frame.setArrival(connection.readAt());
+        frame.setArrival(connection.readAt() - transit.overdraft(encapsulated.timeStamp(), readStamp));
         boolean special = encapsulated.has(EncapsulatedFrame.SPECIAL);
         if (!addresses.inbound(frame)) {
             discards.count(DiscardReason.WRONG_ADDRESS);
             return;
         }
+        if (lease != null && Recall.needsLogin(frame.routing())) lease.onStamp(encapsulated.timeStamp());
         if (writes != null && !writes.fromPeer(frame, encapsulated.has(EncapsulatedFrame.TAGGED))) return;
         if (LinkServiceRelay.isLinkService(frame)) {
             if (echo != null && echo.takes(frame)) return;
@@ -236,15 +291,18 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         }
     }
 
-    private @Nullable DiscardReason faultOf(EncapsulatedFrame frame) {
+    private @Nullable DiscardReason faultOf(EncapsulatedFrame frame, long now) {
         if (state != State.OPEN) return DiscardReason.NO_SESSION;
         if (frame.has(EncapsulatedFrame.TRANSPARENT) != transparent) return DiscardReason.WRONG_ADDRESS_MODE;
-        DiscardReason late = judge(frame.timeStamp());
+        DiscardReason late = judge(frame.timeStamp(), now);
         return late != null ? late : frame.frameFault();
     }
 
-    private @Nullable DiscardReason judge(long stamp) {
-        long now = transit.stampAt(connection.readAt(), nanoClock);
+    private long readStamp() {
+        return transit.stampAt(connection.readAt(), nanoClock);
+    }
+
+    private @Nullable DiscardReason judge(long stamp, long now) {
         record.onStamp(stamp, now);
         return transit.verdict(stamp, now);
     }
@@ -271,21 +329,32 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             case ControlMessage.UnbindReply reply
             when state == State.UNBINDING -> {
                 if (reply.status() == ControlMessage.UnbindReply.SUCCESS
-                        && reply.request().equals(unbind)) becomeUnbound();
-                else reset();
+                        && reply.request().equals(unbind)) {
+                    onConfirmed.run();
+                    becomeUnbound();
+                } else {
+                    reset();
+                }
             }
             case ControlMessage.LivenessTest _, ControlMessage.BrokenLivenessTest _ -> onTest(message, stamp);
-            case ControlMessage.WriteWindow(int bytes) when writes != null -> writes.onGrant(bytes);
+            case ControlMessage.WriteWindow(int bytes) when writes != null -> onWindow(writes, bytes, stamp);
             case ControlMessage.Bind request
             when state == State.OPEN -> connection.send(manager.reply(request, BindStatus.ALREADY_EXISTS, 0), 0);
             default -> discards.count(DiscardReason.BAD_SESSION_CONTROL);
         }
     }
 
+    private void onWindow(WriteAcceleration of, int bytes, long stamp) {
+        if (state != State.OPEN) return;
+        of.onGrant(bytes);
+        if (bytes > 0) requireNonNull(lease).onGrant();
+        if (stamp != TimeBase.UNSYNCHRONIZED) requireNonNull(lease).onRenewal(stamp);
+    }
+
     private void onTest(ControlMessage test, long stamp) {
         if (state != State.OPEN) {
             discards.count(DiscardReason.NO_SESSION);
-        } else if (judge(stamp) == DiscardReason.NO_TIME_STAMP) {
+        } else if (judge(stamp, readStamp()) == DiscardReason.NO_TIME_STAMP) {
             discards.count(DiscardReason.NO_TIME_STAMP);
         } else {
             record.onTestReceived();
@@ -296,12 +365,14 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     private void onUnbind(ControlMessage.Unbind request) {
         boolean valid = request.handle() == unbind.handle();
         int status = valid ? ControlMessage.UnbindReply.SUCCESS : ControlMessage.UnbindReply.INVALID_CONNECTION;
-        connection.send(new ControlMessage.UnbindReply(request, status), 0);
         // If our own UNBIND crossed it, the connection is free only when that is answered too.
-        if (valid && state == State.OPEN) {
-            leaveOpenState(EndReason.PEER.because("the peer sent UNBIND"), true);
-            becomeUnbound();
-        }
+        boolean ends = valid && state == State.OPEN;
+        // The reply confirms that nothing more reaches the local port, so the session ends first.
+        if (ends) leaveOpenState(EndReason.PEER.because("the peer sent UNBIND"), true);
+        connection.send(new ControlMessage.UnbindReply(request, status), 0);
+        // The peer delivers nothing after its UNBIND.
+        if (valid) onConfirmed.run();
+        if (ends) becomeUnbound();
     }
 
     @Override
@@ -313,15 +384,34 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     public void onClosed(String cause) {
         leaveOpenState(EndReason.CONNECTION_LOST.because("the connection was lost: " + cause), true);
         finish();
+        // A firewall can reset a connection too, so with a write at stake the peer itself must confirm.
+        if (endedWithOpenCommands) pair.seekConfirmation();
+        else onConfirmed.run();
     }
 
     /** Ends it in good order, by UNBIND. */
     void end(Ending ending, boolean logOutLocalPort) {
         if (state != State.OPEN) return;
         leaveOpenState(ending, logOutLocalPort);
+        sendUnbind(UNBIND_TIMEOUT);
+    }
+
+    private void sendUnbind(Duration timeout) {
         connection.send(unbind, 0);
+        connection.queue().handOverAll();
         connection.releaseAllHolds();
-        unbindTimeout.set(UNBIND_TIMEOUT, this::reset);
+        unbindTimeout.set(timeout, this::reset);
+    }
+
+    /** Ends it for a local port that has lost its login. What the kernel still holds of its frames must not leave. */
+    void abandon(Ending ending) {
+        leaveOpenState(ending, false);
+        if (nexus.isFenced() && connection.hasUntransmittedBytes()) {
+            reset();
+            return;
+        }
+        Duration roundTrip = statistics().map(TcpStatistics::roundTrip).orElse(Duration.ZERO);
+        sendUnbind(nexus.isFenced() ? HURRIED_UNBIND_TIMEOUT.plus(roundTrip.multipliedBy(2)) : UNBIND_TIMEOUT);
     }
 
     /** Ends it by a TCP reset. */
@@ -340,11 +430,24 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         if (state != State.OPEN) return;
         state = State.UNBINDING;
         liveness.stop();
-        flow.stop();
+        throttle.release();
         if (writes != null) writes.close();
+        if (lease != null) lease.stop();
         if (echo != null) echo.fail("the session ended: " + ending.cause());
+        // The reply that has ended the login is still to cross.
+        if (ending.reason() == EndReason.LOGOUT) recall();
+        else connection.queue().recall((_, _) -> true, DiscardReason.NO_SESSION);
+        endedWithOpenCommands = nexus.awaitsStatus();
+        onConfirmed = nexus.fence(timeUntilStale());
+        boolean wasLoggedIn = linkServices.isLoggedIn();
         linkServices.close().forEach(login -> local.link().send(Els.reject(login, RejectReason.UNABLE)));
-        pair.onSessionEnded(record, ending, logOutLocalPort);
+        pair.onSessionEnded(record, ending, logOutLocalPort, wasLoggedIn);
+    }
+
+    private Duration timeUntilStale() {
+        long lastSent =
+                Nanos.later(Nanos.earlier(lastLoginFrameAt, connection.queue().newestHandedOver()), lastRenewalAt);
+        return transit.frameLifetime().minusNanos(nanoClock.getAsLong() - lastSent);
     }
 
     private void becomeUnbound() {
@@ -356,6 +459,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
         if (state == State.CLOSED) return;
         state = State.CLOSED;
         connection.unshape();
+        manager.wan().leave(pair.remote().gateway(), pair.remote().portal());
         manager.ledger().retire(record);
         unbindTimeout.cancel();
         manager.sessions().remove(this);

@@ -8,6 +8,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.RejectReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.Network;
 import ifcp.fabric.LocalPort;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -124,12 +125,14 @@ final class SessionOpening implements IfcpConnection.Owner {
                             if (state == State.CONNECTING) bind(opened);
                             else UnboundConnection.adopt(manager, opened);
                         },
-                        cause -> {
-                            if (state == State.CONNECTING)
-                                fail(
-                                        EndReason.UNREACHABLE.because("cannot connect: " + cause),
-                                        RejectReason.NO_RESOURCES);
-                        });
+                        this::onUnreachable);
+    }
+
+    private void onUnreachable(String cause) {
+        if (state != State.CONNECTING) return;
+        // No gateway runs there, so none can deliver the frames of the last session.
+        if (Network.isRefusal(cause)) pair.nexus().liftFence();
+        fail(EndReason.UNREACHABLE.because("cannot connect: " + cause), RejectReason.NO_RESOURCES);
     }
 
     private void bind(IfcpConnection unbound) {
@@ -179,6 +182,7 @@ final class SessionOpening implements IfcpConnection.Owner {
         }
         connection = null;
         UnboundConnection.adopt(manager, bound);
+        if (reply.status() == BindStatus.NO_SUCH_DEVICE) pair.nexus().liftFence();
         if (reply.status() == BindStatus.ALREADY_EXISTS) {
             state = State.AWAITING_PEER;
             timeout.set(

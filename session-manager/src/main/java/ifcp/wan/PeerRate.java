@@ -21,6 +21,15 @@ public final class PeerRate {
         nanosPerByte = 8e9 / bitsPerSecond;
     }
 
+    synchronized long bytesIn(long nanos) {
+        return (long) (nanos / nanosPerByte);
+    }
+
+    /** What has been sent and is not paid off yet. */
+    synchronized long bytesAhead(long now) {
+        return bytesIn(Math.max(0, paidUntil - now));
+    }
+
     private synchronized long charge(int bytes, long now) {
         paidUntil = now + Math.max(0, paidUntil - now) + (long) (bytes * nanosPerByte);
         return paidUntil - LEAD;

@@ -9,20 +9,23 @@ import ifcp.core.Traffic;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.Encapsulation;
 import ifcp.core.io.BatchEnd;
+import ifcp.core.io.Nanos;
 import ifcp.core.io.Wire;
 import ifcp.time.TransitLimit;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The frames of one connection that TCP has not taken yet. They stay here, and not in the socket's queue, so that those
- * that wait for longer than IP_TOV can still be discarded.
+ * that wait for longer than IP_TOV, or whose login ends, can still be discarded.
  */
-public final class SendQueue {
-    /** The backlog at which senders are paused. */
+public final class SendQueue implements Throttle.Outlet {
+    /** The backlog at which senders are paused, however fast it drains. */
     public static final int PAUSE_AT = 2 << 20;
 
     /** Pauses this short let a sender's other frames through between them. */
@@ -40,7 +43,11 @@ public final class SendQueue {
     private static final int CONGESTED_WRITE = 2 * CHUNK;
 
     /** A chunk expires as one, so its frames must be of about one age. */
-    private static final long CHUNK_SPAN = Duration.ofMillis(100).toNanos();
+    static final long CHUNK_SPAN = Duration.ofMillis(100).toNanos();
+
+    private static final long SWEEP = Duration.ofMillis(500).toNanos();
+    /** Where the FC header begins in an encapsulated frame. */
+    private static final int FC_HEADER = Encapsulation.HEADER_LENGTH + 4;
 
     // A chunk begins with the arrival of its first frame, and with how many frames it has that may expire.
     private static final int ARRIVAL = 0;
@@ -70,9 +77,15 @@ public final class SendQueue {
     private @Nullable Compressor compressor;
     private PeerRate.@Nullable Share share;
     private @Nullable Runnable cancelTurn;
-    private long queued;
+    private volatile @Nullable SendFlow flow;
+    private volatile long queued;
+    private volatile boolean congested;
     private long handedOver;
-    private boolean congested;
+    private long newestHandedOver;
+    private long sweptAt;
+    private boolean withheld;
+    /** Whether it has stopped for a peer that is silent, so that only news of the peer makes it go on. */
+    private boolean parked;
 
     public SendQueue(Wire wire, Encapsulation.Encoder encoder, Owner owner, TransitLimit transit, SendBudget budget) {
         this.encoder = encoder;
@@ -80,6 +93,25 @@ public final class SendQueue {
         this.owner = owner;
         this.transit = transit;
         this.budget = budget;
+        sweptAt = wire.loop().nanoTime();
+        newestHandedOver = sweptAt - transit.frameLifetime().toNanos();
+    }
+
+    /** Counts what waits here as part of a peer's backlog. Null ends that. */
+    public void countIn(@Nullable PeerBacklog peer) {
+        SendFlow earlier = flow;
+        if (earlier != null && earlier.peer() == peer) return;
+        if (earlier != null) earlier.close();
+        SendFlow next = peer == null ? null : new SendFlow(this, wire, peer);
+        flow = next;
+        if (next != null) chunks.forEach(chunk -> next.onQueued(frameBytes(chunk)));
+        unpark();
+    }
+
+    /** While the peer is silent nothing more goes to the kernel, since it could not be recalled from there. */
+    public void withhold(boolean peerIsSilent) {
+        withheld = peerIsSilent;
+        unpark();
     }
 
     /** Null sends frames as they are. */
@@ -106,6 +138,33 @@ public final class SendQueue {
         return handedOver;
     }
 
+    /** No frame that has gone to the wire arrived at the gateway later than this. */
+    public long newestHandedOver() {
+        return newestHandedOver;
+    }
+
+    @Override
+    public boolean isFull() {
+        return holdsMoreThan(PAUSE_AT - 1);
+    }
+
+    @Override
+    public boolean hasEased() {
+        return !holdsMoreThan(PAUSE_AT - DRAINED_PER_PAUSE);
+    }
+
+    private boolean holdsMoreThan(long limit) {
+        long backlog = backlog();
+        SendFlow counted = flow;
+        return backlog > limit || budget.isScarce(backlog) || (counted != null && counted.exceedsOwnWindow(backlog));
+    }
+
+    @Override
+    public boolean isStalled() {
+        SendFlow counted = flow;
+        return counted != null && counted.isStalled();
+    }
+
     public boolean hasRoom() {
         return !congested || (queued < MAX_QUEUED && budget.allows(queued));
     }
@@ -127,6 +186,7 @@ public final class SendQueue {
         int start = chunk.writerIndex();
         encoder.append(chunk, frame, flags, acceptedCommand, timeStamp, crc);
         if (!control) chunk.setInt(EXPIRING, chunk.getInt(EXPIRING) + 1);
+        onQueued(length);
         Traffic traffic = owner.traffic();
         if (traffic != null) traffic.onSent(chunk, start, length);
         // These are rare, and analyzers list a segment by its last frame.
@@ -144,6 +204,38 @@ public final class SendQueue {
         }
     }
 
+    /**
+     * Discards the frames that are stuck here and that the test picks, which is given each frame's chunk and the index of
+     * its FC header. Frames that only waited for the end of their batch leave first.
+     */
+    public void recall(BiPredicate<ByteBuf, Integer> picks, DiscardReason reason) {
+        if (!congested) pump(FULL_WRITE);
+        for (int left = chunks.size(); left > 0; left--) {
+            ByteBuf chunk = chunks.removeFirst();
+            boolean control = chunk.getInt(EXPIRING) == 0;
+            if (!control) sift(chunk, picks, reason);
+            if (control || chunk.getInt(EXPIRING) > 0) chunks.addLast(chunk);
+            else discard(chunk, reason);
+        }
+    }
+
+    private void sift(ByteBuf chunk, BiPredicate<ByteBuf, Integer> picks, DiscardReason reason) {
+        int end = chunk.writerIndex();
+        int kept = PREFIX;
+        for (int at = PREFIX, length; at < end; at += length) {
+            length = Encapsulation.length(chunk, at);
+            if (picks.test(chunk, at + FC_HEADER)) {
+                chunk.setInt(EXPIRING, chunk.getInt(EXPIRING) - 1);
+                owner.discards().count(reason);
+            } else {
+                if (kept != at) chunk.setBytes(kept, ByteBufUtil.getBytes(chunk, at, length));
+                kept += length;
+            }
+        }
+        chunk.writerIndex(kept);
+        onQueued(kept - end);
+    }
+
     /** Gives the wire everything, whether TCP can take it or not. */
     public void handOverAll() {
         handOver(Long.MAX_VALUE);
@@ -151,6 +243,28 @@ public final class SendQueue {
 
     public void discardAll(DiscardReason reason) {
         while (!chunks.isEmpty()) discard(chunks.removeFirst(), reason);
+    }
+
+    long oldestArrival(long ifNone) {
+        for (ByteBuf chunk : chunks) {
+            if (chunk.getInt(EXPIRING) > 0) return chunk.getLong(ARRIVAL);
+        }
+        return ifNone;
+    }
+
+    void onInspected(long now) {
+        if (now - sweptAt >= SWEEP) {
+            sweptAt = now;
+            expire();
+        }
+        unpark();
+        owner.onBacklogChanged();
+    }
+
+    private void unpark() {
+        if (!parked || withheld || isStalled()) return;
+        parked = false;
+        onSent();
     }
 
     private ByteBuf begin(int capacity, long arrival) {
@@ -172,6 +286,8 @@ public final class SendQueue {
     }
 
     private void onSent() {
+        SendFlow counted = flow;
+        if (counted != null && counted.isStalled()) counted.measure(wire.loop().nanoTime());
         congested = false;
         cancelTurn = null;
         pump(CONGESTED_WRITE);
@@ -179,15 +295,18 @@ public final class SendQueue {
     }
 
     private void pump(int atOnce) {
+        SendFlow counted = flow;
+        boolean silent = withheld || isStalled();
         long wait = 0;
-        while (!chunks.isEmpty() && wire.unsentBytes() == 0) {
+        while (!silent && !chunks.isEmpty() && wire.unsentBytes() == 0) {
             wait = share == null ? 0 : share.nanosToWait(wire.loop().nanoTime());
             if (wait > 0) break;
-            handOver(atOnce);
+            handOver(counted == null ? atOnce : Math.min(atOnce, counted.kernelShare()));
         }
         if (chunks.isEmpty()) return;
         congested = true;
         if (wait > 0) cancelTurn = wire.loop().schedule(Duration.ofNanos(wait), onSent);
+        else if (silent && wire.unsentBytes() == 0) parked = true;
         else wire.whenSent(onSent);
     }
 
@@ -203,8 +322,13 @@ public final class SendQueue {
             handedOver += chunk.capacity();
             account(-chunk.capacity());
             boolean control = chunk.getInt(EXPIRING) == 0;
+            long arrival = control ? now : chunk.getLong(ARRIVAL);
+            if (!control) newestHandedOver = Nanos.later(newestHandedOver, Nanos.earlier(now, arrival + CHUNK_SPAN));
+            int frameBytes = frameBytes(chunk);
             chunk.skipBytes(PREFIX);
             ByteBuf bytes = compressor == null || control ? chunk : compressor.pack(chunk);
+            SendFlow counted = flow;
+            if (counted != null) counted.onHandedOver(frameBytes, bytes.readableBytes(), arrival, now);
             boolean turnGoesOn = share == null || share.spend(bytes.readableBytes(), now);
             wire.append(bytes);
             if (!turnGoesOn && most != Long.MAX_VALUE) break;
@@ -219,11 +343,21 @@ public final class SendQueue {
     private void discard(ByteBuf chunk, DiscardReason reason) {
         owner.discards().count(reason, chunk.getInt(EXPIRING));
         account(-chunk.capacity());
+        onQueued(-frameBytes(chunk));
         chunk.release();
     }
 
+    private static int frameBytes(ByteBuf chunk) {
+        return chunk.writerIndex() - PREFIX;
+    }
+
+    private void onQueued(int bytes) {
+        SendFlow counted = flow;
+        if (counted != null) counted.onQueued(bytes);
+    }
+
     private void account(int bytes) {
-        queued += bytes;
+        queued = queued + bytes;
         budget.add(bytes);
     }
 }

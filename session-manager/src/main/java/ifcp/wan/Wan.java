@@ -5,9 +5,13 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.Wwn;
 import ifcp.core.io.TcpOptions;
+import ifcp.core.io.TcpStatistics;
 import ifcp.core.io.Wire;
+import ifcp.time.TransitLimit;
 import java.net.InetSocketAddress;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 
 /** What all of a gateway's connections to other sites share: policies, rate limits, memory and counters. Any thread may use it. */
@@ -15,6 +19,9 @@ public final class Wan {
     /** Since the start. The bytes are those of connections that compress, whether it paid or not. */
     public record Totals(long bytesBefore, long bytesAfter, long accelerated, long unaccelerated, long heldBytes) {}
 
+    private record InUse(PeerBacklog backlog, int users) {}
+
+    private final Map<Object, InUse> backlogs = new ConcurrentHashMap<>();
     private final SendBudget sendBudget = new SendBudget();
     private final HoldBudget holdBudget = new HoldBudget();
     private final Cache<Object, PeerRate> rates =
@@ -52,15 +59,44 @@ public final class Wan {
     public void shape(Wire wire, SendQueue queue, Optional<Wwn> gateway, InetSocketAddress address) {
         WanPolicy policy = settings.policyFor(gateway, address.getAddress());
         wire.configure(new TcpOptions(policy.dscp(), policy.congestionControl(), Optional.empty()));
-        if (policy.rateLimit() == 0) {
-            queue.limitBy(null);
-            return;
-        }
-        PeerRate rate = rates.get(
-                gateway.<Object>map(name -> name).orElse(address),
-                _ -> new PeerRate(wire.loop().nanoTime()));
-        rate.set(policy.rateLimit());
+        long now = wire.loop().nanoTime();
+        PeerRate rate = policy.rateLimit() == 0 ? null : rates.get(keyOf(gateway, address), _ -> new PeerRate(now));
+        if (rate != null) rate.set(policy.rateLimit());
         queue.limitBy(rate);
+        InUse counted = backlogs.get(keyOf(gateway, address));
+        if (counted == null) return;
+        counted.backlog().configure(rate, wire.statistics().map(TcpStatistics::roundTrip), now);
+        queue.countIn(counted.backlog());
+    }
+
+    /** The peer's backlog, in which its connections are counted when they are shaped. It lasts until all have {@link #leave left}. */
+    public PeerBacklog join(Optional<Wwn> gateway, InetSocketAddress address, TransitLimit transit, long now) {
+        return join(keyOf(gateway, address), transit, now);
+    }
+
+    /** The same for an FCIP link, which never leaves. */
+    public PeerBacklog joinForGood(Wwn gateway, TransitLimit transit, long now) {
+        return join(gateway, transit, now);
+    }
+
+    private PeerBacklog join(Object peer, TransitLimit transit, long now) {
+        return backlogs.compute(
+                        peer,
+                        (_, held) -> held == null
+                                ? new InUse(new PeerBacklog(transit, now), 1)
+                                : new InUse(held.backlog(), held.users() + 1))
+                .backlog();
+    }
+
+    public void leave(Optional<Wwn> gateway, InetSocketAddress address) {
+        backlogs.computeIfPresent(
+                keyOf(gateway, address),
+                (_, held) -> held.users() == 1 ? null : new InUse(held.backlog(), held.users() - 1));
+    }
+
+    /** A gateway of another make has no name in iSNS. */
+    private static Object keyOf(Optional<Wwn> gateway, InetSocketAddress address) {
+        return gateway.<Object>map(name -> name).orElse(address);
     }
 
     public SendBudget sendBudget() {

@@ -1,13 +1,24 @@
 package ifcp.time;
 
 import ifcp.core.DiscardReason;
+import ifcp.core.FcTimeouts;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Stamps outgoing frames and judges incoming stamps against IP_TOV. Any thread may use it. */
 public final class TransitLimit {
+    /** Each of two clocks may be off by a tenth of IP_TOV before its time counts as lost. */
+    private static final int CLOCK_ERROR_DIVISOR = 5;
+
     private final TimeBase time;
+    private final StaleRun staleRun = new StaleRun();
+    /** The least R_A_TOV that a device has been told. */
+    private volatile long promisedNanos = Long.MAX_VALUE;
+
     private volatile long limit;
     private volatile long ipTovNanos;
     private volatile boolean needsTime;
@@ -36,6 +47,33 @@ public final class TransitLimit {
         return ipTovNanos;
     }
 
+    /**
+     * How long after a frame has reached one gateway it can still leave the other. Its wait in the first is part of IP_TOV,
+     * since it is stamped with its arrival.
+     */
+    public Duration frameLifetime() {
+        return FcTimeouts.LONGEST_STAY.plusNanos(ipTovNanos + ipTovNanos / CLOCK_ERROR_DIVISOR);
+    }
+
+    /** The R_A_TOV to tell a device that logs in. No frame outlives it, even if IP_TOV is raised later. */
+    public synchronized Duration promiseRaTov() {
+        Duration raTov = Collections.max(List.of(FcTimeouts.R_A_TOV, frameLifetime()));
+        promisedNanos = Math.min(promisedNanos, raTov.toNanos());
+        return raTov;
+    }
+
+    /** The nanoseconds by which a received frame's stay must be cut short to keep that promise. */
+    public long overdraft(long stamp, long now) {
+        long allowed = promisedNanos - FcTimeouts.LONGEST_STAY.toNanos() - ipTovNanos / CLOCK_ERROR_DIVISOR;
+        if (allowed >= ipTovNanos || stamp == TimeBase.UNSYNCHRONIZED || now == TimeBase.UNSYNCHRONIZED) return 0;
+        return Math.max(0, NtpTime.nanosBetween(stamp, now) - allowed);
+    }
+
+    /** How old the last frame seemed, if all that came lately were stale. It is negative for a stamp of the future. */
+    public Optional<Duration> ageOfStaleFrames() {
+        return staleRun.lastAge(stamp());
+    }
+
     public boolean allowsSending(long stamp) {
         return stamp != TimeBase.UNSYNCHRONIZED || !needsTime;
     }
@@ -49,6 +87,9 @@ public final class TransitLimit {
         if (now == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME : null;
         if (stamp == TimeBase.UNSYNCHRONIZED) return needsTime ? DiscardReason.NO_TIME_STAMP : null;
         long inFlight = now - stamp;
-        return inFlight > limit || inFlight < -limit ? DiscardReason.STALE : null;
+        boolean stale = inFlight > limit || inFlight < -limit;
+        if (stale) staleRun.extend(stamp, now);
+        else staleRun.end();
+        return stale ? DiscardReason.STALE : null;
     }
 }

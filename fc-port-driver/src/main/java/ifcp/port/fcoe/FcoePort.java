@@ -41,6 +41,9 @@ public final class FcoePort implements FcPort {
     private final BelievedLogins believed;
     private final Alarm advertising;
     private final Alarm aging;
+    /** While it is set, no device is told that a login of the last run is over. */
+    private final Alarm reticence;
+
     private final Traffic traffic = new Traffic();
     private final FcFrame received = new FcFrame();
 
@@ -59,6 +62,7 @@ public final class FcoePort implements FcPort {
         believed = new BelievedLogins(transmit, loop::nanoTime);
         advertising = new Alarm(loop);
         aging = new Alarm(loop);
+        reticence = new Alarm(loop);
     }
 
     /**
@@ -96,6 +100,11 @@ public final class FcoePort implements FcPort {
     }
 
     @Override
+    public void delayClearing(Duration delay) {
+        if (delay.isPositive()) reticence.set(delay, this::clearEndedLogins);
+    }
+
+    @Override
     public void start(LoginListener listener) {
         logins.open(listener);
         ethernet.start(new Ethernet.Receiver() {
@@ -124,7 +133,7 @@ public final class FcoePort implements FcPort {
     }
 
     private void clearEndedLogins() {
-        if (ethernet.problem().isEmpty()) believed.announce();
+        if (ethernet.problem().isEmpty() && !reticence.isSet()) believed.announce();
     }
 
     @Override
@@ -147,7 +156,19 @@ public final class FcoePort implements FcPort {
     }
 
     @Override
+    public void retire() {
+        advertising.cancel();
+        logins.retireAll();
+    }
+
+    @Override
+    public void whenCleared(Runnable task) {
+        logins.whenEmpty(task);
+    }
+
+    @Override
     public void stop() {
+        reticence.cancel();
         advertising.cancel();
         aging.cancel();
         logins.close();
@@ -160,7 +181,7 @@ public final class FcoePort implements FcPort {
         long from = Ethernet.readMac(buffer, start + 6);
         traffic.onReceived(buffer, start, length);
         DiscardReason fault;
-        if (!logins.isEnabled()) {
+        if (!logins.takesFrames()) {
             fault = DiscardReason.PORT_DISABLED;
         } else if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
             boolean ours = to == ethernet.mac() && onVlan == vlan;
@@ -185,7 +206,7 @@ public final class FcoePort implements FcPort {
         if (from != Fip.grantedMac(received.source())) return DiscardReason.NOT_LOGGED_IN;
         LoginLink link = logins.find(received.source());
         if (link == null) {
-            believed.onStrayFrame(received.source());
+            if (!reticence.isSet()) believed.onStrayFrame(received.source());
             return DiscardReason.NOT_LOGGED_IN;
         }
         pause.onFrame(tag, arrival);
@@ -233,7 +254,7 @@ public final class FcoePort implements FcPort {
                 List<LoginLink> links = logins.of(new Node(this, from));
                 links.forEach(keepAlives::onNode);
                 // It believes in a login that we do not have, as after our restart.
-                if (links.isEmpty()) {
+                if (links.isEmpty() && !reticence.isSet()) {
                     believed.remind(from);
                     transmit.clearAllLinks(from);
                 }
@@ -242,7 +263,7 @@ public final class FcoePort implements FcPort {
                 if (from != Fip.grantedMac(portId) || (nodeMac & GROUP_BIT) != 0) return DiscardReason.BAD_FIP;
                 LoginLink link = loginOf(nodeMac, portId);
                 if (link != null && link.isNamed(portName)) keepAlives.onPort(link);
-                else transmit.clearLink(nodeMac, portId, portName);
+                else if (!reticence.isSet()) transmit.clearLink(nodeMac, portId, portName);
             }
         }
         return null;

@@ -41,6 +41,9 @@ final class PacketSocket implements Ethernet {
     private static final int PACKET_QDISC_BYPASS = 20;
     private static final int PACKET_IGNORE_OUTGOING = 23;
 
+    /** A host that has lost its link goes on by another path, and what it left in our queues must not follow it. */
+    private static final Duration CARRIER_CHECK = Duration.ofMillis(50);
+
     private static final int BATCH = 128;
     private static final int QUEUED_FRAMES = 4096;
     private static final Duration BUSY_RETRY = Duration.ofNanos(200_000);
@@ -68,6 +71,7 @@ final class PacketSocket implements Ethernet {
     private final LoadMeter sendingLoad;
     private final Alarm retry;
     private final Alarm watch;
+    private final Alarm carrierWatch;
     private InterfaceState state;
     private volatile Optional<String> problem = Optional.empty();
     private int committed;
@@ -105,6 +109,7 @@ final class PacketSocket implements Ethernet {
         });
         retry = new Alarm(loop);
         watch = new Alarm(loop);
+        carrierWatch = new Alarm(loop);
         queue = new TransmitQueue(sender, QUEUED_FRAMES, discards);
         // Pause frames leave by the other socket, whose buffer is never full. They are no FC frames to count.
         ahead = new TransmitQueue(
@@ -212,15 +217,25 @@ final class PacketSocket implements Ethernet {
             }
         });
         inspect(receiver);
-        watch.repeat(Duration.ofSeconds(1), () -> inspect(receiver));
+        BooleanSupplier carrier = InterfaceState.carrierOf(libc, fd, name);
+        watch.repeat(Duration.ofSeconds(1), () -> {
+            countLosses();
+            inspect(receiver);
+        });
+        carrierWatch.repeat(CARRIER_CHECK, () -> {
+            if (problem.isEmpty() && !carrier.getAsBoolean()) inspect(receiver);
+        });
     }
 
-    /** Follows the interface through losing its link, being changed, and being deleted and made again. */
-    private void inspect(Receiver receiver) {
+    private void countLosses() {
         discards.count(
                 DiscardReason.RECEIVE_RING_FULL,
                 Integer.toUnsignedLong(libc.getOption(fd, SOL_PACKET, PacketCalls.PACKET_STATISTICS, 2)[1]));
         sender.onSecond();
+    }
+
+    /** Follows the interface through losing its link, being changed, and being deleted and made again. */
+    private void inspect(Receiver receiver) {
         InterfaceState before = state;
         Optional<InterfaceState> found = InterfaceState.read(libc, fd, name);
         state = found.orElse(before);
@@ -308,6 +323,7 @@ final class PacketSocket implements Ethernet {
         closed = true;
         retry.cancel();
         watch.cancel();
+        carrierWatch.cancel();
         sendingLoad.stop();
         if (reader != null) reader.stop();
         libc.close(fd);

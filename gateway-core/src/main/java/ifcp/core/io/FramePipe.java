@@ -7,12 +7,14 @@ import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.FcTimeouts;
 import ifcp.core.FrameSink;
+import ifcp.core.Recall;
 import ifcp.core.RoomWaiters;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +31,10 @@ public final class FramePipe implements BoundedSink {
     private static final AtomicInteger IN_ALL_PIPES = new AtomicInteger();
     private static final int ROOM_BELOW = LIMIT / 2;
     private static final int BATCH = 32 << 10;
+    // Each frame of a batch is led by its length, SOF, EOF and arrival.
     private static final int PREFIX = 12;
+    private static final int SOF = 2;
+    private static final int RECALLED = 0;
 
     private final Loop from;
     private final Loop to;
@@ -41,6 +46,8 @@ public final class FramePipe implements BoundedSink {
     private final FarEnd farEnd = new FarEnd();
     private @Nullable ByteBuf batch;
     private long batchBegunAt;
+    private boolean beforeArrival;
+    private @Nullable IntConsumer gauge;
 
     public FramePipe(Loop from, Loop to, FrameSink sink, Discards discards) {
         this.from = from;
@@ -52,6 +59,18 @@ public final class FramePipe implements BoundedSink {
     /** The sink itself if it is on the same loop. */
     public static BoundedSink ifNeeded(Loop from, Loop to, BoundedSink sink, Discards discards) {
         return from == to ? sink : new FramePipe(from, to, sink, discards);
+    }
+
+    /** Makes it a device's own transmit queue: a frame has not reached the gateway, and does not age, while it waits here. */
+    public FramePipe asTransmitQueue() {
+        beforeArrival = true;
+        return this;
+    }
+
+    /** The gauge is told on the first loop of the bytes that enter, and on the second, as a negative number, of those that leave. */
+    public FramePipe measuredBy(IntConsumer bytes) {
+        gauge = bytes;
+        return this;
     }
 
     @Override
@@ -68,6 +87,13 @@ public final class FramePipe implements BoundedSink {
         }
         batch.writeShort(frame.length()).writeByte(frame.sof()).writeByte(frame.eof());
         frame.appendTo(batch.writeLong(frame.hasArrival() ? frame.arrival() : batchBegunAt));
+        if (gauge != null) gauge.accept(PREFIX + frame.length());
+    }
+
+    @Override
+    public void recall(Recall recall) {
+        flush();
+        to.execute(() -> farEnd.recall(recall));
     }
 
     /** Runs a task on the far loop, after every frame sent so far. */
@@ -115,6 +141,7 @@ public final class FramePipe implements BoundedSink {
         public boolean getAsBoolean() {
             if (!farEnd.deliver(frames)) return false;
             int size = frames.capacity();
+            if (gauge != null) gauge.accept(-frames.writerIndex());
             frames.release();
             IN_ALL_PIPES.addAndGet(-size);
             int before = inFlight.getAndAdd(-size);
@@ -140,6 +167,21 @@ public final class FramePipe implements BoundedSink {
             while (!steps.isEmpty() && steps.element().getAsBoolean()) steps.remove();
         }
 
+        void recall(Recall recall) {
+            for (BooleanSupplier step : steps) {
+                if (step instanceof Delivery waiting) mark(waiting.frames, recall);
+            }
+            if (sink instanceof BoundedSink bounded) bounded.recall(recall);
+        }
+
+        private void mark(ByteBuf frames, Recall recall) {
+            for (int at = frames.readerIndex(); at < frames.writerIndex(); at += PREFIX + frames.getUnsignedShort(at)) {
+                if (frames.getByte(at + SOF) == RECALLED || !recall.covers(frames, at + PREFIX)) continue;
+                frames.setByte(at + SOF, RECALLED);
+                discards.count(DiscardReason.LOGIN_ENDED);
+            }
+        }
+
         boolean deliver(ByteBuf frames) {
             long now = to.nanoTime();
             while (frames.isReadable()) {
@@ -151,9 +193,11 @@ public final class FramePipe implements BoundedSink {
                 int length = frames.readUnsignedShort();
                 int sof = frames.readUnsignedByte();
                 int eof = frames.readUnsignedByte();
-                long arrival = frames.readLong();
+                long sentAt = frames.readLong();
+                long arrival = beforeArrival ? now : sentAt;
                 frame.wrap(frames, frames.readerIndex(), length, sof, eof).setArrival(arrival);
                 frames.skipBytes(length);
+                if (sof == RECALLED) continue;
                 if (FcTimeouts.hasOverstayed(arrival, now)) discards.count(DiscardReason.EXPIRED);
                 else sink.send(frame);
             }

@@ -271,17 +271,13 @@ public final class NettyNetwork implements Network {
 
     private static NettyWire adopt(Channel channel, NettyLoop loop) {
         if (channel instanceof SocketChannel tcp) tcp.config().setTcpNoDelay(true);
-        // The kernel sizes its buffers to the path. This keeps them for what is in flight, and the backlog with us.
-        try {
-            if (channel instanceof EpollSocketChannel tcp) tcp.config().setTcpNotSentLowAt(MAX_UNSENT_IN_KERNEL);
-        } catch (ChannelException _) {
-            // Multipath TCP has it only from Linux 6.9.
-        }
         channel.config()
                 .setAutoRead(false)
                 .setAllocator(Buffers.POOL)
                 .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(4 << 10, 4 << 10, 256 << 10));
         NettyWire wire = new NettyWire(channel, loop);
+        // The kernel sizes its buffers to the path. This keeps them for what is in flight, and the backlog with us.
+        wire.limitUntransmitted(MAX_UNSENT_IN_KERNEL);
         channel.pipeline().addLast(wire);
         return wire;
     }

@@ -12,6 +12,7 @@ import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.EventLoop;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.epoll.EpollTcpInfo;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.ssl.SslHandler;
 import java.net.InetSocketAddress;
@@ -29,6 +30,9 @@ import org.slf4j.LoggerFactory;
 final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     private static final Logger LOG = LoggerFactory.getLogger(NettyWire.class);
     private static final Duration LINGER = Duration.ofSeconds(5);
+    // What closing a socket does, as values of SO_LINGER.
+    private static final int RESET = 0;
+    private static final int SEND_ON = -1;
 
     private final Channel channel;
     /** What epoll reads of its own accord, once the peer has closed, while nobody may be told. */
@@ -79,6 +83,48 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     }
 
     @Override
+    public long unacknowledgedBytes() {
+        return unsentBytes() + KernelSocket.unacknowledged(channel);
+    }
+
+    @Override
+    public boolean hasUntransmittedBytes() {
+        return unsentBytes() > 0 || KernelSocket.untransmitted(channel) > 0;
+    }
+
+    @Override
+    public boolean isPeerFull() {
+        return KernelSocket.isPeerFull(channel);
+    }
+
+    @Override
+    public Duration silence() {
+        return KernelSocket.silence(channel);
+    }
+
+    @Override
+    public void limitUntransmitted(int bytes) {
+        try {
+            if (channel instanceof EpollSocketChannel tcp && tcp.isOpen())
+                tcp.config().setTcpNotSentLowAt(bytes);
+        } catch (ChannelException _) {
+            // Multipath TCP has it only from Linux 6.9.
+        }
+    }
+
+    @Override
+    public void resetOnExit() {
+        if (channel.isOpen() && channel instanceof SocketChannel tcp)
+            tcp.config().setAllowHalfClosure(true);
+        setLinger(channel, RESET);
+    }
+
+    private static void setLinger(Channel channel, int seconds) {
+        if (channel.isOpen() && channel instanceof SocketChannel tcp)
+            tcp.config().setSoLinger(seconds);
+    }
+
+    @Override
     public void setReading(boolean reading) {
         if (channel.isOpen()) channel.config().setAutoRead(reading);
     }
@@ -108,6 +154,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         discardEarlyBytes();
         if (!channel.isOpen()) return;
         closing("closed by this end");
+        setLinger(channel, SEND_ON);
         Runnable cancelReset = loop.schedule(LINGER, this::reset);
         channel.closeFuture().addListener(_ -> cancelReset.run());
         if (channel instanceof SocketChannel)
@@ -124,9 +171,12 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     }
 
     static void reset(Channel channel) {
-        if (channel.isOpen() && channel instanceof SocketChannel tcp)
-            tcp.config().setSoLinger(0);
-        // Past TLS, which would first wait to say goodbye.
+        setLinger(channel, RESET);
+        closePastTls(channel);
+    }
+
+    /** TLS would first wait to say goodbye. */
+    private static void closePastTls(Channel channel) {
         ChannelHandlerContext tls = channel.pipeline().context(SslHandler.class);
         if (tls == null) channel.close();
         else tls.close();
@@ -174,6 +224,14 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         ByteBuf bytes = message instanceof ByteBufHolder datagram ? datagram.content() : (ByteBuf) message;
         if (attended && listener != null && early.isEmpty()) listener.onBytes(bytes);
         else early.add(bytes);
+    }
+
+    /** A close is answered by a close (RFC 4172 section 5.2.3), unless the kernel would then go on sending. */
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (!(event instanceof ChannelInputShutdownEvent)) return;
+        if (KernelSocket.untransmitted(channel) == 0) setLinger(channel, SEND_ON);
+        closePastTls(channel);
     }
 
     @Override

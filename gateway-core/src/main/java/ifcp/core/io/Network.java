@@ -36,6 +36,11 @@ public interface Network {
     void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
 
+    /** Whether {@link #connect} failed with this cause because nothing listens at the address. */
+    static boolean isRefusal(String cause) {
+        return cause.contains("Connection refused");
+    }
+
     /** The same network with Multipath TCP, where the system has that. */
     default Network multipath() {
         return this;

@@ -2,6 +2,7 @@ package ifcp.core.io;
 
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Optional;
 
 /** One TCP connection. It belongs to a loop: call it there, and it calls its listener there. */
@@ -33,6 +34,32 @@ public interface Wire {
 
     /** Bytes written that the network has not taken yet. The writer sets the limit. */
     long unsentBytes();
+
+    /** Bytes written that the peer has not acknowledged, those in the kernel included. It may cost a system call. */
+    default long unacknowledgedBytes() {
+        return unsentBytes();
+    }
+
+    /** Whether some written bytes have not left this machine yet, so that a reset would still stop them. */
+    default boolean hasUntransmittedBytes() {
+        return unsentBytes() > 0;
+    }
+
+    /** Whether written bytes wait because the peer's receive window is closed, and not because the network is slow. */
+    default boolean isPeerFull() {
+        return false;
+    }
+
+    /** For how long the peer's TCP has sent nothing, not even an acknowledgement. Zero where the system does not tell. */
+    default Duration silence() {
+        return Duration.ZERO;
+    }
+
+    /** The kernel is to take no more while it has this much that it has not transmitted. */
+    default void limitUntransmitted(int bytes) {}
+
+    /** From now on the end of the process resets the connection, where the kernel would otherwise send on what it has. */
+    default void resetOnExit() {}
 
     /** Stopping pushes back on the peer. Bytes that were already on their way may still be delivered. */
     void setReading(boolean reading);

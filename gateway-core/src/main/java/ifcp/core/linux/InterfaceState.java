@@ -11,6 +11,7 @@ import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 
 /** What the kernel says about a network interface at one moment. */
 public record InterfaceState(int index, int hardware, long mac, int mtu, boolean isUp) {
@@ -53,8 +54,19 @@ public record InterfaceState(int index, int hardware, long mac, int mtu, boolean
                     Short.toUnsignedInt(answers.get(1).get(JAVA_SHORT, 0)),
                     answers.get(1).get(JAVA_LONG.withOrder(ByteOrder.BIG_ENDIAN), 0) & 0xFFFF_FFFF_FFFFL,
                     answers.get(2).get(JAVA_INT, 0),
-                    (answers.get(3).get(JAVA_SHORT, 0) & UP_AND_RUNNING) == UP_AND_RUNNING));
+                    isUp(answers.get(3))));
         }
+    }
+
+    /** Tells whether an interface that exists is still up, cheaply enough to be asked often. */
+    public static BooleanSupplier carrierOf(Libc libc, int socket, String name) {
+        MemorySegment request = Arena.ofAuto().allocate(REQUEST_SIZE, 8);
+        request.setString(0, name);
+        return () -> libc.ioctl(socket, GET_FLAGS, request) >= 0 && isUp(request.asSlice(VALUE));
+    }
+
+    private static boolean isUp(MemorySegment flags) {
+        return (flags.get(JAVA_SHORT, 0) & UP_AND_RUNNING) == UP_AND_RUNNING;
     }
 
     public boolean isEthernet() {

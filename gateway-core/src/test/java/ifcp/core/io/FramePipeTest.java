@@ -7,6 +7,7 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameBuilder;
+import ifcp.core.Recall;
 import ifcp.testing.VirtualTime;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,10 +38,9 @@ class FramePipeTest {
         assertThat(discards.snapshot()).isEmpty();
     }
 
-    @Test
-    void framesWaitForASinkWithoutRoomAndExpireThere() {
-        List<Runnable> waiting = new ArrayList<>();
-        FramePipe toSlowSink = new FramePipe(
+    /** Its sink has room from the fifth second on. */
+    private FramePipe toSlowSink(List<Runnable> waiting) {
+        return new FramePipe(
                 time.newLoop(),
                 time.newLoop(),
                 new BoundedSink() {
@@ -60,6 +60,32 @@ class FramePipeTest {
                     }
                 },
                 discards);
+    }
+
+    @Test
+    void aRecallTakesOnlyTheWaitingFramesOfThatPairAndSparesLinkServices() {
+        List<Runnable> waiting = new ArrayList<>();
+        FramePipe slow = toSlowSink(waiting);
+        time.advanceSeconds(3);
+        int[][] frames = {{0x01, 2, 3}, {0x01, 2, 4}, {0x22, 2, 3}, {0x01, 5, 3}, {0x81, 2, 3}};
+        for (int i = 0; i < frames.length; i++)
+            slow.send(FrameBuilder.request(frames[i][0], 8, frames[i][1], frames[i][2], 4)
+                    .parameter(i)
+                    .build(new byte[8]));
+
+        slow.recall(new Recall(3, 2));
+        slow.send(FrameBuilder.request(1, 8, 2, 3, 4).parameter(5).build(new byte[8]));
+        time.advanceSeconds(2);
+        waiting.removeFirst().run();
+
+        assertThat(delivered).containsExactly(1, 2, 3, 5);
+        assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.LOGIN_ENDED, 2L));
+    }
+
+    @Test
+    void framesWaitForASinkWithoutRoomAndExpireThere() {
+        List<Runnable> waiting = new ArrayList<>();
+        FramePipe toSlowSink = toSlowSink(waiting);
         for (int number = 0; number < 1000; number++) {
             toSlowSink.send(
                     FrameBuilder.request(1, 8, 2, 3, 4).parameter(number).build(new byte[4]));

@@ -1,0 +1,243 @@
+package ifcp.fabric;
+
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.Els;
+import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FcTimeouts;
+import ifcp.core.Recall;
+import ifcp.core.Wwn;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What stands between a local port and one other port, whichever route joins them: their login and their open commands. It
+ * keeps the rule that nothing sent under a login arrives once its sender has been told that the login is over. It belongs to
+ * the local port's loop, and outlives the route.
+ */
+public final class Nexus {
+    private static final Duration LOCAL_PATIENCE = Duration.ofSeconds(3);
+    /** The other port's answer may first need a connection, which is given up after five seconds. */
+    private static final Duration REMOTE_PATIENCE = Duration.ofSeconds(6);
+
+    private static final Duration DRAIN_CHECK = Duration.ofMillis(10);
+    private static final int NONE = -1;
+
+    private final LocalPort local;
+    private final int address;
+    private final Wwn otherName;
+    private final OpenCommands ownCommands = new OpenCommands();
+    private final OpenCommands othersCommands = new OpenCommands();
+    private final LoginAttempt ownLogin;
+    private final LoginAttempt othersLogin;
+    private final Fence fence;
+    private @Nullable Route route;
+    // While a LOGO is unanswered, whatever its recipient sends still belongs to the old login. These hold its OX_ID.
+    private int ownLogout = NONE;
+    private int othersLogout = NONE;
+    /** Whether the login is over although the local port may not know it, as no PLOGI has been accepted since. */
+    private boolean loggedOut;
+
+    private boolean logoutOwed;
+    private boolean awaitingOurLogoutReply;
+    private long toldAt;
+    private boolean draining;
+
+    Nexus(LocalPort local, int address, Wwn otherName) {
+        this.local = local;
+        this.address = address;
+        this.otherName = otherName;
+        ownLogin = new LoginAttempt(local.loop(), local.portName(), otherName, REMOTE_PATIENCE);
+        othersLogin = new LoginAttempt(local.loop(), otherName, local.portName(), LOCAL_PATIENCE);
+        fence = new Fence(local.loop());
+    }
+
+    Wwn otherName() {
+        return otherName;
+    }
+
+    @Nullable
+    Route route() {
+        return route;
+    }
+
+    void setRoute(@Nullable Route route) {
+        this.route = route;
+    }
+
+    /** Is shown each frame of the local port before its route is. Returns whether it was the answer to our own LOGO. */
+    boolean takes(FcFrame frame) {
+        boolean answersUs = frame.routing() == FcHeader.R_CTL_ELS_REPLY && onLocalReply(frame);
+        if (frame.isElsRequest(Els.PLOGI)) {
+            ownLogin.onSent(frame);
+            // The port has given up the old login by itself, and a LOGO would now end the new one.
+            logoutOwed = false;
+        } else if (frame.isElsRequest(Els.LOGO)) {
+            ownLogout = frame.originatorExchange();
+            endExchanges();
+        } else if (loggedOut && presumesLogin(frame)) {
+            remind();
+        }
+        return answersUs;
+    }
+
+    /** A route asks this last, for a frame of the local port that it could carry. One that is not admitted has been counted. */
+    public boolean admits(FcFrame frame, Discards discards) {
+        DiscardReason objection = objectionTo(frame, othersLogout);
+        if (objection != null) local.refuse(frame, objection, discards);
+        else (frame.has(FcHeader.FROM_RESPONDER) ? othersCommands : ownCommands).follow(frame);
+        return objection == null;
+    }
+
+    /** Returns why a frame for the local port must not reach it, or null. */
+    @Nullable
+    DiscardReason onInbound(FcFrame frame) {
+        DiscardReason objection = objectionTo(frame, ownLogout);
+        if (objection != null) return objection;
+        (frame.has(FcHeader.FROM_RESPONDER) ? ownCommands : othersCommands).follow(frame);
+        if (frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
+            if (frame.originatorExchange() == ownLogout) ownLogout = NONE;
+            if (ownLogin.isAnsweredBy(frame) && frame.command() == Els.ACC) onLoggedIn();
+        } else if (frame.isElsRequest(Els.PLOGI)) {
+            othersLogin.onSent(frame);
+        } else if (frame.isElsRequest(Els.LOGO)) {
+            endLogin(frame.originatorExchange());
+            toldAt = local.loop().nanoTime();
+        }
+        return null;
+    }
+
+    private @Nullable DiscardReason objectionTo(FcFrame frame, int unansweredLogout) {
+        if (unansweredLogout != NONE && presumesLogin(frame)) return DiscardReason.LOGIN_ENDED;
+        return (draining || local.isLeaving()) && OpenCommands.isCommand(frame) ? DiscardReason.DRAINING : null;
+    }
+
+    private boolean onLocalReply(FcFrame reply) {
+        if (reply.originatorExchange() == othersLogout && !logoutOwed) othersLogout = NONE;
+        if (othersLogin.isAnsweredBy(reply) && reply.command() == Els.ACC) {
+            // By accepting, the port has ended whatever login stood before.
+            if (route != null) route.recall();
+            onLoggedIn();
+        }
+        if (!awaitingOurLogoutReply || reply.originatorExchange() != LoginRecovery.LOGOUT_EXCHANGE) return false;
+        awaitingOurLogoutReply = false;
+        return true;
+    }
+
+    private void onLoggedIn() {
+        ownLogin.onLoggedIn();
+        othersLogin.onLoggedIn();
+        loggedOut = false;
+        logoutOwed = false;
+        ownLogout = NONE;
+        othersLogout = NONE;
+        ownCommands.clear();
+        othersCommands.clear();
+    }
+
+    private static boolean presumesLogin(FcFrame frame) {
+        if (frame.routing() != FcHeader.R_CTL_ELS_REQUEST) return Recall.needsLogin(frame.routing());
+        // These name an exchange of the login, or work on it.
+        return frame.startsSequence()
+                && switch (frame.command()) {
+                    case Els.REC, Els.RRQ, Els.PRLI, Els.PRLO, Els.ADISC -> true;
+                    default -> false;
+                };
+    }
+
+    /** The port goes on as if it were logged in, so it has missed the LOGO. */
+    private void remind() {
+        boolean due = local.loop().nanoTime() - toldAt >= FcTimeouts.E_D_TOV.toNanos();
+        if (due && !fence.stands() && !isLoginUnderWay()) sendLogout();
+    }
+
+    /** Ends the login, and sends the local port a LOGO on the other's behalf as soon as no fence stands. */
+    public void logOut() {
+        endLogin(LoginRecovery.LOGOUT_EXCHANGE);
+        if (logoutOwed) return;
+        logoutOwed = true;
+        fence.whenLifted(() -> {
+            if (logoutOwed) sendLogout();
+        });
+    }
+
+    private void sendLogout() {
+        logoutOwed = false;
+        awaitingOurLogoutReply = true;
+        toldAt = local.loop().nanoTime();
+        local.device().send(Els.logout(local.portId(), address, otherName, LoginRecovery.LOGOUT_EXCHANGE));
+    }
+
+    private void endLogin(int logoutExchange) {
+        loggedOut = true;
+        othersLogout = logoutExchange;
+        endExchanges();
+    }
+
+    private void endExchanges() {
+        ownCommands.clear();
+        othersCommands.clear();
+        if (route != null) route.recall();
+        local.device().recall(new Recall(address, local.portId()));
+    }
+
+    /** The session or link is gone, and with it all that was under way. */
+    public void onPathEnded() {
+        endExchanges();
+        ownLogin.abandon();
+        othersLogin.abandon();
+        ownLogout = NONE;
+        draining = false;
+    }
+
+    /**
+     * Frames of the local port may still arrive for this long. Until then it gets no LOGO, RSCN or Clear Virtual Links.
+     * Returns what to run if the far end confirms earlier that they will not.
+     */
+    public Runnable fence(Duration atMost) {
+        return atMost.isPositive() ? fence.raise(atMost) : () -> {};
+    }
+
+    public boolean isFenced() {
+        return fence.stands();
+    }
+
+    /** The far end has shown that it has dropped all that it had of the old login. */
+    public void liftFence() {
+        fence.lift();
+    }
+
+    public void whenUnfenced(Runnable task) {
+        fence.whenLifted(task);
+    }
+
+    /** Whether the local port waits for the status of a command. */
+    public boolean awaitsStatus() {
+        return !ownCommands.isEmpty();
+    }
+
+    boolean isLoginUnderWay() {
+        return ownLogin.isUnderWay() || othersLogin.isUnderWay();
+    }
+
+    /** The one of the two ports that leaves the other's PLOGI unanswered. */
+    Optional<Wwn> silentPort() {
+        if (othersLogin.isIgnored()) return Optional.of(local.portName());
+        return Optional.of(otherName).filter(_ -> ownLogin.isIgnored());
+    }
+
+    /** Holds back new commands until the path ends. The task runs once the open ones have finished, or their time is up. */
+    public void drain(Runnable then) {
+        draining = true;
+        awaitIdle(local.loop().nanoTime() + local.drainTime().toNanos(), then);
+    }
+
+    private void awaitIdle(long deadline, Runnable then) {
+        boolean busy = !ownCommands.isEmpty() || !othersCommands.isEmpty() || (route != null && route.hasBacklog());
+        if (busy && local.loop().nanoTime() - deadline < 0)
+            local.loop().schedule(DRAIN_CHECK, () -> awaitIdle(deadline, then));
+        else then.run();
+    }
+}

@@ -1,0 +1,165 @@
+package ifcp.wan;
+
+import ifcp.core.io.Wire;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** How one connection's bytes drain to the peer, and so its part of the {@link PeerBacklog}. It belongs to the connection's loop. */
+final class SendFlow {
+    /** A peer whose receive window stays closed for this long has stalled. */
+    private static final long LONGEST_REFUSAL = Duration.ofMillis(500).toNanos();
+
+    private static final int LEAST_IN_KERNEL = 16 << 10;
+    private static final int MOST_IN_KERNEL = 512 << 10;
+
+    /** The bytes given to the wire up to this count began with a frame of this arrival. */
+    private static final class Stretch {
+        private final long arrival;
+        private long end;
+
+        Stretch(long arrival) {
+            this.arrival = arrival;
+        }
+    }
+
+    private final SendQueue queue;
+    private final Wire wire;
+    private final PeerBacklog peer;
+    private final BacklogWatch watch;
+    private final DrainRate ownRate;
+    /** One for each chunk's span of time. They are few, since the queue of a stalled peer hands nothing over. */
+    private final Deque<Stretch> inKernel = new ArrayDeque<>(0);
+
+    private long queued;
+    private long handedOver;
+    private long counted;
+    private long progressAt;
+    private long peerFullAt;
+    private int kernelShare;
+    private boolean busy;
+    private boolean lagging;
+    private boolean closed;
+    private volatile long unacknowledged;
+    /** The receiver is the bottleneck, and not the path. This connection then has a window of its own. */
+    private volatile boolean peerIsSlow;
+
+    private volatile long ownWindow;
+    private volatile boolean stalled;
+
+    SendFlow(SendQueue queue, Wire wire, PeerBacklog peer) {
+        this.queue = queue;
+        this.wire = wire;
+        this.peer = peer;
+        watch = peer.watchOn(wire.loop());
+        ownRate = new DrainRate(wire.loop().nanoTime());
+        sizeKernelShare();
+    }
+
+    PeerBacklog peer() {
+        return peer;
+    }
+
+    /** The most that should wait in the kernel, where it can neither expire nor be recalled. */
+    int kernelShare() {
+        return kernelShare;
+    }
+
+    /** Any thread may ask. */
+    boolean isStalled() {
+        return stalled;
+    }
+
+    /** Any thread may ask. */
+    boolean exceedsOwnWindow(long backlog) {
+        return peerIsSlow && backlog + unacknowledged > ownWindow;
+    }
+
+    /** Frames have joined the queue, or as a negative number have been discarded from it. */
+    void onQueued(int bytes) {
+        queued += bytes;
+        recount();
+        if (bytes <= 0) return;
+        if (!busy) {
+            busy = true;
+            progressAt = wire.loop().nanoTime();
+            peer.countBusy(1);
+            watch.add(this);
+        }
+        if (peer.isCrowded()) watch.hurry();
+    }
+
+    /** The bytes of the frames may have become fewer by compression. */
+    void onHandedOver(int frameBytes, int wireBytes, long arrival, long now) {
+        if (unacknowledged == 0) progressAt = now;
+        if (inKernel.isEmpty() || arrival - inKernel.getLast().arrival > SendQueue.CHUNK_SPAN)
+            inKernel.addLast(new Stretch(arrival));
+        handedOver += wireBytes;
+        inKernel.getLast().end = handedOver;
+        queued -= frameBytes;
+        unacknowledged = unacknowledged + wireBytes;
+        recount();
+    }
+
+    /** Returns whether it must be looked at again. */
+    boolean inspect(long now) {
+        if (closed) return false;
+        measure(now);
+        queue.onInspected(now);
+        if (!closed && queued == 0 && unacknowledged == 0) rest();
+        return busy;
+    }
+
+    void measure(long now) {
+        long left = unacknowledged == 0 ? 0 : wire.unacknowledgedBytes();
+        long drained = Math.max(0, unacknowledged - left);
+        unacknowledged = left;
+        while (!inKernel.isEmpty() && inKernel.getFirst().end <= handedOver - left) inKernel.removeFirst();
+        if (drained > 0 || left == 0) progressAt = now;
+        boolean peerIsFull = left > 0 && wire.isPeerFull();
+        if (peerIsFull) peerFullAt = now;
+        long horizon = peer.horizon();
+        peerIsSlow = peerIsFull || (peerIsSlow && now - peerFullAt < horizon);
+        ownWindow = Math.max(peer.leastWindow(), ownRate.update(drained, horizon, now));
+        stalled = now - progressAt >= (peerIsFull ? LONGEST_REFUSAL : peer.patience(now));
+        recount();
+        long oldest = inKernel.isEmpty() ? queue.oldestArrival(now) : inKernel.getFirst().arrival;
+        boolean late = !stalled && now - oldest > 2 * horizon;
+        if (late) ownRate.forgetBest();
+        if (late && !peerIsSlow) peer.onLate();
+        setLagging(late && !peerIsSlow && (lagging || peer.crowdsOut(counted, now)));
+        if (drained > 0) peer.update(drained, now);
+        sizeKernelShare();
+    }
+
+    private void sizeKernelShare() {
+        int share = Math.clamp(Long.highestOneBit(peer.window() / 4), LEAST_IN_KERNEL, MOST_IN_KERNEL);
+        if (share != kernelShare) wire.limitUntransmitted(share);
+        kernelShare = share;
+    }
+
+    /** What waits for its own receiver takes nothing from the path, and so must not pause the other senders. */
+    private void recount() {
+        long share = closed || stalled || peerIsSlow ? 0 : queued + unacknowledged;
+        if (share != counted) peer.add(share - counted);
+        counted = share;
+    }
+
+    private void setLagging(boolean lags) {
+        if (lags != lagging) peer.countLagging(lags ? 1 : -1);
+        lagging = lags;
+    }
+
+    private void rest() {
+        if (busy) peer.countBusy(-1);
+        busy = false;
+    }
+
+    void close() {
+        closed = true;
+        stalled = false;
+        recount();
+        setLagging(false);
+        rest();
+    }
+}
