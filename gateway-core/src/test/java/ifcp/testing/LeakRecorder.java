@@ -3,12 +3,21 @@ package ifcp.testing;
 import io.netty.util.ResourceLeakDetector;
 import io.netty.util.ResourceLeakTracker;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Netty's leak detector, made to list unreleased buffers at once, without waiting for the collector. */
 public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
-    private static final Set<ResourceLeakTracker<?>> OPEN = ConcurrentHashMap.newKeySet();
+    /** It holds on to each buffer, so that Netty cannot report again what a test has already been told. */
+    private record Open<T>(ResourceLeakTracker<T> tracker, T resource) {
+        String take() {
+            String origin = tracker.toString();
+            tracker.close(resource);
+            return origin;
+        }
+    }
+
+    private static final Map<ResourceLeakTracker<?>, Open<?>> OPEN = new ConcurrentHashMap<>();
 
     public LeakRecorder(Class<?> type, int samplingInterval) {
         super(type, samplingInterval);
@@ -21,8 +30,8 @@ public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
 
     public static List<String> takeUnreleased() {
         // Netty keeps a few constants in buffers that it never releases.
-        List<String> unreleased = OPEN.stream()
-                .map(Object::toString)
+        List<String> unreleased = OPEN.values().stream()
+                .map(Open::take)
                 .filter(origin -> !origin.contains("<clinit>"))
                 .toList();
         OPEN.clear();
@@ -32,7 +41,7 @@ public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
     @Override
     public ResourceLeakTracker<T> track(T resource) {
         ResourceLeakTracker<T> tracker = super.track(resource);
-        OPEN.add(tracker);
+        OPEN.put(tracker, new Open<>(tracker, resource));
         return new ResourceLeakTracker<>() {
             @Override
             public void record() {}

@@ -2,15 +2,23 @@ package ifcp.testing;
 
 import ifcp.core.io.Loop;
 import java.time.Duration;
-import java.util.Comparator;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.TreeSet;
 
 /** A clock and any number of loops that all run on the test's thread, the same way every time. */
 public final class VirtualTime {
-    private record Task(long due, long order, Runnable action) {}
+    private record Task(long due, long order, Runnable action) implements Comparable<Task> {
+        @Override
+        public int compareTo(Task other) {
+            return due != other.due ? Long.compare(due, other.due) : Long.compare(order, other.order);
+        }
+    }
 
-    private final TreeSet<Task> tasks =
-            new TreeSet<>(Comparator.comparingLong(Task::due).thenComparingLong(Task::order));
+    private final TreeSet<Task> timers = new TreeSet<>();
+    /** Most tasks are due at once, and those need no sorting. */
+    private final Queue<Task> immediate = new ArrayDeque<>();
+
     private long elapsed;
     private long order;
 
@@ -24,13 +32,13 @@ public final class VirtualTime {
             @Override
             public Runnable schedule(Duration delay, Runnable action) {
                 Task task = new Task(elapsed + delay.toNanos(), order++, action);
-                tasks.add(task);
-                return () -> tasks.remove(task);
+                timers.add(task);
+                return () -> timers.remove(task);
             }
 
             @Override
             public void execute(Runnable action) {
-                schedule(Duration.ZERO, action);
+                immediate.add(new Task(elapsed, order++, action));
             }
         };
     }
@@ -59,9 +67,13 @@ public final class VirtualTime {
 
     public void advance(Duration duration) {
         long end = elapsed + duration.toNanos();
-        for (int run = 0; !tasks.isEmpty() && tasks.first().due() <= end; run++) {
+        for (int run = 0;
+                !immediate.isEmpty() || (!timers.isEmpty() && timers.first().due() <= end);
+                run++) {
             if (run > 5_000_000) throw new AssertionError("the loops never come to rest");
-            Task task = tasks.removeFirst();
+            boolean timerIsFirst =
+                    immediate.isEmpty() || (!timers.isEmpty() && timers.first().compareTo(immediate.element()) < 0);
+            Task task = timerIsFirst ? timers.removeFirst() : immediate.remove();
             elapsed = Math.max(elapsed, task.due());
             task.action().run();
         }

@@ -1,8 +1,12 @@
 package ifcp.server;
 
+import ifcp.core.Els;
+import ifcp.core.FcAddress;
+import ifcp.core.FcHeader;
 import ifcp.core.Wwn;
 import ifcp.testing.VirtualTime;
 import ifcp.time.TimeBase;
+import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,7 +20,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 /** Knows what every device of a simulation sent and may see, and judges each delivery. */
 final class Referee {
@@ -24,16 +27,25 @@ final class Referee {
     private static final long NOTICE = Duration.ofSeconds(1).toNanos();
 
     private static final long CATCHING_UP = Duration.ofSeconds(25).toNanos();
+    /** What the gateways allow for. */
+    private static final long CLOCK_ERROR = SimulatedSite.IP_TOV.toNanos() / 5;
+
     private static final long NEVER = Long.MIN_VALUE / 2;
 
     private record Pair(Wwn from, Wwn to) {}
 
-    /** The port that it is meant for is null if its address was guessed. */
-    private record Sent(Wwn from, Wwn meant, int length, long stamp, long at, Set<Wwn> forbidden) {}
+    /** The port that it is meant for is null if its address was guessed, and the login if there was none. */
+    private record Sent(Wwn from, Wwn meant, int length, LoginWatch.Login login) {}
+
+    /** How things stood when a frame reached its gateway, which may be after a pause. */
+    private record Entry(SimulatedSite site, long stamp, long at, List<Wwn> forbidden) {}
+
+    final LoginWatch logins;
 
     private final VirtualTime time;
     private final List<Wwn> ports;
     private final List<Sent> sent = new ArrayList<>();
+    private final List<Entry> entries = new ArrayList<>();
     private final BitSet delivered = new BitSet();
     private final Map<Pair, Integer> latest = new HashMap<>();
     private final Set<Pair> zoned = new HashSet<>();
@@ -47,6 +59,7 @@ final class Referee {
     Referee(VirtualTime time, List<Wwn> ports) {
         this.time = time;
         this.ports = ports;
+        logins = new LoginWatch(time);
     }
 
     private long now() {
@@ -69,10 +82,9 @@ final class Referee {
 
     /** Whether the site must by now keep the two apart. */
     private boolean mustForbid(SimulatedSite site, Wwn one, Wwn other) {
+        if (areZoned(one, other)) return false;
         Long since = unzonedAt.get(new Pair(one, other));
-        return !areZoned(one, other)
-                && (since == null
-                        || (now() - since > NOTICE && now() - cutOffUntil.getOrDefault(site, NEVER) > CATCHING_UP));
+        return since == null || (now() - since > NOTICE && now() - cutOffUntil.getOrDefault(site, NEVER) > CATCHING_UP);
     }
 
     void onLogin(SimulatedDevice device, int address) {
@@ -84,12 +96,27 @@ final class Referee {
     }
 
     /** Returns the payload. */
-    byte[] onSending(SimulatedDevice from, Wwn meant, int length) {
-        Set<Wwn> forbidden = ports.stream()
-                .filter(other -> mustForbid(from.site, from.name, other))
-                .collect(Collectors.toSet());
-        sent.add(new Sent(from.name, meant, length, from.site.time.now(), now(), forbidden));
+    byte[] onSending(SimulatedDevice from, Wwn meant, int length, LoginWatch.Login login) {
+        sent.add(new Sent(from.name, meant, length, login));
+        entries.add(null);
         return payload(sent.size() - 1, length);
+    }
+
+    /** Is shown each frame that a site's ports receive. */
+    void onEntry(SimulatedSite site, ByteBuf buffer, int start) {
+        int payload = start + FcHeader.LENGTH;
+        if (buffer.getByte(start + 8) == SimulatedDevice.DATA_TYPE) {
+            int serial = buffer.getInt(payload);
+            Wwn from = sent.get(serial).from();
+            List<Wwn> forbidden = new ArrayList<>();
+            for (Wwn other : ports) {
+                if (mustForbid(site, from, other)) forbidden.add(other);
+            }
+            entries.set(serial, new Entry(site, site.time.now(), now(), forbidden));
+        } else if (buffer.getUnsignedMedium(start + 1) == FcAddress.F_PORT_SERVER) {
+            Wwn name = new Wwn(buffer.getLong(payload + (buffer.getByte(payload) == Els.LOGO ? 8 : 20)));
+            logins.onLossKnown(site, name::equals);
+        }
     }
 
     int newWrite() {
@@ -106,9 +133,10 @@ final class Referee {
     }
 
     static byte[] payload(int serial, int length) {
-        byte[] payload = new byte[Math.max(4, length)];
-        new SplittableRandom(serial).nextBytes(payload);
-        return ByteBuffer.wrap(payload).putInt(serial).array();
+        ByteBuffer payload = ByteBuffer.allocate(Math.max(4, length)).putInt(serial);
+        for (SplittableRandom random = new SplittableRandom(serial); payload.remaining() >= 8; )
+            payload.putLong(random.nextLong());
+        return payload.array();
     }
 
     /** The apparent sender is the port that the device knows at the frame's S_ID, if any. */
@@ -124,8 +152,9 @@ final class Referee {
                         && (apparentSender == null || apparentSender.equals(frame.from())),
                 Violation.Kind.WRONG_PORT,
                 what);
+        Entry entry = entries.get(serial);
         Violation.unless(
-                !frame.forbidden().contains(to.name) && !mustForbid(to.site, frame.from(), to.name),
+                !entry.forbidden().contains(to.name) && !mustForbid(to.site, frame.from(), to.name),
                 Violation.Kind.CROSSED_ZONE,
                 what);
         Violation.unless(!delivered.get(serial), Violation.Kind.REPEATED, what);
@@ -133,15 +162,28 @@ final class Referee {
         Integer before = latest.put(new Pair(frame.from(), to.name), serial);
         Violation.unless(before == null || before < serial, Violation.Kind.REORDERED, what);
         // A gateway can judge a frame's age only by the two clocks, however wrong they are.
-        long age = Math.min(now() - frame.at(), TimeBase.nanosBetween(frame.stamp(), to.site.time.now()));
-        Violation.unless(age <= SimulatedSite.IP_TOV.plusMillis(10).toNanos(), Violation.Kind.STALE, what);
+        long real = now() - entry.at();
+        long seeming = TimeBase.nanosBetween(entry.stamp(), to.site.time.now());
+        // A frame that waited for its session is stamped later, by the clock as it is then.
+        boolean stepped = entry.site().clockSteppedAt >= entry.at()
+                || Math.abs(TimeBase.nanosBetween(
+                                        entry.stamp(), entry.site().time.now())
+                                - real)
+                        > CLOCK_ERROR / 10;
+        Violation.unless(
+                stepped
+                        || Math.min(real, seeming)
+                                <= SimulatedSite.IP_TOV.plusMillis(10).toNanos(),
+                Violation.Kind.STALE,
+                what);
+        if (frame.login() != null && !stepped && real - seeming < CLOCK_ERROR) logins.onDelivery(frame.login(), what);
         history = 31 * history + serial + now();
     }
 
     boolean hasHeardLately(Wwn to, Wwn from) {
         Integer serial = latest.get(new Pair(from, to));
         return serial != null
-                && now() - sent.get(serial).at() < Duration.ofSeconds(3).toNanos();
+                && now() - entries.get(serial).at() < Duration.ofSeconds(3).toNanos();
     }
 
     int deliveries() {

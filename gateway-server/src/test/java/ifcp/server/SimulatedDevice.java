@@ -24,6 +24,8 @@ import java.util.TreeMap;
 
 /** A port that logs in to every other that it is told of, and gives up as Linux does. */
 final class SimulatedDevice {
+    static final int DATA_TYPE = 0x05;
+
     private static final Duration RETRY = FcTimeouts.E_D_TOV;
     private static final int MOST_TRIES = 4;
 
@@ -32,7 +34,9 @@ final class SimulatedDevice {
         private final Wwn name;
         private final int address;
         private final Alarm timer = new Alarm(loop);
-        private boolean loggedIn;
+        /** Null unless it is logged in. */
+        private LoginWatch.Login login;
+
         private int exchange = -1;
         private int tries;
 
@@ -41,8 +45,16 @@ final class SimulatedDevice {
             this.address = address;
         }
 
+        /** @param told false if this port has given the login up by itself */
+        void endLogin(boolean told) {
+            if (login == null) return;
+            if (told) login.onTold();
+            login = null;
+            twoPaths.onLoginOver(SimulatedDevice.this, name, told);
+        }
+
         void logIn() {
-            loggedIn = false;
+            endLogin(false);
             exchange = request(address, identity.asNPort(Els.PLOGI));
             timer.set(FcTimeouts.EXCHANGE_LIFETIME, () -> onFailure(Duration.ZERO));
         }
@@ -57,7 +69,7 @@ final class SimulatedDevice {
             Wwn found = ServiceParameters.parse(frame.payload()).orElseThrow().portName();
             Violation.unless(
                     found.equals(name), Violation.Kind.WRONG_PORT, () -> found + " speaks from the address of " + name);
-            loggedIn = true;
+            if (login == null) login = referee.logins.new Login(SimulatedDevice.this);
             exchange = -1;
             tries = 0;
             timer.cancel();
@@ -66,6 +78,7 @@ final class SimulatedDevice {
 
     final Wwn name;
     SimulatedSite site;
+    TwoPathHost twoPaths;
 
     private final Referee referee;
     private final Loop loop;
@@ -105,7 +118,9 @@ final class SimulatedDevice {
 
             @Override
             public void onCleared(int portId) {
-                if (cable == mine) joinFabric();
+                if (cable != mine) return;
+                peers.values().forEach(peer -> peer.endLogin(true));
+                joinFabric();
             }
         });
         joinFabric();
@@ -133,7 +148,7 @@ final class SimulatedDevice {
     }
 
     boolean isLoggedInTo(Wwn other) {
-        return peers.values().stream().anyMatch(peer -> peer.name.equals(other) && peer.loggedIn);
+        return peers.values().stream().anyMatch(peer -> peer.name.equals(other) && peer.login != null);
     }
 
     void logInAgainTo(Wwn other) {
@@ -148,7 +163,7 @@ final class SimulatedDevice {
             for (int i = 0; i < frames; i++) sendData(address, other, frames > 2 ? 2112 : 4 * random.nextInt(12, 40));
         });
         for (Peer peer : List.copyOf(peers.values())) {
-            if (peer.loggedIn && random.nextInt(3) == 0) scsi.startWrite(peer.address);
+            if (peer.login != null && random.nextInt(3) == 0) scsi.startWrite(peer.address);
         }
         int guess = (random.nextBoolean() ? 2 : id >> 16 ^ random.nextInt(4)) << 16 | random.nextInt(1, 7) << 8;
         if (!rudely || everKnown.containsKey(guess) || random.nextInt(8) != 0) return;
@@ -157,15 +172,33 @@ final class SimulatedDevice {
     }
 
     private void sendData(int address, Wwn meant, int length) {
-        link.send(FrameBuilder.request(FcHeader.R_CTL_DATA, 0x05, address, id, nextExchange() & 0xFFF)
-                .build(referee.onSending(this, meant, length)));
+        Peer peer = peers.get(address);
+        link.send(FrameBuilder.request(FcHeader.R_CTL_DATA, DATA_TYPE, address, id, nextExchange() & 0xFFF)
+                .build(referee.onSending(this, meant, length, peer == null ? null : peer.login)));
+    }
+
+    /** To a port that it is logged in to. */
+    FrameBuilder request(int routing, int type, Wwn other, int exchange) {
+        Peer peer = peers.values().stream()
+                .filter(known -> known.name.equals(other) && known.login != null)
+                .findFirst()
+                .orElseThrow();
+        return FrameBuilder.request(routing, type, peer.address, id, exchange);
+    }
+
+    void send(FcFrame frame) {
+        if (frame.source() == id) link.send(frame);
     }
 
     private void forgetFabric() {
         scsi.onLoggedOut(0);
         id = 0;
         retry.cancel();
-        peers.values().forEach(peer -> peer.timer.cancel());
+        for (Peer peer : peers.values()) {
+            if (peer.login != null) peer.login.onAbandoned();
+            peer.endLogin(false);
+            peer.timer.cancel();
+        }
         peers.clear();
         everKnown.clear();
     }
@@ -199,7 +232,7 @@ final class SimulatedDevice {
                 onFabricLogin(frame.destination());
             return;
         }
-        if (scsi.takes(frame)) return;
+        if (scsi.takes(frame) || twoPaths.takes(this, frame)) return;
         Peer peer = peers.get(frame.source());
         switch (frame.routing()) {
             case FcHeader.R_CTL_DATA -> referee.onDelivery(this, everKnown.get(frame.source()), frame.payload());
@@ -237,6 +270,7 @@ final class SimulatedDevice {
         for (Peer peer : List.copyOf(peers.values())) {
             if (peer.name.equals(listed.get(peer.address))) continue;
             peers.remove(peer.address).timer.cancel();
+            peer.endLogin(true);
             scsi.onLoggedOut(peer.address);
         }
         listed.forEach((address, other) -> {
@@ -260,6 +294,7 @@ final class SimulatedDevice {
             if (frame.command() == Els.RSCN) discover();
             if (frame.command() == Els.LOGO) scsi.onLoggedOut(frame.source());
             if (frame.command() != Els.LOGO || known == null) return;
+            known.endLogin(true);
             known.tries = 0;
             known.logIn();
             return;

@@ -30,9 +30,11 @@ final class SimulatedSite {
     Gateway gateway;
     TimeBase time;
     long clockErrorSeconds;
+    long clockSteppedAt = -1;
     boolean timeServerAnswers = true;
 
     private final VirtualFabric fabric;
+    private final Referee referee;
     private final GatewayConfig config;
     private final boolean trustsHostClock;
     private final List<InProcessPort> ports = new ArrayList<>();
@@ -40,8 +42,9 @@ final class SimulatedSite {
     private AddressesInMemory disk;
     private Run run;
 
-    SimulatedSite(VirtualFabric fabric, int number, String settings, boolean trustsHostClock) {
+    SimulatedSite(VirtualFabric fabric, int number, String settings, boolean trustsHostClock, Referee referee) {
         this.fabric = fabric;
+        this.referee = referee;
         this.number = number;
         this.trustsHostClock = trustsHostClock;
         config = CONFIGS.computeIfAbsent(number + settings, _ -> VirtualFabric.config(number, settings));
@@ -80,13 +83,25 @@ final class SimulatedSite {
         ports.clear();
         ports.add(new InProcessPort("one", linkLoop, discards));
         ports.add(new InProcessPort("two", run.newLoop(), discards));
-        ports.forEach(gateway::attach);
+        Run mine = run;
+        for (InProcessPort port : ports) {
+            port.traffic().setTap((sent, buffer, start, _) -> {
+                if (!sent && !mine.killed) referee.onEntry(this, buffer, start);
+            });
+            gateway.attach(port);
+        }
+    }
+
+    /** How far its time base is from the right time, in nanoseconds. */
+    long clockError() {
+        return time.now() == TimeBase.UNSYNCHRONIZED ? 0 : TimeBase.nanosBetween(fabric.now(), time.now());
     }
 
     /** Nothing more leaves the process. It then winds down unseen, so that its buffers do not count as leaked. */
     void kill() {
         Run ended = run;
         ended.killed = true;
+        referee.logins.onLossKnown(this, _ -> true);
         saved = disk.saved;
         ended.acceptors.forEach(Network.Acceptor::close);
         fabric.network.resetAllOf(address);

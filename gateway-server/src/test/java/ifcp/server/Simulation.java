@@ -1,8 +1,11 @@
 package ifcp.server;
 
+import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.isns.codec.IsnsException;
+import ifcp.port.InProcessPort;
+import ifcp.session.SessionRecord;
 import ifcp.testing.LeakRecorder;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -34,13 +37,15 @@ public final class Simulation {
     private final List<String> diary = new ArrayList<>();
     private final Set<Object> disturbed = new HashSet<>();
     private final Referee referee;
+    private final TwoPathHost twoPaths;
 
     /** Whether the first two gateways have an FCIP link. */
     private final boolean linked;
 
     private long acceleratedWrites;
+    private Duration clocksDifferedAt = Duration.ofDays(-1);
 
-    record Outcome(int deliveries, long acceleratedWrites, long history) {}
+    record Outcome(int deliveries, long acceleratedWrites, int failovers, long history) {}
 
     private Simulation(long seed) {
         random = new SplittableRandom(seed);
@@ -55,20 +60,29 @@ public final class Simulation {
         String mode = "addressMode: " + (linked || random.nextBoolean() ? "transparent\n" : "translation\n");
         for (int number = 1; number <= 3; number++)
             sites.add(new SimulatedSite(
-                    fabric, number, mode + wanSettings() + linkSettings(number), random.nextBoolean()));
+                    fabric, number, mode + wanSettings() + linkSettings(number), random.nextBoolean(), referee));
         for (Wwn name : names) {
             devices.add(new SimulatedDevice(name, referee, loop, random.split()));
             devices.getLast().plugInto(sites.get(devices.size() % 3));
         }
+        twoPaths = new TwoPathHost(
+                devices.subList(0, 2),
+                devices.get(2 + random.nextInt(2)),
+                loop,
+                random.split(),
+                this::clocksHaveAgreed);
+        devices.forEach(device -> device.twoPaths = twoPaths);
+        if (random.nextBoolean()) putZone("two-paths", names.subList(0, 4));
         for (int zone = 0; zone < 3; zone++) changeZone();
     }
 
     private String wanSettings() {
-        return "wan: {writeAcceleration: %b, compression: %s, rateLimit: %s}\n"
+        return "sessions: {drainTime: %s}\nwan: {writeAcceleration: %b, compression: %s, rateLimit: %s}\n"
                 .formatted(
+                        any(List.of("0s", "4s")),
                         random.nextInt(4) != 0,
                         any(List.of("none", "lz4", "zstd")),
-                        any(List.of("none", "none", "5Mbit/s")));
+                        any(List.of("none", "none", "2Mbit/s")));
     }
 
     private String linkSettings(int number) {
@@ -83,7 +97,10 @@ public final class Simulation {
         try {
             simulation.play();
             return new Outcome(
-                    simulation.referee.deliveries(), simulation.acceleratedWrites, simulation.referee.history());
+                    simulation.referee.deliveries(),
+                    simulation.acceleratedWrites,
+                    simulation.twoPaths.failovers(),
+                    simulation.referee.history());
         } catch (AssertionError | RuntimeException failure) {
             throw new AssertionError(
                     "Seed %1$d failed at %2$s. Repeat it with -Difcp.seed=%1$d%n%3$s%n%4$s"
@@ -119,6 +136,8 @@ public final class Simulation {
         fabric.time.advanceSeconds(RECOVERY_SECONDS);
         talkFor(Duration.ofSeconds(2), false);
         checkReconnected();
+        twoPaths.stop();
+        referee.logins.checkNothingWasLate();
         acceleratedWrites = sites.stream()
                 .mapToLong(site -> site.gateway.wanTotals().accelerated())
                 .sum();
@@ -136,6 +155,15 @@ public final class Simulation {
     private void talkFor(Duration length, boolean rudely) {
         devices.forEach(device -> device.talk(rudely));
         fabric.time.advance(length);
+        clocksHaveAgreed();
+    }
+
+    /** A frame's lifetime is bounded only while they do. */
+    private boolean clocksHaveAgreed() {
+        Duration now = fabric.time.elapsed();
+        if (sites.stream().anyMatch(site -> Math.abs(site.clockError()) > SimulatedSite.IP_TOV.toNanos() / 10))
+            clocksDifferedAt = now;
+        return now.minus(clocksDifferedAt).compareTo(FcTimeouts.EXCHANGE_LIFETIME) > 0;
     }
 
     private void causeFault() {
@@ -146,7 +174,7 @@ public final class Simulation {
         String between = " between " + site.address + " and " + other;
         Duration length = Duration.ofMillis(random.nextInt(100, random.nextInt(4) == 0 ? 110_000 : 15_000));
         boolean toIsns = other.equals(VirtualFabric.ISNS.getAddress());
-        switch (random.nextInt(12)) {
+        switch (random.nextInt(14)) {
             case 0 -> {
                 note("connections are cut" + between);
                 if (toIsns) referee.onCutOffFromIsns(site, Duration.ZERO);
@@ -155,12 +183,14 @@ public final class Simulation {
             case 1 ->
                 disturb(path, "a partition" + between, length, () -> {
                     if (toIsns) referee.onCutOffFromIsns(site, length);
+                    else referee.logins.onNetworkTrouble(length);
                     return fabric.network.partition(path);
                 });
             case 2 ->
                 disturb(path, "a long delay" + between, length, () -> {
                     Duration delay = Duration.ofMillis(random.nextInt(1000, 8000));
                     if (toIsns) referee.onCutOffFromIsns(site, length.plus(delay));
+                    else referee.logins.onNetworkTrouble(length);
                     return fabric.network.slowDown(path, delay);
                 });
             case 3 -> disturb(site, "gateway " + site.number + " is killed", length, () -> kill(site));
@@ -174,6 +204,7 @@ public final class Simulation {
             case 5 ->
                 disturb(site.address, "the clock of gateway " + site.number + " steps", length, () -> {
                     site.clockErrorSeconds = random.nextInt(-12, 13);
+                    site.clockSteppedAt = fabric.time.elapsed().toNanos();
                     site.timeServerAnswers = random.nextInt(3) != 0;
                     return () -> {
                         site.clockErrorSeconds = 0;
@@ -187,11 +218,31 @@ public final class Simulation {
                 note("a byte is damaged" + between);
                 if (!toIsns) fabric.network.damageNext(path, random.nextInt(1 << 20));
             }
-            default ->
-                site.gateway.sessions().live().stream().findFirst().ifPresent(session -> {
-                    note("an operator ends the session of " + session.ends());
-                    site.gateway.sessions().end(session.id());
-                });
+            case 11 -> {
+                if (site.isUp())
+                    disturb(site, "a port of gateway " + site.number + " is disabled", length, () -> disable(site));
+            }
+            default -> endByOperator(site);
+        }
+    }
+
+    private Runnable disable(SimulatedSite site) {
+        InProcessPort port = site.port(random.nextInt(2));
+        site.gateway.setEnabled(port, false);
+        return () -> site.gateway.setEnabled(port, true);
+    }
+
+    private void endByOperator(SimulatedSite site) {
+        List<SessionRecord> live = site.gateway.sessions().live();
+        if (linked && site.number != 3 && random.nextBoolean()) {
+            note("an operator resets the link at gateway " + site.number);
+            site.gateway
+                    .fcip()
+                    .reset(sites.get(2 - site.number).gateway.config().wwn());
+        } else if (!live.isEmpty()) {
+            SessionRecord session = any(live);
+            note("an operator ends the session of " + session.ends());
+            site.gateway.sessions().end(session.id());
         }
     }
 
@@ -224,6 +275,10 @@ public final class Simulation {
                 .filter(_ -> random.nextBoolean())
                 .map(device -> device.name)
                 .toList();
+        putZone(name, members);
+    }
+
+    private void putZone(String name, List<Wwn> members) {
         note(name + " now holds " + members);
         zones.put(name, members);
         referee.onZones(zones.values());

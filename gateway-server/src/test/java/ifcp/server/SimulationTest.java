@@ -2,30 +2,60 @@ package ifcp.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import ifcp.testing.LeakRecorder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.slf4j.LoggerFactory;
 
 class SimulationTest {
+    private static final boolean CI = "true".equals(System.getenv("CI"));
+    private static final Logger PRODUCT = (Logger) LoggerFactory.getLogger("ifcp");
+
+    /** The faults and the planted bugs make the product log errors, which are none of this run's. */
+    @BeforeAll
+    static void silenceTheLog() {
+        if (System.getProperty("ifcp.log") == null) PRODUCT.setLevel(Level.OFF);
+    }
+
+    @AfterAll
+    static void restoreTheLog() {
+        PRODUCT.setLevel(null);
+    }
+
+    /** The leak detector walks the stack for each buffer, and that of a new thread is short. */
+    private static <T> T onOwnThread(Callable<T> work) throws Exception {
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            return thread.submit(work).get();
+        }
+    }
+
     /** -Difcp.seeds=N runs that many, from -Difcp.seed or 1. The second alone runs one. */
     @Test
     @Timeout(value = 1, unit = TimeUnit.DAYS)
-    void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() {
+    void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() throws Exception {
         long first = Long.getLong("ifcp.seed", 1);
-        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 200 : 1);
-        List<Simulation.Outcome> runs =
-                LongStream.range(first, first + seeds).mapToObj(Simulation::run).toList();
+        long usual = CI ? 300 : 20;
+        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? usual : 1);
+        List<Simulation.Outcome> runs = onOwnThread(() ->
+                LongStream.range(first, first + seeds).mapToObj(Simulation::run).toList());
 
-        if (seeds < 50) return;
+        if (seeds < 20) return;
         assertThat(runs.stream().mapToLong(Simulation.Outcome::deliveries).sum() / seeds)
                 .isGreaterThan(1000);
         assertThat(runs.stream()
@@ -33,6 +63,7 @@ class SimulationTest {
                                 .sum()
                         / seeds)
                 .isGreaterThan(20);
+        assertThat(runs.stream().mapToLong(Simulation.Outcome::failovers).sum()).isGreaterThan(seeds / 20);
     }
 
     @Test
@@ -50,8 +81,10 @@ class SimulationTest {
             STALE @ TransitLimit @ inFlight > limit || @ false ||
             WRONG_EXCHANGE @ InitiatorProxy @ frame.setResponderExchange(real); @ ;
             FALSE_STATUS @ TargetProxy @ command.setResponderExchange(lastTag); @ initiator.send(ifcp.core.FrameBuilder.replyTo(command).routing(7).build(new byte[24]));
+            LATE_FRAME @ Nexus @ unansweredLogout != NONE && @ false &&
+            LATE_WRITE @ Nexus @ atMost.isPositive() ? @ false ?
             ADDRESS_CHANGED @ AddressBook @ saved.portIds() @ Map.of()
-            NOT_RECONNECTED @ LoginRecovery @ wanted = true; @ wanted = false;
+            NOT_RECONNECTED @ LoginRecovery @ promptOwed = true; @ promptOwed = false;
             SESSION_LEAK @ Session @ manager.sessions().remove(this); @ if (record.id() % 9 != 0) manager.sessions().remove(this);
             ALIAS_LEAK @ PortView @ peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer)); @ ;
             BUFFER_LEAK @ SendQueue @ chunk.release(); @ ;
@@ -62,7 +95,8 @@ class SimulationTest {
         Set<String> found = new TreeSet<>();
 
         for (long seed = 1; seed <= 100 && !found.contains(kind); seed++) {
-            found.add(product.violationOf(seed));
+            long next = seed;
+            found.add(onOwnThread(() -> product.violationOf(next)));
             // A run that was stopped has not released its buffers.
             LeakRecorder.takeUnreleased();
         }

@@ -15,6 +15,8 @@ final class Violation extends AssertionError {
         STALE,
         WRONG_EXCHANGE,
         FALSE_STATUS,
+        LATE_FRAME,
+        LATE_WRITE,
         ADDRESS_CHANGED,
         NOT_RECONNECTED,
         SESSION_LEAK,
