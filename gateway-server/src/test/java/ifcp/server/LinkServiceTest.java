@@ -336,16 +336,28 @@ class LinkServiceTest extends PeerFixture {
 
     @Test
     void theStateForAwaitedAcceptsIsBoundedAndExpires() {
-        String rec = "13000000 00000001 12345678";
+        String res = "08000000 00000001 12345678";
         for (int exchange = 0; exchange <= 256; exchange++)
-            connection.send("00", SPECIAL, request(LOCAL, REMOTE, exchange, rec));
+            connection.send("00", SPECIAL, request(LOCAL, REMOTE, exchange, res));
         assertThat(device.take()).hasSize(256);
         assertThat(connection.take()).containsExactly("00 00 " + reply(REMOTE, LOCAL, 256, rejection("0929")));
 
         time.advanceSeconds(10);
         connection.send("00", "04", ScriptedPeer.controlRequest("e5000000 000a0000 00000000" + OUR_NAMES));
         time.advanceSeconds(10);
-        connection.send("00", SPECIAL, request(LOCAL, REMOTE, 256, rec));
+        connection.send("00", SPECIAL, request(LOCAL, REMOTE, 256, res));
         assertThat(device.take()).hasSize(1);
+    }
+
+    @Test
+    void otherRequestsCrowdOutNeitherRecNorLogin() {
+        for (int exchange = 0; exchange < 256; exchange++)
+            connection.send("00", SPECIAL, request(LOCAL, REMOTE, exchange, "08000000 00000001 12345678"));
+        device.take();
+
+        connection.send("00", SPECIAL, request(LOCAL, REMOTE, 256, "13000000 00000001 12345678"));
+        connection.send("00", SPECIAL, request(LOCAL, REMOTE, 257, Frames.login("03", "09")));
+
+        assertThat(device.take()).hasSize(2);
     }
 }

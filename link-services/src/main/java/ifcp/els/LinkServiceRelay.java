@@ -148,11 +148,12 @@ public final class LinkServiceRelay {
         byte[] payload = message.payload().toByteArray();
         Layout layout = message.kind().layout();
         try {
-            if (isRequest(message.first()) && message.kind().service().accept().isPresent() && from.requests.isFull()) {
+            SpecialService service = message.kind().service();
+            if (isRequest(message.first()) && service.accept().isPresent() && !from.requests.hasRoomFor(service)) {
                 throw new Untranslatable(RejectReason.NO_RESOURCES);
             }
             if (!translating || !layout.applies(payload)) {
-                forward(from, message, payload, message.kind().service().concernsLogin());
+                forward(from, message, payload, service.concernsLogin());
             } else if (from == local) {
                 forward(
                         from,
