@@ -120,6 +120,12 @@ public final class FcFrame {
     }
 
     /** Renews the CRC. */
+    public void setSequenceCount(int count) {
+        buffer.setShort(start + SEQ_CNT, count);
+        renewCrc();
+    }
+
+    /** Renews the CRC. */
     public void setPayloadWord(int offset, int word) {
         buffer.setInt(inPayload(offset, 4), word);
         renewCrc();
@@ -185,7 +191,7 @@ public final class FcFrame {
         return buffer.getUnsignedMedium(start + D_ID);
     }
 
-    int classControl() {
+    public int classControl() {
         return buffer.getUnsignedByte(start + CS_CTL);
     }
 
@@ -209,7 +215,7 @@ public final class FcFrame {
         return buffer.getUnsignedByte(start + SEQ_ID);
     }
 
-    int dataFieldControl() {
+    public int dataFieldControl() {
         return buffer.getUnsignedByte(start + DF_CTL);
     }
 
@@ -262,8 +268,18 @@ public final class FcFrame {
         return present ? Optional.of(new Wwn(buffer.getLong(start + FcHeader.LENGTH + 8))) : Optional.empty();
     }
 
-    byte[] optionalHeaders() {
+    /** A copy of the Network, Association and Device headers. */
+    public byte[] optionalHeaders() {
         return ByteBufUtil.getBytes(buffer, start + FcHeader.LENGTH, optionalHeadersLength());
+    }
+
+    /** Compares without making a copy. */
+    public boolean optionalHeadersEqual(byte[] headers) {
+        if (headers.length != optionalHeadersLength()) return false;
+        for (int i = 0; i < headers.length; i++) {
+            if (buffer.getByte(start + FcHeader.LENGTH + i) != headers[i]) return false;
+        }
+        return true;
     }
 
     public void appendTo(ByteBuf target) {

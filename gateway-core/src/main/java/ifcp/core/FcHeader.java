@@ -26,6 +26,9 @@ public final class FcHeader {
     public static final int FIRST_SEQUENCE = 0x200000;
     public static final int LAST_SEQUENCE = 0x100000;
     public static final int END_SEQUENCE = 0x080000;
+    /** CS_CTL holds a priority. */
+    public static final int PRIORITY = 0x020000;
+
     public static final int PASS_INITIATIVE = 0x010000;
     public static final int RELATIVE_OFFSET = 0x000008;
     static final int FILL_BYTES = 0x000003;

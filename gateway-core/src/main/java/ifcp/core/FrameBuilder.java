@@ -15,6 +15,7 @@ import io.netty.buffer.Unpooled;
 /** Makes the frames of one sequence. The header set here is that of its last frame; the others are derived. */
 public final class FrameBuilder {
     private static final byte[] NONE = {};
+    private static final int MAX_OPTIONAL_HEADERS = 16 + 32 + 64;
 
     private int routing;
     private int destination;
@@ -32,6 +33,8 @@ public final class FrameBuilder {
     private boolean startsSequence = true;
     private int eof = Delimiter.EOF_T;
     private byte[] optionalHeaders = NONE;
+    private int laterDataFieldControl;
+    private byte[] laterHeaders = NONE;
 
     private FrameBuilder() {}
 
@@ -131,6 +134,27 @@ public final class FrameBuilder {
         return this;
     }
 
+    /** Sets CS_CTL, and the bit of F_CTL that makes it a priority. */
+    public FrameBuilder classControl(int classControl, boolean isPriority) {
+        this.classControl = classControl;
+        control = isPriority ? control | FcHeader.PRIORITY : control & ~FcHeader.PRIORITY;
+        return this;
+    }
+
+    /** DF_CTL and the optional headers of the first frame. */
+    public FrameBuilder firstHeaders(int dataFieldControl, byte[] headers) {
+        this.dataFieldControl = dataFieldControl;
+        optionalHeaders = headers;
+        return this;
+    }
+
+    /** The same for every other frame. A sequence that is under way takes them from its next frame on. */
+    public FrameBuilder laterHeaders(int dataFieldControl, byte[] headers) {
+        laterDataFieldControl = dataFieldControl;
+        laterHeaders = headers;
+        return this;
+    }
+
     /** The whole sequence as one frame on the heap. */
     public FcFrame build(byte[] payload) {
         ByteBuf space =
@@ -168,7 +192,7 @@ public final class FrameBuilder {
             this.maxFirst = maxFirst;
             this.maxOthers = maxOthers;
             int largest = Math.min(Math.max(maxFirst, maxOthers), payload.readableBytes());
-            space = Unpooled.wrappedBuffer(new byte[FcFrame.MIN_LENGTH + optionalHeaders.length + largest + 3]);
+            space = Unpooled.wrappedBuffer(new byte[FcFrame.MIN_LENGTH + MAX_OPTIONAL_HEADERS + largest + 3]);
         }
 
         public boolean hasNext() {
@@ -181,8 +205,18 @@ public final class FrameBuilder {
         }
 
         public FcFrame next() {
+            return nextUpTo(nextEnd());
+        }
+
+        /** How much of the payload the frames so far have held. */
+        public int sent() {
+            return offset;
+        }
+
+        /** A frame that may be shorter than {@link #nextEnd} allows. Only the last may end inside a word. */
+        public FcFrame nextUpTo(int end) {
             int start = offset;
-            offset = nextEnd();
+            offset = end;
             return write(space, frame, payload, start, offset - start, index++);
         }
     }
@@ -199,12 +233,12 @@ public final class FrameBuilder {
                 .writeByte(type)
                 .writeMedium(last ? control | fill : control & ~(END_SEQUENCE | PASS_INITIATIVE | LAST_SEQUENCE))
                 .writeByte(sequenceId)
-                .writeByte(first ? dataFieldControl : 0)
+                .writeByte(first ? dataFieldControl : laterDataFieldControl)
                 .writeShort(firstCount + index)
                 .writeShort(originatorExchange)
                 .writeShort(responderExchange)
                 .writeInt((control & RELATIVE_OFFSET) == 0 ? parameter : parameter + offset)
-                .writeBytes(first ? optionalHeaders : NONE)
+                .writeBytes(first ? optionalHeaders : laterHeaders)
                 .writeBytes(payload, payload.readerIndex() + offset, length)
                 .writeZero(fill + Crc.LENGTH);
         int initiate = class2 ? Delimiter.SOF_I2 : Delimiter.SOF_I3;

@@ -4,144 +4,16 @@ import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.DiscardReason;
-import ifcp.testing.VirtualTime;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A host and a disk played with literal frames, through two gateways. The host knows the disk as 020100, and the disk the host. */
-class WriteAccelerationTest {
-    private static final String ADDRESSES = " 020100 00 010100 ";
-    private static final String DELIVERED = " 010100 00 020100 ";
-    private static final String BOTH = "wan: {writeAcceleration: true}";
-
-    private final VirtualFabric fabric = new VirtualFabric();
-    private final VirtualTime time = fabric.time;
-    private Site near;
-    private Site far;
-    private ScriptedDevice host;
-    private ScriptedDevice disk;
-
-    private void start(String farSettings) {
-        near = fabric.site(1, BOTH);
-        far = fabric.site(2, farSettings);
-        host = near.device("05");
-        disk = far.device("09");
-        logIn();
-    }
-
-    private void logIn() {
-        host.send(Frames.request("020100", "010100", 1, Frames.login("03", "05")));
-        disk.send(Frames.reply("020100", "010100", 1, Frames.login("02", "09")));
-        host.send(command(1, "00", "00", "00", 0));
-        host.take();
-        disk.take();
-    }
-
-    @AfterEach
-    void nothingStaysHeld() {
-        fabric.network.cutAll();
-        time.settle();
-        assertThat(far.gateway.wanTotals().heldBytes()).isZero();
-    }
-
-    /** As its sender gives it to the fabric. */
-    private static String frame(
-            String routing,
-            String type,
-            String control,
-            String sequence,
-            int exchange,
-            String responder,
-            int parameter,
-            String payload) {
-        return hex("%s %s %s %s %s %04x %s %08x %s"
-                .formatted(routing, ADDRESSES, type, control, sequence, exchange, responder, parameter, payload));
-    }
-
-    private static String delivered(String frame) {
-        return hex(frame.substring(0, 2) + DELIVERED + frame.substring(16));
-    }
-
-    private static String command(int exchange, String management, String direction, String opcode, int length) {
-        return frame(
-                "06",
-                "08",
-                "290000",
-                "00000000",
-                exchange,
-                "ffff",
-                0,
-                "00*10 %s %s %s 00*15 %08x".formatted(management, direction, opcode, length));
-    }
-
-    private static String write(int exchange, int length) {
-        return command(exchange, "00", "01", "2a", length);
-    }
-
-    private static String ready(int exchange, String responder, int offset, int length) {
-        return frame(
-                "05",
-                "08",
-                "890000",
-                "01000000",
-                exchange,
-                responder,
-                0,
-                "%08x %08x 00000000".formatted(offset, length));
-    }
-
-    private static String data(int exchange, String responder, int count, int offset, boolean last, String payload) {
-        return frame(
-                "01",
-                "08",
-                last ? "090008" : "000008",
-                "0200%04x".formatted(count),
-                exchange,
-                responder,
-                offset,
-                payload);
-    }
-
-    private static String status(int exchange, String responder, String code) {
-        return frame("07", "08", "990000", "03000000", exchange, responder, 0, "00*11 " + code + " 00*12");
-    }
-
-    private static String abort(int exchange, String responder) {
-        return frame("81", "00", "090000", "04000000", exchange, responder, 0, "");
-    }
-
-    private static String inquiry(String code, String originator, int exchange, String responder) {
-        return Frames.request(
-                "020100", "010100", 0x77, "%s000000 00%s %04x %s".formatted(code, originator, exchange, responder));
-    }
-
-    /** A write of 16 bytes in two frames, whose data the gateway has asked for and taken. */
-    private void writeEarly(int exchange, String tag) {
-        host.send(write(exchange, 16));
-        assertThat(host.take()).containsExactly(delivered(ready(exchange, tag, 0, 16)));
-        sendData(exchange, tag);
-        assertThat(disk.take()).containsExactly(delivered(write(exchange, 16)));
-    }
-
-    private void sendData(int exchange, String tag) {
-        host.send(0x2E, data(exchange, tag, 0, 0, false, "0001020304050607"), 0x41);
-        host.send(0x36, data(exchange, tag, 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
-    }
-
-    private void assertTheDiskGetsNoData(int exchange) {
-        disk.take();
-        disk.send(ready(exchange, "0abc", 0, 16));
-        assertThat(disk.take()).isEmpty();
-        assertThat(host.take()).noneMatch(frame -> frame.startsWith("05"));
-    }
-
+class WriteAccelerationTest extends WriteFixture {
     @Test
     void dataWaitsForTheTargetAndCarriesItsRxIdAndOnlyItsStatusEndsTheWrite() {
         start(BOTH);
@@ -270,7 +142,7 @@ class WriteAccelerationTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"0317, 0", "0917, 0", "0b00, 2"})
+    @CsvSource({"0317, 0", "0917, 0", "0929, 2", "0b00, 2"})
     void aWriteThatTheHostGivesUpOnARejectedRecIsNeverCarriedOutLater(String reason, int framesServed) {
         start(BOTH);
         writeEarly(5, "0001");
@@ -284,9 +156,8 @@ class WriteAccelerationTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"true, c0000000, 2", "false, 80000000, 0"})
-    void theHostHearsThatTheTargetWaitsForDataOnlyIfTheGatewayHasNone(
-            boolean dataCame, String state, int framesServed) {
+    @ValueSource(booleans = {true, false})
+    void aWriteIsDroppedOnceTheHostHearsThatTheTargetWaitsForData(boolean dataCame) {
         start(BOTH);
         host.send(write(5, 16));
         if (dataCame) sendData(5, "0001");
@@ -294,11 +165,9 @@ class WriteAccelerationTest {
 
         disk.send(Frames.reply("020100", "010100", 0x77, "02000000 0005 0abc 00020100 00010100 00000000 80000000"));
 
-        assertThat(host.take().getLast()).endsWith(state);
+        assertThat(host.take().getLast()).endsWith("80000000");
         if (!dataCame) sendData(5, "0001");
-        disk.take();
-        disk.send(ready(5, "0abc", 0, 16));
-        assertThat(disk.take()).hasSize(framesServed);
+        assertTheDiskGetsNoData(5);
     }
 
     @ParameterizedTest

@@ -11,58 +11,99 @@ import org.jspecify.annotations.Nullable;
 
 /** The data of one accelerated write, from its arrival until its end, so that the target may ask for any part of it in any order. */
 final class HeldWrite {
+    /** The bits of DF_CTL for the Network, Association and Device headers. ESP cannot be applied to other frames. */
+    private static final int REPEATABLE_HEADERS = 0x33;
+
+    /** The optional headers of a frame. */
+    private static final class Headers {
+        private static final Headers NONE = new Headers(0, new byte[0]);
+
+        private final int control;
+        private final byte[] bytes;
+
+        Headers(int control, byte[] bytes) {
+            this.control = control;
+            this.bytes = bytes;
+        }
+
+        static Headers of(FcFrame frame) {
+            return frame.dataFieldControl() == 0
+                    ? NONE
+                    : new Headers(frame.dataFieldControl(), frame.optionalHeaders());
+        }
+
+        boolean match(FcFrame frame) {
+            return frame.dataFieldControl() == control && frame.optionalHeadersEqual(bytes);
+        }
+    }
+
     private record Burst(FcFrame request, int offset, int length) {}
 
+    private record Replay(FrameBuilder header, FrameBuilder.Sequence frames) {}
+
     private final int length;
-    private final long unit;
     private @Nullable ByteBuf data;
-    private int frames;
-    private int frameSize;
+    private int framesTaken;
+
+    // How the initiator made its frames, and so how the target expects them.
+    private int classControl;
+    private boolean isPriority;
     private int firstCount;
     private int sequenceId;
-    private @Nullable Burst asked;
-    private FrameBuilder.@Nullable Sequence serving;
-    private int servedTo;
-    long heardAt;
+    private Headers firstHeaders = Headers.NONE;
+    private Headers laterHeaders = Headers.NONE;
+    private int largestDataField = 4;
 
-    HeldWrite(int length, long unit, long now) {
+    private @Nullable Burst asked;
+    private @Nullable Replay replay;
+    private int bursts;
+    private int framesServed;
+    private int nextCount;
+    private int servedTo;
+
+    HeldWrite(int length) {
         this.length = length;
-        this.unit = unit;
-        heardAt = now;
     }
 
     int length() {
         return length;
     }
 
-    long unit() {
-        return unit;
+    int framesServed() {
+        return framesServed;
     }
 
-    boolean wasAskedFor() {
-        return asked != null;
-    }
-
-    boolean isWhole() {
-        return data != null && data.writerIndex() == length;
-    }
-
-    /** False unless it is exactly the next frame of the one sequence that was asked for. */
+    /** False unless it is exactly the next frame of the one sequence that was asked for, and can be made again. */
     boolean add(FcFrame frame) {
+        if ((frame.dataFieldControl() & ~REPEATABLE_HEADERS) != 0 || !isNext(frame)) return false;
         if (data == null) {
-            if (!frame.startsSequence()) return false;
             data = Buffers.direct(length);
-            // The initiator knows what the target can receive.
-            frameSize = Math.max(4, (frame.payloadLength() + 3) & ~3);
+            classControl = frame.classControl();
+            isPriority = frame.has(FcHeader.PRIORITY);
             firstCount = frame.sequenceCount();
+            nextCount = firstCount;
             sequenceId = frame.sequenceId();
+            firstHeaders = Headers.of(frame);
+        } else if (framesTaken == 1) {
+            laterHeaders = Headers.of(frame);
+        } else if (!laterHeaders.match(frame)) {
+            return false;
         }
-        boolean next = frame.sequenceCount() == ((firstCount + frames) & 0xFFFF)
-                && (!frame.has(FcHeader.RELATIVE_OFFSET) || frame.parameter() == data.writerIndex());
-        if (!next || frame.payloadLength() > data.writableBytes()) return false;
+        // The initiator knows what the target can receive.
+        largestDataField = Math.max(largestDataField, frame.length() - FcFrame.MIN_LENGTH);
         frame.appendPayloadTo(data);
-        frames++;
+        framesTaken++;
         return true;
+    }
+
+    private boolean isNext(FcFrame frame) {
+        int taken = data == null ? 0 : data.writerIndex();
+        boolean follows = data == null
+                ? frame.startsSequence()
+                : frame.sequenceId() == sequenceId && frame.sequenceCount() == ((firstCount + framesTaken) & 0xFFFF);
+        // An offset says where the data belongs, even if the initiator has begun another sequence.
+        boolean placed = frame.has(FcHeader.RELATIVE_OFFSET) ? frame.parameter() == taken : follows;
+        return placed && frame.payloadLength() <= length - taken;
     }
 
     /** False if the target asks for what the write does not have. */
@@ -72,32 +113,60 @@ final class HeldWrite {
         int wanted = transferReady.payloadWord(4);
         if (offset < 0 || wanted <= 0 || wanted > length - offset) return false;
         asked = new Burst(transferReady.copy(), offset, wanted);
-        serving = null;
+        replay = null;
         return true;
+    }
+
+    /** Whether the next frame that the target has asked for is here. */
+    boolean canServe() {
+        if (asked == null || data == null || sent() == asked.length()) return false;
+        return asked.offset() + nextEnd(asked) <= data.writerIndex();
     }
 
     /** Sends as much of the burst as has come. Returns false if it had to stop for lack of room. */
     boolean serve(BoundedSink target) {
-        if (asked == null || data == null) return true;
-        if (serving == null) {
-            // An initiator that counts its frames through the whole exchange has told the target to expect that.
-            serving = FcpFields.burst(asked.request(), asked.offset())
-                    .sequenceId(sequenceId++)
-                    .firstCount(firstCount == 0 ? 0 : asked.request().sequenceCount() + 1)
-                    .sequence(data.slice(asked.offset(), asked.length()), frameSize, frameSize);
-        }
-        while (serving.hasNext() && asked.offset() + serving.nextEnd() <= data.writerIndex()) {
+        while (asked != null && data != null && canServe()) {
             if (!target.hasRoom()) return false;
-            servedTo = Math.max(servedTo, asked.offset() + serving.nextEnd());
-            target.send(serving.next());
+            if (replay == null) replay = beginReplay(asked, data);
+            int end = nextEnd(asked);
+            servedTo = Math.max(servedTo, asked.offset() + end);
+            framesServed++;
+            nextCount++;
+            replay.header().laterHeaders(laterHeaders.control, laterHeaders.bytes);
+            target.send(replay.frames().nextUpTo(end));
         }
         return true;
+    }
+
+    private Replay beginReplay(Burst burst, ByteBuf held) {
+        // An initiator that began at zero does so in each sequence. Another counts on, from the target's frame if the
+        // target counts on too.
+        int targetsCount = burst.request().sequenceCount();
+        if (firstCount == 0) nextCount = 0;
+        else if (targetsCount != 0) nextCount = targetsCount + 1;
+        FrameBuilder header = FcpFields.burst(burst.request(), burst.offset())
+                .sequenceId(sequenceId + bursts++)
+                .firstCount(nextCount)
+                .classControl(classControl, isPriority)
+                .firstHeaders(firstHeaders.control, firstHeaders.bytes);
+        return new Replay(
+                header,
+                header.sequence(held.slice(burst.offset(), burst.length()), FcFrame.MAX_DATA, FcFrame.MAX_DATA));
+    }
+
+    private int sent() {
+        return replay == null ? 0 : replay.frames().sent();
+    }
+
+    private int nextEnd(Burst burst) {
+        Headers headers = sent() == 0 ? firstHeaders : laterHeaders;
+        return Math.min(burst.length(), sent() + Math.max(4, largestDataField - headers.bytes.length));
     }
 
     /** Frees the data, and returns how many frames of it the target never got. */
     int release() {
         if (data == null) return 0;
-        int unserved = Math.ceilDiv(data.writerIndex() - servedTo, frameSize);
+        int unserved = Math.ceilDiv(data.writerIndex() - servedTo, largestDataField);
         data.release();
         data = null;
         return unserved;

@@ -1,7 +1,5 @@
 package ifcp.wan;
 
-import static java.util.Objects.requireNonNull;
-
 import ifcp.core.BoundedSink;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
@@ -9,15 +7,10 @@ import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FcpFields;
-import ifcp.core.io.Alarm;
+import ifcp.core.FrameBuilder;
 import ifcp.core.io.Loop;
-import io.netty.util.collection.IntObjectHashMap;
-import io.netty.util.collection.IntObjectMap;
-import java.util.BitSet;
-import java.util.List;
-import java.util.function.IntConsumer;
-import java.util.function.LongPredicate;
-import java.util.function.Predicate;
+import ifcp.wan.TaggedWrite.Holding;
+import ifcp.wan.TaggedWrite.Unheld;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,75 +18,72 @@ import org.jspecify.annotations.Nullable;
  * tag and the target's RX_ID wherever one appears. Data leaves only in answer to the target's own XFER_RDY.
  */
 final class InitiatorProxy {
-    private static final int FIRST_WINDOW = 2 << 20;
     private static final int UNKNOWN = FcHeader.UNASSIGNED_EXCHANGE;
-    private static final int LOGICAL_ERROR = 0x03;
-    private static final int UNABLE = 0x09;
-    private static final int MAX_INQUIRIES = 4096;
+    private static final int MOST_REPEATS = 2;
 
-    // The accept of REC has the exchange's state.
-    private static final int STATE = 20;
-    private static final int HAS_INITIATIVE = 1 << 30;
-    private static final int COMPLETE = 1 << 29;
+    /** An exchange of the remote port that acceleration has touched. */
+    sealed interface Exchange permits TaggedWrite, Inquiry {}
+
+    /**
+     * A REC under way, with how far its write had got when the target was asked.
+     *
+     * @param request a copy, if it names no RX_ID and so may have to be sent again
+     */
+    private record Inquiry(
+            int exchange,
+            int tag,
+            int framesServed,
+            long requestKnown,
+            @Nullable FcFrame request) implements Exchange {}
+
+    /** A REC of the target about a write, such as one whose FCP_CONF was lost. */
+    private record TargetsInquiry(int exchange, int tag, int real) {}
 
     private final Loop loop;
     private final BoundedSink target;
-    private final IntConsumer grant;
-    private final Wan wan;
+    private final HeldWrites held;
+    private final EndingRequests requests;
+    private final LoginTerms terms;
     private final Discards discards;
-    private final IntObjectMap<HeldWrite> held = new IntObjectHashMap<>(0);
+    private final ExchangeTable<Exchange> exchanges = new ExchangeTable<>();
+    private final ExchangeTable<TargetsInquiry> targetsExchanges = new ExchangeTable<>();
 
-    /** The OX_ID of each REC under way, with the OX_ID and the tag that it asks after. */
-    private final IntObjectMap<Integer> inquiries = new IntObjectHashMap<>(0);
-
-    /** The writes that the two ports, after an SRR, finish between themselves. */
-    private final BitSet retransmitting = new BitSet(0);
-
-    private final Alarm sweep;
-
-    /** By OX_ID: the tag, or zero for none, and below it the RX_ID. They stay until the OX_ID is used again. */
-    private int[] ids = {};
-
-    private int window;
-    private int heldBytes;
-    private boolean waitingForRoom;
-
-    InitiatorProxy(Loop loop, BoundedSink target, IntConsumer grant, Wan wan, Discards discards) {
+    InitiatorProxy(
+            Loop loop,
+            BoundedSink target,
+            HeldWrites held,
+            EndingRequests requests,
+            LoginTerms terms,
+            Discards discards) {
         this.loop = loop;
         this.target = target;
-        this.grant = grant;
-        this.wan = wan;
+        this.held = held;
+        this.requests = requests;
+        this.terms = terms;
         this.discards = discards;
-        sweep = new Alarm(loop);
     }
 
     /** A frame that the remote port sends as an originator. Returns whether the target is to get it. */
     boolean onOriginatorFrame(FcFrame frame, boolean marked) {
-        if (marked && window == 0) return refuse();
+        if (marked && !held.hasWindow()) return refuse();
         int exchange = frame.originatorExchange();
         if (WriteFrames.opensExchange(frame)) {
-            drop(exchange);
-            inquiries.remove(exchange);
-            retransmitting.clear(exchange);
-            if (ids.length != 0) ids[exchange] = 0;
+            forget(exchange);
             if (marked) return WriteFrames.isCommand(frame) ? begin(frame) : untagRequest(frame);
-            if (WriteFrames.isCommand(frame)) growWindow(WriteFrames.lengthOfPlainWrite(frame));
+            if (WriteFrames.isCommand(frame)) held.growWindow(terms.lengthToAccelerate(frame));
             return true;
         }
-        int tag = marked ? frame.responderExchange() : 0;
-        if (frame.routing() == FcHeader.R_CTL_ABTS) {
-            drop(exchange);
-            // The answer must name the exchange as this ABTS does, even if its command never came.
-            if (tag != tagOf(exchange)) remember(exchange, tag, UNKNOWN);
-        }
+        int tag = frame.responderExchange();
+        if (frame.routing() == FcHeader.R_CTL_ABTS) onAbort(exchange, tag, marked);
         if (!marked) return true;
-        // Otherwise its command was lost on the way, and what we have under this OX_ID is an earlier one's.
-        boolean known = tag != 0 && tag == tagOf(exchange);
-        if (frame.routing() == FcHeader.R_CTL_DATA && !(known && retransmitting.get(exchange))) {
-            hold(known ? held.get(exchange) : null, frame);
+        // Null if its command was lost on the way. What we have under this OX_ID is then an earlier one's.
+        TaggedWrite write = find(exchange, tag);
+        if (frame.routing() == FcHeader.R_CTL_DATA && (write == null || write.stage != Unheld.DIRECT)) {
+            if (write != null && write.stage instanceof Holding holding && holding.data.add(frame)) held.serve(holding);
+            else refuse();
             return false;
         }
-        int real = known ? realOf(exchange) : UNKNOWN;
+        int real = write == null ? UNKNOWN : write.real;
         if (frame.routing() == FcHeader.R_CTL_BA_ACC) WriteFrames.replaceInAccept(frame, exchange, tag, real);
         frame.setResponderExchange(real);
         return true;
@@ -101,168 +91,190 @@ final class InitiatorProxy {
 
     /** A frame that the local port sends as a responder. Returns whether it crosses. */
     boolean onResponderFrame(FcFrame frame) {
-        int exchange = frame.originatorExchange();
-        Integer subject = inquiries.remove(exchange);
-        if (subject != null) onInquiryAnswered(frame, subject >>> 16, subject & 0xFFFF);
-        int tag = tagOf(exchange);
-        if (tag == 0) return true;
-        HeldWrite write = held.get(exchange);
-        // Success for data that was never asked for can only be that of an earlier command with this OX_ID.
-        if (write != null && !write.wasAskedFor() && WriteFrames.saysAllWasWritten(frame)) return refuse();
-        if (frame.responderExchange() != UNKNOWN) remember(exchange, tag, frame.responderExchange());
-        if (WriteFrames.is(frame, FcpFields.R_CTL_TRANSFER_READY) && !retransmitting.get(exchange)) {
-            if (write != null && write.ask(frame)) serve(write);
-            else discards.count(DiscardReason.WRITE_ENDED);
-            return false;
-        }
-        if (WriteFrames.is(frame, FcpFields.R_CTL_STATUS) || frame.routing() == FcHeader.R_CTL_ABTS) drop(exchange);
-        if (frame.routing() == FcHeader.R_CTL_BA_ACC)
-            WriteFrames.replaceInAccept(frame, exchange, realOf(exchange), tag);
-        frame.setResponderExchange(tag);
-        return true;
+        return switch (exchanges.get(frame.originatorExchange())) {
+            case null -> true;
+            case Inquiry inquiry -> !WriteFrames.isServiceReply(frame) || onAnswer(inquiry, frame);
+            case TaggedWrite write -> onTargetsFrame(write, frame);
+        };
     }
 
     /** A request that the local port originates, such as the RRQ after an abort of its own. */
     void onTargetsRequest(FcFrame request) {
+        targetsExchanges.remove(request.originatorExchange());
         int at = WriteFrames.exchangeNamedAt(request);
         if (at == WriteFrames.NOWHERE || WriteFrames.originatorNamedIn(request) != request.destination()) return;
         int exchange = request.payloadWord(at) >>> 16;
-        if (tagOf(exchange) != 0) request.setPayloadWord(at, exchange << 16 | tagOf(exchange));
+        if (!(exchanges.get(exchange) instanceof TaggedWrite write)) return;
+        if (request.command() == Els.REC) {
+            int real = request.payloadWord(at) & 0xFFFF;
+            targetsExchanges.put(request.originatorExchange(), new TargetsInquiry(exchange, write.tag, real));
+        }
+        request.setPayloadWord(at, exchange << 16 | write.tag);
     }
 
-    void endAll(LongPredicate ofUnit) {
-        dropIf(write -> ofUnit.test(write.unit()));
-    }
-
-    void close() {
-        endAll(_ -> true);
-        wan.holdBudget().release(window);
-        window = 0;
-    }
-
-    /** Any command shows that the local port is a target, and a write that came unanswered shows that the window is too small. */
-    private void growWindow(int wanted) {
-        int grown = wan.holdBudget().grow(window, window == 0 ? Math.max(FIRST_WINDOW, wanted) : wanted);
-        if (grown == window) return;
-        window = grown;
-        grant.accept(window);
+    /** The remote port's reply to such a request. */
+    void onReplyToTarget(FcFrame reply) {
+        TargetsInquiry inquiry = targetsExchanges.get(reply.originatorExchange());
+        if (inquiry == null) return;
+        targetsExchanges.remove(reply.originatorExchange());
+        if (reply.command() == Els.ACC)
+            WriteFrames.replaceInAccept(reply, inquiry.exchange(), inquiry.tag(), inquiry.real());
     }
 
     private boolean begin(FcFrame command) {
-        int exchange = command.originatorExchange();
         int length = WriteFrames.lengthOfPlainWrite(command);
         if (length == 0 || command.responderExchange() == 0) return refuse();
-        remember(exchange, command.responderExchange(), UNKNOWN);
+        TaggedWrite write = new TaggedWrite(command.responderExchange(), Unheld.DROPPED);
+        exchanges.put(command.originatorExchange(), write);
         command.setResponderExchange(UNKNOWN);
-        // Only lost frames make the two ends count differently. The oldest writes are then those that the near end has
-        // ended.
-        while (length > window - heldBytes && !held.isEmpty()) {
-            drop(held.entrySet().stream()
-                    .min((one, other) -> Long.signum(one.getValue().heardAt - other.getValue().heardAt))
-                    .orElseThrow()
-                    .getKey());
+        Holding holding = new Holding(length, WriteFrames.unitOf(command), requests.nextSerial(), loop.nanoTime());
+        if (!held.admit(write, holding)) return refuse();
+        for (EndingRequest crossed : requests.covering(false, holding.serial, holding.unit))
+            holding.suspension.add(crossed);
+        if (terms.bothRetry()) holding.command = copyToSendLater(command);
+        return true;
+    }
+
+    private void onAbort(int exchange, int tag, boolean marked) {
+        TaggedWrite write = marked ? find(exchange, tag) : null;
+        if (write != null) {
+            held.drop(write);
+        } else if (marked || exchanges.get(exchange) instanceof TaggedWrite) {
+            // The answer must name the exchange as this ABTS does, even if its command never came.
+            forget(exchange);
+            if (marked) exchanges.put(exchange, new TaggedWrite(tag, Unheld.DROPPED));
         }
-        if (length > window) return refuse();
-        held.put(exchange, new HeldWrite(length, WriteFrames.unitOf(command), loop.nanoTime()));
-        account(length);
-        if (!sweep.isSet()) sweep.repeat(WriteFrames.LONGEST_SILENCE.dividedBy(5), this::dropSilent);
+    }
+
+    private boolean onTargetsFrame(TaggedWrite write, FcFrame frame) {
+        // Success for data that was never asked for can only be that of an earlier command with this OX_ID.
+        if (!write.wasAskedFor && WriteFrames.saysAllWasWritten(frame)) return refuse();
+        if (write.stage instanceof Holding holding && holding.mayBeDuplicate && frame.type() == FcHeader.TYPE_FCP)
+            return refuse();
+        if (frame.responderExchange() != UNKNOWN) write.real = frame.responderExchange();
+        if (WriteFrames.is(frame, FcpFields.R_CTL_TRANSFER_READY)) {
+            write.wasAskedFor = true;
+            if (write.stage != Unheld.DIRECT) {
+                if (write.stage instanceof Holding holding && holding.data.ask(frame)) held.serve(holding);
+                else refuse();
+                return false;
+            }
+        }
+        if (WriteFrames.is(frame, FcpFields.R_CTL_STATUS) || frame.routing() == FcHeader.R_CTL_ABTS) held.drop(write);
+        if (frame.routing() == FcHeader.R_CTL_BA_ACC)
+            WriteFrames.replaceInAccept(frame, frame.originatorExchange(), write.real, write.tag);
+        frame.setResponderExchange(write.tag);
         return true;
     }
 
     private boolean untagRequest(FcFrame request) {
         int at = WriteFrames.exchangeNamedAt(request);
-        if (at == WriteFrames.NOWHERE || inquiries.size() >= MAX_INQUIRIES) return refuse();
-        int named = request.payloadWord(at);
-        int exchange = named >>> 16;
-        boolean known = tagOf(exchange) != 0 && tagOf(exchange) == (named & 0xFFFF);
-        request.setPayloadWord(at, exchange << 16 | (known ? realOf(exchange) : UNKNOWN));
-        if (request.command() == Els.REC) inquiries.put(request.originatorExchange(), Integer.valueOf(named));
-        HeldWrite write = known ? held.get(exchange) : null;
-        if (write != null) write.heardAt = loop.nanoTime();
-        if (known && WriteFrames.isRetransmissionRequest(request)) {
+        if (at == WriteFrames.NOWHERE) return refuse();
+        int exchange = request.payloadWord(at) >>> 16;
+        int tag = request.payloadWord(at) & 0xFFFF;
+        TaggedWrite write = find(exchange, tag);
+        request.setPayloadWord(at, exchange << 16 | (write == null ? UNKNOWN : write.real));
+        if (request.command() == Els.REC) {
+            exchanges.put(request.originatorExchange(), inquiry(request, exchange, tag, write));
+        } else if (write != null && WriteFrames.isRetransmissionRequest(request)) {
             // What the initiator sent before has all come or is lost, so whatever follows answers the target.
-            drop(exchange);
-            retransmitting.set(exchange);
+            held.drop(write);
+            write.stage = Unheld.DIRECT;
         }
         return true;
     }
 
-    private void onInquiryAnswered(FcFrame reply, int exchange, int tag) {
-        boolean known = tag != 0 && tag == tagOf(exchange);
-        if (reply.payloadLength() < WriteFrames.IN_ACCEPT + 4) return;
-        if (reply.command() == Els.ACC) {
+    private Inquiry inquiry(FcFrame request, int exchange, int tag, @Nullable TaggedWrite write) {
+        if (write == null || !(write.stage instanceof Holding holding)) return new Inquiry(exchange, tag, 0, 0, null);
+        holding.heardAt = loop.nanoTime();
+        boolean repeatable = write.real == UNKNOWN && !request.isClass2() && request.endsSequence();
+        return new Inquiry(
+                exchange,
+                tag,
+                holding.data.framesServed(),
+                holding.suspension.knownToInitiator(),
+                repeatable ? copyToSendLater(request) : null);
+    }
+
+    private boolean onAnswer(Inquiry inquiry, FcFrame reply) {
+        exchanges.remove(reply.originatorExchange());
+        TaggedWrite write = find(inquiry.exchange(), inquiry.tag());
+        InquiryAnswer answer = InquiryAnswer.of(reply, write == null || write.wasAskedFor);
+        if (write != null && write.stage instanceof Holding holding) {
+            if (answer == InquiryAnswer.UNKNOWN && askAgain(inquiry, write, holding)) return false;
+            speakForHeldWrite(inquiry, answer, reply, write, holding);
+        }
+        if (reply.command() == Els.ACC && reply.payloadLength() >= WriteFrames.IN_ACCEPT + 4) {
             int real = reply.payloadWord(WriteFrames.IN_ACCEPT) & 0xFFFF;
-            if (known && real != UNKNOWN) remember(exchange, tag, real);
-            WriteFrames.replaceInAccept(reply, exchange, real, tag);
-            if (known && reply.payloadLength() >= STATE + 4) speakForHeldWrite(reply, exchange);
-        } else if (known && (reply.payloadByte(5) == LOGICAL_ERROR || reply.payloadByte(5) == UNABLE)) {
-            // The initiator now gives the write up, Linux without an abort. Done later, it could overwrite newer data.
-            drop(exchange);
+            if (write != null && real != UNKNOWN && answer != InquiryAnswer.UNKNOWN) write.real = real;
+            WriteFrames.replaceInAccept(reply, inquiry.exchange(), real, inquiry.tag());
+        }
+        return true;
+    }
+
+    /**
+     * An initiator may give a write up on what it hears, and then write newer data. So it hears that the target is busy
+     * while the gateway can still move the write on. Otherwise it hears the truth, and the held data goes.
+     */
+    private void speakForHeldWrite(
+            Inquiry inquiry, InquiryAnswer answer, FcFrame reply, TaggedWrite write, Holding holding) {
+        boolean moving = holding.data.canServe() || holding.data.framesServed() != inquiry.framesServed();
+        if (answer == InquiryAnswer.BUSY || (answer == InquiryAnswer.AWAITS_DATA && moving)) {
+            InquiryAnswer.makeBusy(reply);
+            holding.mayBeDuplicate = false;
+            holding.suspension.onConfirmed(inquiry.requestKnown());
+            held.serve(holding);
+        } else if (answer != InquiryAnswer.SAYS_NOTHING) {
+            held.drop(write);
         }
     }
 
-    /** Told that the target waits for data, the initiator gives the write up. So it must hear that only if we do too. */
-    private void speakForHeldWrite(FcFrame accept, int exchange) {
-        HeldWrite write = held.get(exchange);
-        int state = accept.payloadWord(STATE);
-        if (write == null || (state & (HAS_INITIATIVE | COMPLETE)) != 0) return;
-        if (write.isWhole()) accept.setPayloadWord(STATE, state | HAS_INITIATIVE);
-        else drop(exchange);
+    /**
+     * The target knows no write by the OX_ID alone. If its XFER_RDY has crossed the REC, we ask by its RX_ID. If the command
+     * was lost, we repeat it, as the initiator would if it had not had our XFER_RDY. Returns whether the target is asked again.
+     */
+    private boolean askAgain(Inquiry inquiry, TaggedWrite write, Holding holding) {
+        FcFrame request = inquiry.request();
+        if (request == null || !target.hasRoom()) return false;
+        if (!write.wasAskedFor) {
+            // Behind a request that ends the write, the command would begin a task that nobody finishes.
+            if (holding.command == null
+                    || holding.repeats == MOST_REPEATS
+                    || holding.suspension.holds()
+                    || !requests.covering(false, holding.serial, holding.unit).isEmpty()) return false;
+            target.send(holding.command);
+            holding.repeats++;
+            holding.mayBeDuplicate = true;
+        }
+        WriteFrames.nameOwnExchange(request, inquiry.exchange(), write.real);
+        exchanges.put(
+                request.originatorExchange(),
+                new Inquiry(
+                        inquiry.exchange(),
+                        inquiry.tag(),
+                        holding.data.framesServed(),
+                        inquiry.requestKnown(),
+                        write.wasAskedFor ? null : request));
+        target.send(request);
+        return true;
+    }
+
+    /** Unlike a plain copy it has no time of arrival, and so does not expire. */
+    private static FcFrame copyToSendLater(FcFrame frame) {
+        return FrameBuilder.like(frame, frame).build(frame.payload());
+    }
+
+    private @Nullable TaggedWrite find(int exchange, int tag) {
+        return exchanges.get(exchange) instanceof TaggedWrite write && write.tag == tag ? write : null;
+    }
+
+    private void forget(int exchange) {
+        if (exchanges.get(exchange) instanceof TaggedWrite write) held.drop(write);
+        exchanges.remove(exchange);
     }
 
     private boolean refuse() {
         discards.count(DiscardReason.WRITE_ENDED);
         return false;
-    }
-
-    private void hold(@Nullable HeldWrite write, FcFrame frame) {
-        if (write != null && write.add(frame)) serve(write);
-        else refuse();
-    }
-
-    private void serve(HeldWrite write) {
-        if (waitingForRoom || write.serve(target)) return;
-        waitingForRoom = true;
-        target.whenRoom(() -> {
-            waitingForRoom = false;
-            List.copyOf(held.values()).forEach(this::serve);
-        });
-    }
-
-    private void remember(int exchange, int tag, int real) {
-        if (ids.length == 0) ids = new int[WriteFrames.EXCHANGES];
-        ids[exchange] = tag << 16 | real;
-    }
-
-    private int tagOf(int exchange) {
-        return ids.length == 0 ? 0 : ids[exchange] >>> 16;
-    }
-
-    private int realOf(int exchange) {
-        return ids[exchange] & 0xFFFF;
-    }
-
-    private void drop(int exchange) {
-        HeldWrite write = held.remove(exchange);
-        if (write == null) return;
-        int unserved = write.release();
-        if (unserved > 0) discards.count(DiscardReason.WRITE_ENDED, unserved);
-        account(-write.length());
-    }
-
-    private void account(int bytes) {
-        heldBytes += bytes;
-        wan.heldBytes.add(bytes);
-    }
-
-    private void dropSilent() {
-        dropIf(write -> loop.nanoTime() - write.heardAt > WriteFrames.LONGEST_SILENCE.toNanos());
-    }
-
-    private void dropIf(Predicate<HeldWrite> over) {
-        for (int exchange : List.copyOf(held.keySet())) {
-            if (over.test(requireNonNull(held.get(exchange)))) drop(exchange);
-        }
-        if (held.isEmpty()) sweep.cancel();
     }
 }

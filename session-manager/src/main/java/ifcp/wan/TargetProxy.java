@@ -1,9 +1,8 @@
 package ifcp.wan;
 
-import static java.util.Objects.requireNonNull;
-
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
+import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FcTimeouts;
@@ -11,50 +10,80 @@ import ifcp.core.FcpFields;
 import ifcp.core.FrameSink;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
-import io.netty.util.collection.IntObjectHashMap;
-import io.netty.util.collection.IntObjectMap;
-import java.util.List;
-import java.util.function.LongPredicate;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The initiator's end of write acceleration: asks for a write's data at once, under an RX_ID of its own, the tag. Every
  * frame that holds a tag crosses with a mark, so that the far gateway never takes one for the target's RX_ID.
  */
 final class TargetProxy {
-    private final class Write {
+    private static final int UNKNOWN = FcHeader.UNASSIGNED_EXCHANGE;
+
+    /** An accelerated write. It stays until its OX_ID is used again, since RRQ comes long after the end. */
+    private sealed interface Exchange {
+        int tag();
+    }
+
+    /** The far gateway may hold its data, so it counts against the window. */
+    private final class Open implements Exchange {
+        private final int exchange;
+        private final int tag;
         private final int length;
         private final long unit;
+        private final long serial;
         private long heardAt = loop.nanoTime();
-        private boolean sending = true;
+        private Turn turn = Initiative.INITIATOR;
 
-        /** A target may refuse the command at once, but must not speak while the initiator has the initiative. */
-        private @Nullable FcFrame earlyStatus;
+        /** The SEQ_CNT that follows the last frame which the initiator has sent or got. */
+        private int nextCount = 1;
 
-        Write(int length, long unit) {
+        Open(int exchange, int tag, int length, long unit, long serial) {
+            this.exchange = exchange;
+            this.tag = tag;
             this.length = length;
             this.unit = unit;
+            this.serial = serial;
+        }
+
+        @Override
+        public int tag() {
+            return tag;
         }
     }
 
+    /** The gateways hold nothing of it, and only exchange its tag. */
+    private record Closed(int tag) implements Exchange {}
+
+    private sealed interface Turn {}
+
+    private enum Initiative implements Turn {
+        INITIATOR,
+        TARGET
+    }
+
+    /** A target may refuse the command at once, but must not speak while the initiator has the initiative. */
+    private record EarlyStatus(FcFrame status, Alarm deadline) implements Turn {}
+
     private final Loop loop;
     private final FrameSink initiator;
+    private final EndingRequests requests;
+    private final LoginTerms terms;
     private final Wan wan;
     private final Discards discards;
-    private final IntObjectMap<Write> open = new IntObjectHashMap<>(0);
+    private final ExchangeTable<Exchange> exchanges = new ExchangeTable<>();
     private final Alarm sweep;
-
-    /** By OX_ID, and zero for none. A tag stays until its OX_ID is used again, since RRQ comes long after the end. */
-    private char[] tags = {};
-
     private int lastTag;
     private int window;
     private int promised;
 
-    TargetProxy(Loop loop, FrameSink initiator, Wan wan, Discards discards) {
+    /** The initiator puts more in its data frames than its commands show. Not every gateway can repeat all of that. */
+    private boolean dataHasExtras;
+
+    TargetProxy(Loop loop, FrameSink initiator, EndingRequests requests, LoginTerms terms, Wan wan, Discards discards) {
         this.loop = loop;
         this.initiator = initiator;
+        this.requests = requests;
+        this.terms = terms;
         this.wan = wan;
         this.discards = discards;
         sweep = new Alarm(loop);
@@ -67,104 +96,126 @@ final class TargetProxy {
 
     /** A frame that the local port sends as an originator. Returns whether it crosses with the mark. */
     boolean onOriginatorFrame(FcFrame frame) {
-        int exchange = frame.originatorExchange();
+        Exchange write = exchanges.get(frame.originatorExchange());
         if (WriteFrames.opensExchange(frame)) {
-            end(exchange, false);
-            if (tags.length != 0) tags[exchange] = 0;
+            if (write instanceof Open open) close(open, false);
+            exchanges.remove(frame.originatorExchange());
             return accelerate(frame) || refersToTag(frame);
         }
-        if (tagOf(exchange) == 0) return false;
-        Write write = open.get(exchange);
-        if (frame.routing() == FcHeader.R_CTL_ABTS) {
-            frame.setResponderExchange(tagOf(exchange));
-            end(exchange, true);
-        } else if (write != null && frame.routing() == FcHeader.R_CTL_DATA && frame.endsSequence()) {
-            write.sending = false;
-            if (write.earlyStatus != null) end(exchange, true);
-        }
+        if (write == null) return false;
+        if (frame.routing() == FcHeader.R_CTL_ABTS) onAbort(write, frame);
+        else if (write instanceof Open open && frame.routing() == FcHeader.R_CTL_DATA) onData(open, frame);
         return true;
     }
 
     /** A frame that the remote port sends as a responder. Returns whether it is to be delivered now. */
     boolean onResponderFrame(FcFrame frame) {
-        int exchange = frame.originatorExchange();
-        if (tagOf(exchange) != 0 && frame.responderExchange() != tagOf(exchange)) {
+        Exchange write = exchanges.get(frame.originatorExchange());
+        if (write != null && frame.responderExchange() != write.tag()) {
             // It answers an earlier command with this OX_ID.
             discards.count(DiscardReason.WRITE_ENDED);
             return false;
         }
-        Write write = open.get(exchange);
         boolean status = WriteFrames.is(frame, FcpFields.R_CTL_STATUS);
-        if (write == null || !(status || frame.routing() == FcHeader.R_CTL_ABTS)) return true;
-        if (status && write.sending && write.earlyStatus == null && frame.endsSequence()) {
-            write.earlyStatus = frame.copy();
-            loop.schedule(FcTimeouts.E_D_TOV, () -> {
-                if (open.get(exchange) == write) end(exchange, true);
-            });
-            return false;
+        if (!(write instanceof Open open) || !(status || frame.routing() == FcHeader.R_CTL_ABTS)) return true;
+        if (status && frame.startsSequence() && frame.endsSequence()) {
+            if (open.turn == Initiative.INITIATOR) {
+                Alarm deadline = new Alarm(loop);
+                deadline.set(FcTimeouts.E_D_TOV, () -> close(open, true));
+                open.turn = new EarlyStatus(frame.copy(), deadline);
+                return false;
+            }
+            countOn(open, frame);
         }
-        end(exchange, true);
+        close(open, true);
         return true;
     }
 
-    void endAll(LongPredicate ofUnit) {
-        endIf(write -> ofUnit.test(write.unit));
+    void onGranted(EndingRequest request) {
+        closeIf(open -> request.covers(true, open.serial, open.unit));
+    }
+
+    void close() {
+        closeIf(_ -> true);
     }
 
     private boolean accelerate(FcFrame command) {
-        int length = WriteFrames.lengthOfPlainWrite(command);
-        if (length == 0 || command.responderExchange() != FcHeader.UNASSIGNED_EXCHANGE) return false;
-        if (length > window - promised) {
+        int length = terms.lengthToAccelerate(command);
+        if (length == 0 || dataHasExtras || command.responderExchange() != UNKNOWN) return false;
+        long unit = WriteFrames.unitOf(command);
+        long serial = requests.nextSerial();
+        // While the target's login awaits its answer, the far gateway would only suspend the write.
+        if (length > window - promised || !requests.covering(true, serial, unit).isEmpty()) {
             wan.unaccelerated.increment();
             return false;
         }
-        if (tags.length == 0) tags = new char[WriteFrames.EXCHANGES];
-        lastTag = lastTag % (FcHeader.UNASSIGNED_EXCHANGE - 1) + 1;
-        tags[command.originatorExchange()] = (char) lastTag;
-        open.put(command.originatorExchange(), new Write(length, WriteFrames.unitOf(command)));
+        lastTag = lastTag % (UNKNOWN - 1) + 1;
+        exchanges.put(
+                command.originatorExchange(), new Open(command.originatorExchange(), lastTag, length, unit, serial));
         promised += length;
         wan.accelerated.increment();
-        if (!sweep.isSet()) sweep.repeat(WriteFrames.LONGEST_SILENCE.dividedBy(5), this::forgetSilent);
+        if (!sweep.isSet()) sweep.repeat(WriteFrames.LONGEST_SILENCE.dividedBy(5), this::closeSilent);
         initiator.send(FcpFields.transferReady(command, lastTag, command.sequenceId() + 1, length));
         command.setResponderExchange(lastTag);
         return true;
+    }
+
+    private void onData(Open open, FcFrame frame) {
+        dataHasExtras |= !WriteFrames.hasBareHeader(frame);
+        open.nextCount = frame.sequenceCount() + 1;
+        if (!frame.endsSequence() || !frame.has(FcHeader.PASS_INITIATIVE)) return;
+        if (open.turn instanceof EarlyStatus) close(open, true);
+        else open.turn = Initiative.TARGET;
+    }
+
+    private void onAbort(Exchange write, FcFrame abort) {
+        if (write instanceof Closed && abort.responderExchange() == UNKNOWN) {
+            // It may be for a new command that never reached us. The old RX_ID could by now be another task's.
+            exchanges.put(abort.originatorExchange(), new Closed(UNKNOWN));
+            return;
+        }
+        abort.setResponderExchange(write.tag());
+        if (write instanceof Open open) close(open, true);
     }
 
     private boolean refersToTag(FcFrame request) {
         int at = WriteFrames.exchangeNamedAt(request);
         if (at == WriteFrames.NOWHERE || WriteFrames.originatorNamedIn(request) != request.source()) return false;
         int exchange = request.payloadWord(at) >>> 16;
-        int responder = request.payloadWord(at) & 0xFFFF;
-        int tag = tagOf(exchange);
-        if (tag == 0) return false;
-        if (responder == FcHeader.UNASSIGNED_EXCHANGE) request.setPayloadWord(at, exchange << 16 | tag);
-        Write write = open.get(exchange);
-        if (write != null) write.heardAt = loop.nanoTime();
-        if (WriteFrames.isRetransmissionRequest(request)) end(exchange, true);
+        Exchange write = exchanges.get(exchange);
+        if (write == null) return false;
+        // As with ABTS, a REC without an RX_ID may be for a new command.
+        boolean sure = write instanceof Open || request.command() != Els.REC;
+        if (sure && (request.payloadWord(at) & 0xFFFF) == UNKNOWN)
+            request.setPayloadWord(at, exchange << 16 | write.tag());
+        if (write instanceof Open open) {
+            open.heardAt = loop.nanoTime();
+            if (WriteFrames.isRetransmissionRequest(request)) close(open, true);
+        }
         return true;
     }
 
-    private int tagOf(int exchange) {
-        return tags.length == 0 ? 0 : tags[exchange];
+    /** A target that counts on from the last frame has seen other frames than the initiator. */
+    private static void countOn(Open open, FcFrame status) {
+        if (status.sequenceCount() != 0) status.setSequenceCount(open.nextCount);
     }
 
-    private void end(int exchange, boolean statusIsWanted) {
-        Write write = open.remove(exchange);
-        if (write == null) return;
-        promised -= write.length;
-        if (write.earlyStatus == null) return;
-        if (statusIsWanted) initiator.send(write.earlyStatus);
+    private void close(Open open, boolean statusIsWanted) {
+        exchanges.put(open.exchange, new Closed(open.tag));
+        promised -= open.length;
+        if (!(open.turn instanceof EarlyStatus(FcFrame status, Alarm deadline))) return;
+        deadline.cancel();
+        countOn(open, status);
+        if (statusIsWanted) initiator.send(status);
         else discards.count(DiscardReason.WRITE_ENDED);
     }
 
-    private void forgetSilent() {
-        endIf(write -> loop.nanoTime() - write.heardAt > WriteFrames.LONGEST_SILENCE.toNanos());
+    private void closeSilent() {
+        closeIf(open -> loop.nanoTime() - open.heardAt > WriteFrames.LONGEST_SILENCE.toNanos());
     }
 
-    private void endIf(Predicate<Write> over) {
-        for (int exchange : List.copyOf(open.keySet())) {
-            if (over.test(requireNonNull(open.get(exchange)))) end(exchange, false);
-        }
-        if (open.isEmpty()) sweep.cancel();
+    private void closeIf(Predicate<Open> over) {
+        if (promised > 0) exchanges.all(Open.class).stream().filter(over).forEach(open -> close(open, false));
+        if (promised == 0) sweep.cancel();
     }
 }

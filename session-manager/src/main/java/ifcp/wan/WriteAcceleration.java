@@ -6,7 +6,6 @@ import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.fabric.LocalPort;
 import java.util.function.IntConsumer;
-import java.util.function.LongPredicate;
 
 /** Write acceleration on one session, whose two ports may each be initiator and target. Frames have this gateway's addresses. */
 public final class WriteAcceleration {
@@ -18,6 +17,27 @@ public final class WriteAcceleration {
         NONE
     }
 
+    private final class Endings implements EndingRequests.Listener {
+        @Override
+        public void onRequested(EndingRequest request) {
+            held.suspend(request);
+        }
+
+        @Override
+        public void onReleased(EndingRequest request) {
+            held.release(request);
+        }
+
+        @Override
+        public void onGranted(EndingRequest request) {
+            forLocalInitiator.onGranted(request);
+            held.dropIf(holding -> holding.isCoveredBy(request));
+        }
+    }
+
+    private final Endings endings = new Endings();
+    private final EndingRequests requests;
+    private final HeldWrites held;
     private final TargetProxy forLocalInitiator;
     private final InitiatorProxy forLocalTarget;
 
@@ -28,8 +48,11 @@ public final class WriteAcceleration {
 
     /** @param heldData takes the data of held writes for the local port, and has no room while they must wait */
     public WriteAcceleration(LocalPort local, BoundedSink heldData, IntConsumer grant, Wan wan, Discards discards) {
-        forLocalInitiator = new TargetProxy(local.loop(), local.link(), wan, discards);
-        forLocalTarget = new InitiatorProxy(local.loop(), heldData, grant, wan, discards);
+        LoginTerms terms = new LoginTerms();
+        requests = new EndingRequests(local.loop(), terms);
+        held = new HeldWrites(local.loop(), heldData, grant, wan, discards);
+        forLocalInitiator = new TargetProxy(local.loop(), local.link(), requests, terms, wan, discards);
+        forLocalTarget = new InitiatorProxy(local.loop(), heldData, held, requests, terms, discards);
     }
 
     public void onGrant(int window) {
@@ -38,28 +61,24 @@ public final class WriteAcceleration {
 
     /** The frame may be changed in place. */
     public Crossing fromLocal(FcFrame frame) {
+        requests.watch(frame, true, endings);
         if (frame.has(FcHeader.FROM_RESPONDER))
             return forLocalTarget.onResponderFrame(frame) ? Crossing.PLAIN : Crossing.NONE;
-        if (WriteFrames.opensExchange(frame)) {
-            LongPredicate units = WriteFrames.unitsEndedBy(frame);
-            if (units != null) forLocalInitiator.endAll(units);
-            if (units != null && !WriteFrames.isCommand(frame)) forLocalTarget.endAll(units);
-            forLocalTarget.onTargetsRequest(frame);
-        }
+        if (WriteFrames.opensExchange(frame)) forLocalTarget.onTargetsRequest(frame);
         return forLocalInitiator.onOriginatorFrame(frame) ? Crossing.MARKED : Crossing.PLAIN;
     }
 
     /** Returns whether the local port is to get the frame, which may be changed in place. */
     public boolean fromPeer(FcFrame frame, boolean marked) {
-        if (frame.has(FcHeader.FROM_RESPONDER)) return forLocalInitiator.onResponderFrame(frame);
-        LongPredicate units = WriteFrames.opensExchange(frame) ? WriteFrames.unitsEndedBy(frame) : null;
-        if (units != null) forLocalTarget.endAll(units);
-        if (units != null && !WriteFrames.isCommand(frame)) forLocalInitiator.endAll(units);
-        return forLocalTarget.onOriginatorFrame(frame, marked);
+        requests.watch(frame, false, endings);
+        if (!frame.has(FcHeader.FROM_RESPONDER)) return forLocalTarget.onOriginatorFrame(frame, marked);
+        if (WriteFrames.isServiceReply(frame)) forLocalTarget.onReplyToTarget(frame);
+        return forLocalInitiator.onResponderFrame(frame);
     }
 
     public void close() {
-        forLocalInitiator.endAll(_ -> true);
-        forLocalTarget.close();
+        requests.close();
+        forLocalInitiator.close();
+        held.close();
     }
 }

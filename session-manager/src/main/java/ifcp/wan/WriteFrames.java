@@ -6,13 +6,10 @@ import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FcpFields;
 import java.time.Duration;
-import java.util.function.LongPredicate;
-import org.jspecify.annotations.Nullable;
 
 /** What write acceleration reads of frames. */
 final class WriteFrames {
     static final int LARGEST_WRITE = 16 << 20;
-    static final int EXCHANGES = 1 << 16;
 
     /** A write whose initiator has not even asked after it for this long is forgotten by its target too. */
     static final Duration LONGEST_SILENCE = Duration.ofMinutes(5);
@@ -23,9 +20,10 @@ final class WriteFrames {
     static final int NOWHERE = -1;
 
     private static final int SRR = 0x14;
-    private static final int TPRLO = 0x24;
-    private static final int ALL_UNITS = 0x20;
-    private static final int ENDS_TASKS = 0x02 | 0x04 | 0x10 | ALL_UNITS;
+
+    /** FC-NVMe commands have FCP's TYPE and R_CTL. They begin with this byte, which begins no SCSI LUN. */
+    private static final int NVME = 0xFD;
+
     private static final int WHOLE_SEQUENCE =
             FcHeader.FIRST_SEQUENCE | FcHeader.END_SEQUENCE | FcHeader.PASS_INITIATIVE;
 
@@ -43,8 +41,16 @@ final class WriteFrames {
         return frame.routing() == routing && frame.type() == FcHeader.TYPE_FCP;
     }
 
+    /** Whether it is a SCSI command or a task management request. */
     static boolean isCommand(FcFrame frame) {
-        return is(frame, FcpFields.R_CTL_COMMAND) && frame.payloadLength() >= FcpFields.COMMAND_LENGTH;
+        return is(frame, FcpFields.R_CTL_COMMAND)
+                && frame.payloadLength() >= FcpFields.COMMAND_LENGTH
+                && frame.payloadByte(0) != NVME;
+    }
+
+    /** Whether it has neither a priority nor optional headers. We cannot know which of them its answer should have. */
+    static boolean hasBareHeader(FcFrame frame) {
+        return frame.classControl() == 0 && !frame.has(FcHeader.PRIORITY) && frame.dataFieldControl() == 0;
     }
 
     /**
@@ -72,28 +78,10 @@ final class WriteFrames {
         return (long) command.payloadWord(0) << 32 | Integer.toUnsignedLong(command.payloadWord(4));
     }
 
-    /** The logical units whose writes a request ends without a status, or null if it ends none. */
-    static @Nullable LongPredicate unitsEndedBy(FcFrame request) {
-        if (isCommand(request)) {
-            int function = request.payloadByte(FcpFields.TASK_MANAGEMENT);
-            if ((function & ENDS_TASKS) == 0) return null;
-            long unit = unitOf(request);
-            return other -> other == unit || (function & ALL_UNITS) != 0;
-        }
-        if (request.routing() != FcHeader.R_CTL_ELS_REQUEST) return null;
-        return switch (request.command()) {
-            case Els.PLOGI, Els.LOGO -> _ -> true;
-            case Els.PRLI, Els.PRLO, TPRLO -> concernsOnlyAnotherProtocol(request) ? null : _ -> true;
-            default -> null;
-        };
-    }
-
-    /** It has one page, whose type is neither FCP nor that for all. */
-    private static boolean concernsOnlyAnotherProtocol(FcFrame request) {
-        return request.payloadLength() > 4
-                && request.payloadLength() <= 4 + request.payloadByte(1)
-                && request.payloadByte(4) != 0
-                && request.payloadByte(4) != FcHeader.TYPE_FCP;
+    /** Whether it answers a link service. In class 2 an ACK comes first. */
+    static boolean isServiceReply(FcFrame frame) {
+        return (frame.routing() == FcHeader.R_CTL_ELS_REPLY || frame.routing() == FcHeader.R_CTL_FC4_REPLY)
+                && frame.startsSequence();
     }
 
     static boolean isRetransmissionRequest(FcFrame request) {
@@ -110,6 +98,12 @@ final class WriteFrames {
 
     static int originatorNamedIn(FcFrame request) {
         return isRetransmissionRequest(request) ? request.source() : request.payloadWord(4) & FcAddress.MASK;
+    }
+
+    /** Makes a REC ask after an exchange of its own sender. */
+    static void nameOwnExchange(FcFrame inquiry, int exchange, int responder) {
+        inquiry.setPayloadWord(4, inquiry.source());
+        inquiry.setPayloadWord(8, exchange << 16 | responder);
     }
 
     /** Linux leaves these fields of BA_ACC zero, and then they stay so. */

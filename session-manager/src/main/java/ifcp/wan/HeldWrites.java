@@ -1,0 +1,134 @@
+package ifcp.wan;
+
+import ifcp.core.BoundedSink;
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import ifcp.wan.TaggedWrite.Holding;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.SequencedSet;
+import java.util.function.IntConsumer;
+import java.util.function.Predicate;
+
+/** The writes that one session holds: the window that bounds them, and their turns at the target's link. */
+final class HeldWrites {
+    private static final int FIRST_WINDOW = 2 << 20;
+
+    private final Loop loop;
+    private final BoundedSink target;
+    private final IntConsumer grant;
+    private final Wan wan;
+    private final Discards discards;
+    private final Alarm sweep;
+
+    /** Those at this stage, so that nothing has to search all OX_IDs for them. */
+    private final Map<Holding, TaggedWrite> held = new LinkedHashMap<>();
+
+    private final SequencedSet<Holding> waiting = new LinkedHashSet<>();
+    private boolean waitingForRoom;
+    private int window;
+    private int heldBytes;
+
+    HeldWrites(Loop loop, BoundedSink target, IntConsumer grant, Wan wan, Discards discards) {
+        this.loop = loop;
+        this.target = target;
+        this.grant = grant;
+        this.wan = wan;
+        this.discards = discards;
+        sweep = new Alarm(loop);
+    }
+
+    boolean hasWindow() {
+        return window > 0;
+    }
+
+    /** Any command shows that the local port is a target, and a write that came unanswered shows that the window is too small. */
+    void growWindow(int wanted) {
+        if (wanted == 0 && hasWindow()) return;
+        int grown = wan.holdBudget().grow(window, window == 0 ? Math.max(FIRST_WINDOW, wanted) : wanted);
+        if (grown == window) return;
+        window = grown;
+        grant.accept(window);
+    }
+
+    /** False if the write is larger than the window. */
+    boolean admit(TaggedWrite write, Holding holding) {
+        int length = holding.data.length();
+        if (length > window) return false;
+        // Only lost frames make the two ends count differently. The oldest writes are then those that the near end has
+        // ended.
+        while (length > window - heldBytes) {
+            drop(Collections.min(
+                            held.entrySet(), (one, other) -> Long.signum(one.getKey().heardAt - other.getKey().heardAt))
+                    .getValue());
+        }
+        write.stage = holding;
+        held.put(holding, write);
+        account(length);
+        if (!sweep.isSet()) sweep.repeat(WriteFrames.LONGEST_SILENCE.dividedBy(5), this::dropSilent);
+        return true;
+    }
+
+    /** Gives the target what it has asked for, unless the write is suspended or must wait for room. */
+    void serve(Holding holding) {
+        if (holding.suspension.holds() || (!waitingForRoom && holding.data.serve(target))) return;
+        waiting.add(holding);
+        if (waitingForRoom) return;
+        waitingForRoom = true;
+        target.whenRoom(() -> {
+            waitingForRoom = false;
+            while (!waitingForRoom && !waiting.isEmpty()) serve(waiting.removeFirst());
+        });
+    }
+
+    void suspend(EndingRequest request) {
+        for (Holding holding : held.keySet()) {
+            if (holding.isCoveredBy(request)) holding.suspension.add(request);
+        }
+    }
+
+    void release(EndingRequest request) {
+        for (Holding holding : held.keySet()) {
+            if (holding.isCoveredBy(request)) holding.suspension.release(request);
+        }
+        // Later, because a refused PLOGI may be about to end the session.
+        loop.execute(() -> List.copyOf(held.keySet()).forEach(this::serve));
+    }
+
+    void drop(TaggedWrite write) {
+        if (!(write.stage instanceof Holding holding)) return;
+        write.stage = TaggedWrite.Unheld.DROPPED;
+        held.remove(holding);
+        waiting.remove(holding);
+        int unserved = holding.data.release();
+        if (unserved > 0) discards.count(DiscardReason.WRITE_ENDED, unserved);
+        account(-holding.data.length());
+    }
+
+    void dropIf(Predicate<Holding> over) {
+        for (TaggedWrite write : List.copyOf(held.values())) {
+            if (write.stage instanceof Holding holding && over.test(holding)) drop(write);
+        }
+        if (held.isEmpty()) sweep.cancel();
+    }
+
+    void close() {
+        dropIf(_ -> true);
+        wan.holdBudget().release(window);
+        window = 0;
+    }
+
+    private void dropSilent() {
+        dropIf(holding -> loop.nanoTime() - holding.heardAt > WriteFrames.LONGEST_SILENCE.toNanos());
+    }
+
+    private void account(int bytes) {
+        heldBytes += bytes;
+        wan.heldBytes.add(bytes);
+    }
+}

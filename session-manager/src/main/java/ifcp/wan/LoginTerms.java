@@ -1,0 +1,49 @@
+package ifcp.wan;
+
+import ifcp.core.FcFrame;
+
+/** What the two ports have promised each other in PLOGI and PRLI, as far as it bears on acceleration. */
+final class LoginTerms {
+    /** In PLOGI: the port counts SEQ_CNT through the whole exchange. */
+    private static final int FEATURES = 8;
+
+    private static final int CONTINUOUS_COUNT = 1 << 17;
+
+    /** In the FCP page of PRLI: the port does the recovery of FCP-4. */
+    private static final int SERVICE_PARAMETERS = 12;
+
+    private static final int RETRY = 1 << 8;
+
+    private static final class Port {
+        private boolean countsContinuously;
+        private boolean retries;
+    }
+
+    private final Port local = new Port();
+    private final Port remote = new Port();
+
+    /** Takes a request, or the accept that grants it. */
+    void learn(EndingRequest.Kind kind, FcFrame frame, boolean fromLocal) {
+        Port port = fromLocal ? local : remote;
+        if (kind == EndingRequest.Kind.PORT_LOGIN && frame.payloadLength() >= FEATURES + 4) {
+            port.countsContinuously = (frame.payloadWord(FEATURES) & CONTINUOUS_COUNT) != 0;
+            port.retries = false;
+        } else if (kind == EndingRequest.Kind.PROCESS_LOGIN) {
+            int page = EndingRequest.pageForScsi(frame);
+            port.retries = page != WriteFrames.NOWHERE && (frame.payloadWord(page + SERVICE_PARAMETERS) & RETRY) != 0;
+        }
+    }
+
+    /**
+     * The length of a write that may be accelerated, or zero. The two ports see different frames of such a write, so
+     * neither could keep a promise to count on from the other's last frame.
+     */
+    int lengthToAccelerate(FcFrame command) {
+        boolean counts = local.countsContinuously || remote.countsContinuously || command.sequenceCount() != 0;
+        return counts || !WriteFrames.hasBareHeader(command) ? 0 : WriteFrames.lengthOfPlainWrite(command);
+    }
+
+    boolean bothRetry() {
+        return local.retries && remote.retries;
+    }
+}
