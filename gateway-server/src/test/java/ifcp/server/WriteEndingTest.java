@@ -119,7 +119,8 @@ class WriteEndingTest extends WriteFixture {
     @Test
     void pastTheLimitTheOldestRequestCountsAsGranted() {
         for (int i = 0; i < 1024; i++) host.queue(command(0x100 + i, "10", "00", "00", 0));
-        time.settle();
+        time.advanceSeconds(1);
+        assertThat(disk.received).hasSize(1024);
         assertThat(far.gateway.wanTotals().heldBytes()).isEqualTo(16);
 
         host.send(command(6, "10", "00", "00", 0));

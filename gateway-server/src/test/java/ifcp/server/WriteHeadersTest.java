@@ -8,6 +8,8 @@ import ifcp.core.FcpFields;
 import ifcp.testing.Hex;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.time.Duration;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -60,15 +62,18 @@ class WriteHeadersTest extends WriteFixture {
         host.send(write(5, written.length));
         FcpFields.burst(host.received.getLast(), 0).send(Unpooled.wrappedBuffer(written), 2048, frame -> {
             host.queue(frame);
-            time.settle();
+            time.advance(Duration.ofNanos(100_000));
         });
+        time.advanceSeconds(1);
         disk.take();
 
         disk.send(ready(5, "0abc", 0, written.length));
 
         ByteBuf arrived = Unpooled.wrappedBuffer(new byte[written.length]).clear();
         for (FcFrame frame : disk.received) frame.appendPayloadTo(arrived);
-        assertThat(arrived.array()).isEqualTo(written);
+        assertThat(Arrays.mismatch(arrived.array(), written))
+                .as("first wrong byte")
+                .isEqualTo(-1);
     }
 
     @ParameterizedTest
