@@ -24,6 +24,7 @@ final class FabricIsland implements Island {
     private final Loop loop;
     private final FcipEntity.Admission admission;
     private final LongObjectMap<Inlet> inlets = new LongObjectHashMap<>();
+    private final EndedLogins endedLogins;
     private int waitingLogins;
 
     /** Counts the times that the link went down, so that no frame that waited is carried across a failure. */
@@ -33,6 +34,7 @@ final class FabricIsland implements Island {
         this.link = link;
         this.loop = loop;
         this.admission = admission;
+        endedLogins = new EndedLogins(loop);
     }
 
     FcipLink link() {
@@ -43,8 +45,14 @@ final class FabricIsland implements Island {
         return loop;
     }
 
-    int generation() {
-        return generation;
+    /** Sends a route's frame, unless the link has gone down since the route last heard of it. */
+    void toPeer(FcFrame frame, int routesGeneration) {
+        if (routesGeneration != generation) {
+            link.discards().count(DiscardReason.LINK_DOWN);
+            return;
+        }
+        endedLogins.onSent(frame);
+        link.send(frame);
     }
 
     private static long keyOf(int localId, int remoteId) {
@@ -71,6 +79,7 @@ final class FabricIsland implements Island {
         Inlet inlet = inlets.get(keyOf(frame.destination(), frame.source()));
         if (inlet != null && frame.isElsRequest(Els.LOGO)) inlet.route().recallInbound();
         if (!Delimiter.areCarried(frame.sof(), frame.eof())) link.discards().count(DiscardReason.BAD_DELIMITER);
+        else if (endedLogins.bars(frame)) link.discards().count(DiscardReason.LOGIN_ENDED);
         else if (inlet != null) inlet.sink().send(frame);
         else if (frame.isElsRequest(Els.PLOGI)) lookUp(frame.copy());
         else refuse(frame);
@@ -117,6 +126,7 @@ final class FabricIsland implements Island {
     @Override
     public void onDown(Outage outage) {
         generation++;
+        endedLogins.clear();
         inlets.values().forEach(inlet -> inlet.route().tellDown(outage));
     }
 

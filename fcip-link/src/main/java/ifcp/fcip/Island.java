@@ -5,6 +5,8 @@ import ifcp.core.FrameSink;
 /** The Fibre Channel side of a link: the FC Entity of RFC 3821. It is called on the links' loop. */
 interface Island extends FrameSink {
     /**
+     * How the link went down.
+     *
      * @param lastSent no frame that has left for the peer reached the gateway later than this
      * @param lostConnection false if this end has closed the link, so that the peer may not know yet
      */

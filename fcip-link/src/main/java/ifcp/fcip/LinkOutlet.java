@@ -1,7 +1,6 @@
 package ifcp.fcip;
 
 import ifcp.core.BoundedSink;
-import ifcp.core.DiscardReason;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 import ifcp.core.Recall;
@@ -57,8 +56,7 @@ final class LinkOutlet implements FrameSink {
     private final class LinkEnd implements BoundedSink {
         @Override
         public void send(FcFrame frame) {
-            if (generation == island.generation()) island.link().send(frame);
-            else island.link().discards().count(DiscardReason.LINK_DOWN);
+            island.toPeer(frame, generation);
         }
 
         @Override

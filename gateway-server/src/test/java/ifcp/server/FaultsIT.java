@@ -56,6 +56,41 @@ class FaultsIT {
         }
     }
 
+    /** Linux's target deadlocks if a login ends in the middle of a write. */
+    @Test
+    @Timeout(600)
+    void aLinuxTargetSurvivesOrderlyEndsInTheMiddleOfLargeWrites(@TempDir Path directory) throws Exception {
+        Lab.requireGuests();
+        try (TwoLabs sites = new TwoLabs(directory)) {
+            sites.link("wan", "192.0.2");
+            startNameServer(sites);
+            sites.near.admin("zone add db " + TwoLabs.HOST + " " + TwoLabs.DISK);
+            for (Lab site : List.of(sites.near, sites.far)) {
+                sites.config(site, """
+                        portal: 192.0.2.%d
+                        security: {mode: none}
+                        isns: {servers: 192.0.2.1}
+                        sessions: {drainTime: 10s}
+                        wan: {rateLimit: 60Mbit/s}
+                        """.formatted(sites.numberOf(site)));
+                sites.startGateway(site);
+            }
+            sites.startWriting(TwoLabs.LARGE_WRITER);
+
+            assertThat(sites.near.programs.stop("gateway")).isZero();
+            sites.startGateway(sites.near);
+            sites.awaitWrites();
+
+            for (String change : List.of("disable", "enable"))
+                assertThat(sites.ifcp(sites.far, "ports " + change + " 1").status())
+                        .isZero();
+            sites.awaitWrites();
+
+            sites.assertAllWasWritten();
+            assertThat(sites.logs()).doesNotContain("ERROR", "has not answered the port login");
+        }
+    }
+
     private static void startNameServer(TwoLabs sites) throws Exception {
         sites.near.start(
                 "isns", Programs.IFCP, "isns-server", "--listen", "192.0.2.1", "--data", "isns", "--security", "none");

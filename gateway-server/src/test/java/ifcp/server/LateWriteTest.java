@@ -4,6 +4,7 @@ import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.isns.codec.IsnsException;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -243,6 +244,37 @@ class LateWriteTest extends JoinedSites {
         }
 
         assertThat(logouts(host)).isOne();
+    }
+
+    @Test
+    void framesOfTheOldLoginDoNotWaitForANewSession() throws IsnsException {
+        join(Way.SESSION);
+        write(1);
+        Runnable mend = fabric.network.slowDown(WAN, Duration.ofSeconds(1));
+        fabric.network.cut(WAN);
+        time.advanceMillis(100);
+        disk.take();
+
+        write(1);
+        advanceUntil(this::hostIsTold);
+        host.send(Frames.reply(there, host.id, 0xFFFE, Frames.ACCEPT));
+        mend.run();
+
+        time.advanceSeconds(10);
+        assertThat(scsiFrames(disk)).isZero();
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void framesUnderWayDoNotReachADiskThatHasLoggedInToTheFabricAgain(Way way) throws IsnsException {
+        join(way);
+        fabric.network.slowDown(WAN, Duration.ofSeconds(1));
+        write(1);
+        time.advanceMillis(100);
+
+        disk.send(Frames.request("fffffe", "000000", 1, Frames.login("04", "09")));
+
+        assertNothingMoreArrives();
     }
 
     @Test

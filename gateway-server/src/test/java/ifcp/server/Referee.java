@@ -102,6 +102,10 @@ final class Referee {
         return payload(sent.size() - 1, length);
     }
 
+    boolean hasEntered(int serial) {
+        return entries.get(serial) != null;
+    }
+
     /** Is shown each frame that a site's ports receive. */
     void onEntry(SimulatedSite site, ByteBuf buffer, int start) {
         int payload = start + FcHeader.LENGTH;

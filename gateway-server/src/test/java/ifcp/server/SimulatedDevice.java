@@ -95,6 +95,7 @@ final class SimulatedDevice {
     private FrameSink link = _ -> {};
     private int id;
     private int exchanges;
+    private int lastSerial;
 
     SimulatedDevice(Wwn name, Referee referee, Loop loop, SplittableRandom random) {
         this.name = name;
@@ -110,6 +111,7 @@ final class SimulatedDevice {
         Object mine = new Object();
         site = at;
         cable = mine;
+        lastSerial = -1;
         link = at.port((int) name.bits()).plug(loop, new InProcessPort.Device() {
             @Override
             public void send(FcFrame frame) {
@@ -157,7 +159,8 @@ final class SimulatedDevice {
 
     /** Sends to every port that it has known, and now and then to an address that it has merely guessed. */
     void talk(boolean rudely) {
-        if (id == 0) return;
+        // An adapter's transmit queue is short, so a device that is paused does not pile up commands.
+        if (id == 0 || (lastSerial >= 0 && !referee.hasEntered(lastSerial))) return;
         everKnown.forEach((address, other) -> {
             int frames = rudely && random.nextInt(40) == 0 ? 50 : 1 + random.nextInt(2);
             for (int i = 0; i < frames; i++) sendData(address, other, frames > 2 ? 2112 : 4 * random.nextInt(12, 40));
@@ -173,8 +176,10 @@ final class SimulatedDevice {
 
     private void sendData(int address, Wwn meant, int length) {
         Peer peer = peers.get(address);
+        byte[] payload = referee.onSending(this, meant, length, peer == null ? null : peer.login);
+        lastSerial = ByteBuffer.wrap(payload).getInt();
         link.send(FrameBuilder.request(FcHeader.R_CTL_DATA, DATA_TYPE, address, id, nextExchange() & 0xFFF)
-                .build(referee.onSending(this, meant, length, peer == null ? null : peer.login)));
+                .build(payload));
     }
 
     /** To a port that it is logged in to. */

@@ -16,13 +16,16 @@ import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.IntSupplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A simulated device's writes, as initiator and as target. Like Linux, the target finds a write by its RX_ID alone. */
 final class SimulatedScsi {
@@ -74,6 +77,8 @@ final class SimulatedScsi {
     /** No RX_ID is used twice, and none is as low as a gateway's tags, so that a wrong one is always noticed. */
     private final Map<Integer, Task> tasks = new TreeMap<>();
 
+    private final List<Task> recentTasks = new ArrayList<>();
+
     SimulatedScsi(Referee referee, Loop loop, SplittableRandom random, FrameSink link, IntSupplier ownId) {
         this.referee = referee;
         this.loop = loop;
@@ -116,9 +121,12 @@ final class SimulatedScsi {
     /** The login with that port is over, or with all if the address is zero. */
     void onLoggedOut(int peer) {
         abandonAll(peer);
-        tasks.values().stream()
-                .filter(task -> peer == 0 || task.command.source() == peer)
-                .forEach(task -> task.live = false);
+        unfinished().filter(task -> peer == 0 || task.command.source() == peer).forEach(task -> task.live = false);
+    }
+
+    private Stream<Task> unfinished() {
+        recentTasks.removeIf(task -> !task.live);
+        return recentTasks.stream();
     }
 
     private void abandonAll(int target) {
@@ -199,7 +207,7 @@ final class SimulatedScsi {
     }
 
     private void endTasks(FcFrame from, int exchange) {
-        tasks.values().stream()
+        unfinished()
                 .filter(task -> task.command.source() == from.source()
                         && (exchange == NO_ID || task.command.originatorExchange() == exchange))
                 .forEach(task -> task.live = false);
@@ -211,6 +219,7 @@ final class SimulatedScsi {
         endTasks(command, length == 0 ? NO_ID : command.originatorExchange());
         Task task = new Task(command, 0x8000 + tasks.size());
         tasks.put(task.id, task);
+        recentTasks.add(task);
         if (length == 0 || random.nextInt(10) == 0) {
             finish(task, 0x28);
             return;

@@ -222,8 +222,27 @@ public final class Simulation {
                 if (site.isUp())
                     disturb(site, "a port of gateway " + site.number + " is disabled", length, () -> disable(site));
             }
+            case 12 -> failActivePath();
             default -> endByOperator(site);
         }
+    }
+
+    /** Slows the path that the host with two paths is using, and then takes it away under the write that is crossing. */
+    private void failActivePath() {
+        SimulatedSite site = twoPaths.activePort().site;
+        SimulatedSite disks = twoPaths.disk().site;
+        if (site == disks) return;
+        Set<InetAddress> path = Set.of(site.address, disks.address);
+        Duration delay = Duration.ofMillis(random.nextInt(300, 1500));
+        disturb(path, "the active path is slow", delay.multipliedBy(8), () -> {
+            referee.logins.onNetworkTrouble(delay.multipliedBy(8));
+            return fabric.network.slowDown(path, delay);
+        });
+        Wwn host = twoPaths.activePort().name;
+        loop.schedule(delay.multipliedBy(random.nextInt(100, 400)).dividedBy(100), () -> {
+            if (linked && site.number + disks.number == 3) resetLink(site);
+            else site.gateway.sessions().latest(host, twoPaths.disk().name).ifPresent(session -> end(site, session));
+        });
     }
 
     private Runnable disable(SimulatedSite site) {
@@ -234,16 +253,18 @@ public final class Simulation {
 
     private void endByOperator(SimulatedSite site) {
         List<SessionRecord> live = site.gateway.sessions().live();
-        if (linked && site.number != 3 && random.nextBoolean()) {
-            note("an operator resets the link at gateway " + site.number);
-            site.gateway
-                    .fcip()
-                    .reset(sites.get(2 - site.number).gateway.config().wwn());
-        } else if (!live.isEmpty()) {
-            SessionRecord session = any(live);
-            note("an operator ends the session of " + session.ends());
-            site.gateway.sessions().end(session.id());
-        }
+        if (linked && site.number != 3 && random.nextBoolean()) resetLink(site);
+        else if (!live.isEmpty()) end(site, any(live));
+    }
+
+    private void resetLink(SimulatedSite site) {
+        note("an operator resets the link at gateway " + site.number);
+        site.gateway.fcip().reset(sites.get(2 - site.number).gateway.config().wwn());
+    }
+
+    private void end(SimulatedSite site, SessionRecord session) {
+        note("an operator ends the session of " + session.ends());
+        site.gateway.sessions().end(session.id());
     }
 
     /** Each thing has one fault at a time. The supplier begins it, and returns what ends it. */

@@ -83,7 +83,7 @@ class SimulationTest {
             FALSE_STATUS @ TargetProxy @ command.setResponderExchange(lastTag); @ initiator.send(ifcp.core.FrameBuilder.replyTo(command).routing(7).build(new byte[24]));
             LATE_FRAME @ Nexus @ unansweredLogout != NONE && @ false &&
             LATE_WRITE @ Nexus @ atMost.isPositive() ? @ false ?
-            ADDRESS_CHANGED @ AddressBook @ saved.portIds() @ Map.of()
+            ADDRESS_CHANGED @ AddressBook @ saved.portIds(), this @ Map.of(), this
             NOT_RECONNECTED @ LoginRecovery @ promptOwed = true; @ promptOwed = false;
             SESSION_LEAK @ Session @ manager.sessions().remove(this); @ if (record.id() % 9 != 0) manager.sessions().remove(this);
             ALIAS_LEAK @ PortView @ peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer)); @ ;

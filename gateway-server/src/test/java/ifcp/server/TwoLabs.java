@@ -35,6 +35,17 @@ final class TwoLabs implements AutoCloseable {
             dmesg | grep 'I/O error' && exit 3
             sha256sum /tmp/mirror""".formatted(MARK);
 
+    /** The same with one large write after another, so that nearly every moment is in the middle of one. */
+    static final String LARGE_WRITER = """
+            head -c 4m /dev/urandom >/tmp/mirror
+            round=0
+            until dd if=/dev/sda bs=4k skip=1024 count=1 iflag=direct 2>/dev/null | grep -q stop; do
+              dd if=/tmp/mirror of=/dev/sda bs=4M oflag=direct 2>/dev/null || exit 1
+              round=$((round + 1))
+              echo GUEST round $round
+            done
+            sha256sum /tmp/mirror""";
+
     final Lab near;
     final Lab far;
     final Path directory;
@@ -108,8 +119,12 @@ final class TwoLabs implements AutoCloseable {
     }
 
     void startWriting() throws Exception {
+        startWriting(WRITER);
+    }
+
+    void startWriting(String job) throws Exception {
         far.startGuest("target", "array", 11, "--disk", image.toString());
-        host = near.startGuest("initiator", "host", 1, "--run", WRITER);
+        host = near.startGuest("initiator", "host", 1, "--run", job);
         awaitWrites();
     }
 

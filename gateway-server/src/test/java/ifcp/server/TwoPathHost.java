@@ -56,6 +56,14 @@ final class TwoPathHost {
         timer.set(BETWEEN_WRITES, this::write);
     }
 
+    SimulatedDevice activePort() {
+        return paths.get(path);
+    }
+
+    SimulatedDevice disk() {
+        return disk;
+    }
+
     int failovers() {
         return failovers;
     }

@@ -62,6 +62,7 @@ final class PortPair implements Route.Remote {
     @Override
     public void recall() {
         if (session != null) session.recall();
+        if (opening != null) opening.recall();
     }
 
     @Override
@@ -80,7 +81,7 @@ final class PortPair implements Route.Remote {
         if (session != null) {
             session.fromLocal(frame);
         } else if (opening != null) {
-            opening.hold(frame);
+            if (nexus.admits(frame, opening.record().discards())) opening.hold(frame);
         } else if (frame.isElsRequest(Els.LOGO)) {
             // Devices log out after a failed login too, and would wait long for an answer that cannot come.
             manager.discards().count(DiscardReason.NO_SESSION);

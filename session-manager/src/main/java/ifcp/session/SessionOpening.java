@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
+import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
@@ -78,6 +79,13 @@ final class SessionOpening implements IfcpConnection.Owner {
     void hold(FcFrame frame) {
         if (held.size() < MAX_HELD) held.add(frame.copy());
         else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, record.discards());
+    }
+
+    /** Discards what the local port sent under a login that has ended. */
+    void recall() {
+        int before = held.size();
+        held.removeIf(frame -> Recall.needsLogin(frame.routing()));
+        record.discards().count(DiscardReason.LOGIN_ENDED, before - held.size());
     }
 
     boolean isPending() {

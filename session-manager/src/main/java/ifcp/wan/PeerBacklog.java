@@ -148,7 +148,7 @@ public final class PeerBacklog {
     synchronized void onResumed(Object sender, Ticket ticket) {
         if (awaitingTurn.remove(ticket)) return;
         turnOf(sender).waitedForIt = true;
-        yetToResume = yetToResume - 1;
+        yetToResume--;
     }
 
     void countBusy(int change) {

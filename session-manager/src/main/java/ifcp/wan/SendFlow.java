@@ -90,6 +90,7 @@ final class SendFlow {
     }
 
     /** The bytes of the frames may have become fewer by compression. */
+    @SuppressWarnings("NonAtomicVolatileUpdate") // only the connection's loop writes
     void onHandedOver(int frameBytes, int wireBytes, long arrival, long now) {
         if (unacknowledged == 0) progressAt = now;
         if (inKernel.isEmpty() || arrival - inKernel.getLast().arrival > SendQueue.CHUNK_SPAN)
@@ -97,7 +98,7 @@ final class SendFlow {
         handedOver += wireBytes;
         inKernel.getLast().end = handedOver;
         queued -= frameBytes;
-        unacknowledged = unacknowledged + wireBytes;
+        unacknowledged += wireBytes;
         recount();
     }
 

@@ -356,8 +356,9 @@ public final class SendQueue implements Throttle.Outlet {
         if (counted != null) counted.onQueued(bytes);
     }
 
+    @SuppressWarnings("NonAtomicVolatileUpdate") // only the connection's loop writes
     private void account(int bytes) {
-        queued = queued + bytes;
+        queued += bytes;
         budget.add(bytes);
     }
 }
