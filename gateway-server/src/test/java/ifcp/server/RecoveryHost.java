@@ -94,7 +94,8 @@ final class RecoveryHost extends RecoveryPort {
         open.put(attempt.exchange, attempt);
         Command command = attempt.command;
         ByteBuffer unit = ByteBuffer.allocate(32).put(1, (byte) command.unit()).putInt(14, attempt.serial);
-        if (command.length() > 0) unit.putShort(11, (short) 0x012A).putInt(28, command.length());
+        if (command.length() > 0)
+            unit.putShort(11, (short) 0x012A).put(20, (byte) 1).putInt(28, command.length());
         // The parameter is the task retry identifier.
         transmit(dressed(FrameBuilder.request(0x06, 0x08, other, own, attempt.exchange), false)
                 .parameter(attempt.serial)

@@ -101,6 +101,7 @@ final class SimulatedScsi {
                 .build(ByteBuffer.allocate(32)
                         .putShort(10, (short) (resetsUnit ? 0x1000 : 1))
                         .put(12, (byte) 0x2A)
+                        .putShort(19, (short) (write.length / 512))
                         .putInt(14, write.serial)
                         .putInt(28, write.length)
                         .array()));

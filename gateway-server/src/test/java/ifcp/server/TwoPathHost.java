@@ -93,6 +93,7 @@ final class TwoPathHost {
                 .build(ByteBuffer.allocate(32)
                         .put(11, (byte) 1)
                         .put(12, (byte) 0x2A)
+                        .putShort(19, (short) Math.ceilDiv(LENGTH, 512))
                         .putInt(28, LENGTH)
                         .array()));
         timer.set(PATIENCE, this::abort);

@@ -161,9 +161,12 @@ class WriteAccelerationTest extends WriteFixture {
         start(BOTH);
         host.send(write(5, 16));
         if (dataCame) sendData(5, "0001");
-        host.send(inquiry("13", "010100", 5, "0001"));
 
-        disk.send(Frames.reply("020100", "010100", 0x77, "02000000 0005 0abc 00020100 00010100 00000000 80000000"));
+        // At the first REC, missing data may still be on its way.
+        for (int inquiries = dataCame ? 1 : 2; inquiries > 0; inquiries--) {
+            host.send(inquiry("13", "010100", 5, "0001"));
+            disk.send(Frames.reply("020100", "010100", 0x77, "02000000 0005 0abc 00020100 00010100 00000000 80000000"));
+        }
 
         assertThat(host.take().getLast()).endsWith("80000000");
         if (!dataCame) sendData(5, "0001");
@@ -328,5 +331,29 @@ class WriteAccelerationTest extends WriteFixture {
 
         assertThat(host.take()).isEmpty();
         assertThat(disk.take()).hasSize(6).allMatch(frame -> frame.startsWith("ffff", 36));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0a 1f 000000 ff 00*10, false",
+        "0a 00 000100 00*11, true",
+        "0a 00 000001 00*11, true",
+        "2a ff*6 0000 ff*7, false",
+        "2e ff*6 0000 ff*7, false",
+        "2e 00*6 0100 00*7, true",
+        "aa ff*5 00000000 ff*6, false",
+        "ae 00*5 00000001 00*6, true",
+        "8a ff*9 00000000 ff*2, false",
+        "8a ff*11 000000 ff, false",
+        "8e 00*9 00000001 00*2, true"
+    })
+    void aWriteOfNoBlocksIsLeftAlone(String cdb, boolean accelerated) {
+        start(BOTH);
+
+        host.send(frame("06", "08", "290000", "00000000", 5, "ffff", 0, "00*11 01 " + cdb + " 00000010"));
+
+        assertThat(host.take()).hasSize(accelerated ? 1 : 0);
+        disk.send(status(5, "0abc", "00"));
+        assertThat(host.take()).hasSize(accelerated ? 0 : 1);
     }
 }

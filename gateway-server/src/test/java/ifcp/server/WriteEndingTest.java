@@ -90,7 +90,7 @@ class WriteEndingTest extends WriteFixture {
     @Test
     void aResetSparesOtherUnitsAndLaterWrites() {
         host.send(frame("06", "08", "290000", "00000000", 6, "ffff", 0, "0003 00*8 10 00*21"));
-        host.send(frame("06", "08", "290000", "00000000", 7, "ffff", 0, "0003 00*9 01 2a 00*15 00000010"));
+        host.send(frame("06", "08", "290000", "00000000", 7, "ffff", 0, "0003 00*9 01 2a 00*7 01 00*7 00000010"));
         sendData(7, "0002");
         disk.send(response("00"));
 
@@ -236,5 +236,86 @@ class WriteEndingTest extends WriteFixture {
         assertThat(disk.take()).containsExactly(delivered(command));
         disk.send(ready(5, "0abc", 0, 16));
         assertKept(true);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "false, 7, 0b00, true, true",
+        "false, 6, 0b00, true, true",
+        "true, 7, 0b00, true, true",
+        "true, 7, 0500, false, true",
+        "true, 7, 0500, true, false",
+        "false, 7, 0500, false, false"
+    })
+    void aRefusedRepeatReleasesItUnlessALostAcceptCouldDoHarm(
+            boolean ofHost, int firstExchange, String reason, boolean askedBefore, boolean goesOn) {
+        (ofHost ? host : disk).send(Frames.request("020100", "010100", firstExchange, PRLI));
+        if (askedBefore) askAndGetNothing();
+        time.advanceSeconds(2);
+        (ofHost ? host : disk).send(request(PRLI));
+
+        (ofHost ? disk : host).send(reply(Frames.rejection(reason)));
+
+        if (!askedBefore) disk.send(ready(5, "0abc", 0, 16));
+        assertThat(dataAtTheDisk()).hasSize(goesOn ? 2 : 0);
+    }
+
+    @Test
+    void aRefusalReleasesNoRequestOfAnotherKindOrPort() {
+        host.send(Frames.request("020100", "010100", 7, "21100014 08000000 00*12"));
+        disk.send(Frames.request("020100", "010100", 8, PRLI));
+        host.send(request(PRLI));
+        disk.send(reply(Frames.rejection("0b00")));
+        askAndGetNothing();
+        host.send(Frames.reply("020100", "010100", 8, Frames.rejection("0b00")));
+        assertThat(dataAtTheDisk()).isEmpty();
+
+        disk.send(Frames.reply("020100", "010100", 7, Frames.rejection("0b00")));
+
+        assertKept(true);
+    }
+
+    @Test
+    void aLateAcceptOfAReleasedAttemptStillEndsIt() {
+        host.send(Frames.request("020100", "010100", 7, PRLI));
+        host.send(request(PRLI));
+        disk.send(reply(Frames.rejection("0500")));
+
+        disk.send(Frames.reply("020100", "010100", 7, PRLI_ACCEPT));
+
+        askAndGetNothing();
+        assertKept(false);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"20100014 08000000 00*12, true", "20100024 08000000 00*12 08002000 00*12, false"})
+    void aProcessLoginThatEstablishesNoImagePairSparesIt(String login, boolean kept) {
+        host.send(request(login));
+        disk.send(reply("02100014 08000100 00*12"));
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertKept(kept);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "100014 08002000 00*9 THIRD, true",
+        "100024 08002000 00*9 THIRD 28002000 00*9 010100, true",
+        "100014 08002000 00*9 010100, false",
+        "100024 08002000 00*9 THIRD 08002000 00*9 010100, false",
+        "100014 08003000 00*9 THIRD, false",
+        "100014 08001000 00*12, false",
+        "100014 08000000 00*9 THIRD, false"
+    })
+    void aThirdPartyLogoutSparesItOnlyIfItNamesOtherPorts(String pages, boolean kept) {
+        near.device("06");
+        host.send(request("24" + pages.replace("THIRD", "010200")));
+        assertThat(disk.take()).anyMatch(frame -> frame.startsWith("24", 48));
+        disk.send(reply("02100014 08000100 00*12"));
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertKept(kept);
     }
 }

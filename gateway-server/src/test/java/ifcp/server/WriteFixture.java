@@ -69,7 +69,8 @@ abstract class WriteFixture {
                 exchange,
                 "ffff",
                 0,
-                "00*10 %s %s %s 00*15 %08x".formatted(management, direction, opcode, length));
+                "00*10 %s %s %s 00*7 %02x 00*7 %08x"
+                        .formatted(management, direction, opcode, length == 0 ? 0 : 1, length));
     }
 
     static String write(int exchange, int length) {

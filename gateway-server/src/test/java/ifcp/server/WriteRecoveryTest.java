@@ -40,6 +40,20 @@ class WriteRecoveryTest extends WriteFixture {
         disk.take();
     }
 
+    private void assertTheHostIsToldToWait(int offset, String responder) {
+        host.send(inquiry("13", "010100", 5, responder));
+        disk.send(progress(offset, "80000000"));
+        assertThat(host.take().getLast()).endsWith("c0000000");
+    }
+
+    private void repeatALostCommand() {
+        agreeOnRetry();
+        writeEarly(5, "0001");
+        host.send(inquiry("13", "010100", 5, "0001"));
+        disk.send(answer(UNKNOWN));
+        disk.take();
+    }
+
     private void assertTheHostRecoversFrom(int offset, String responder) {
         host.send(inquiry("13", "010100", 5, responder));
         disk.send(progress(offset, "80000000"));
@@ -71,6 +85,7 @@ class WriteRecoveryTest extends WriteFixture {
         disk.send(ready(5, "0abc", 0, 16));
         host.send(0x2E, data(5, "0001", 0, 0, false, "0001020304050607"), 0x41);
 
+        assertTheHostIsToldToWait(8, "0001");
         assertTheHostRecoversFrom(8, "0001");
     }
 
@@ -85,6 +100,7 @@ class WriteRecoveryTest extends WriteFixture {
         time.advanceMillis(1);
         assertThat(disk.take()).hasSize(1);
 
+        assertTheHostIsToldToWait(0, "0001");
         assertTheHostRecoversFrom(0, "0001");
     }
 
@@ -102,6 +118,7 @@ class WriteRecoveryTest extends WriteFixture {
         host.send(write(5, 16));
         disk.send(ready(5, "0abc", 0, 16));
 
+        assertTheHostIsToldToWait(0, "ffff");
         assertTheHostRecoversFrom(0, "ffff");
     }
 
@@ -188,7 +205,6 @@ class WriteRecoveryTest extends WriteFixture {
         host.send(inquiry("13", "010100", 5, "0001"));
         disk.send(answer(UNKNOWN));
         disk.send(ready(5, "0abc", 0, 16));
-        disk.send(status(5, "0abd", "28"));
         disk.send(answer(UNKNOWN));
 
         disk.send(answer(UNKNOWN));
@@ -277,5 +293,54 @@ class WriteRecoveryTest extends WriteFixture {
                 Frames.request("020100", "010100", 2, "05000000 00010100" + Frames.name("05")));
         logins.forEach(host::send);
         assertThat(disk.take()).hasSize(2);
+    }
+
+    @Test
+    void recsInTheMiddleOfTheDataLeaveTheWriteAlone() {
+        host.send(write(5, 16));
+        disk.send(ready(5, "0abc", 0, 16));
+        assertTheHostIsToldToWait(0, "0001");
+        host.send(0x2E, data(5, "0001", 0, 0, false, "0001020304050607"), 0x41);
+        assertTheHostIsToldToWait(8, "0001");
+        disk.take();
+
+        host.send(0x36, data(5, "0001", 1, 8, true, "08090a0b0c0d0e0f"), 0x42);
+
+        assertThat(disk.take()).singleElement().asString().endsWith("08090a0b0c0d0e0f");
+    }
+
+    @Test
+    void aGapInTheDataIsToldAtTheFirstRec() {
+        host.send(write(5, 16));
+        disk.send(ready(5, "0abc", 0, 16));
+        host.send(0x36, data(5, "0001", 1, 4, false, "04050607"), 0x41);
+
+        assertTheHostRecoversFrom(0, "0001");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"02", "08", "28", "00"})
+    void noStatusIsFollowedByAnotherRepeatAndCheckConditionReachesTheHost(String code) {
+        repeatALostCommand();
+
+        disk.send(status(5, "0abc", code));
+
+        assertThat(host.take()).isEqualTo(code.equals("02") ? List.of(delivered(status(5, "0001", code))) : List.of());
+        disk.send(answer(UNKNOWN));
+        assertThat(disk.take()).isEmpty();
+        assertThat(host.take()).containsExactly(delivered(answer(UNKNOWN)));
+        assertTheDiskGetsNoData(5);
+    }
+
+    @Test
+    void aCheckConditionDoesNotFreeTheOxIdWhileAnotherTaskWaitsForData() {
+        repeatALostCommand();
+        disk.send(ready(5, "0abc", 0, 16));
+
+        disk.send(status(5, "0abd", "02"));
+        disk.send(answer(UNKNOWN));
+
+        assertThat(disk.take()).isEmpty();
+        assertThat(host.take()).containsExactly(delivered(answer(UNKNOWN)));
     }
 }

@@ -19,6 +19,7 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
         PORT_LOGIN,
         PROCESS_LOGIN,
         PROCESS_LOGOUT,
+        THIRD_PARTY_LOGOUT,
         /** Its sender is done with the login, whatever the answer. */
         PORT_LOGOUT
     }
@@ -29,8 +30,13 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
 
     private static final int FIRST_PAGE = 4;
     private static final int SHORTEST_PAGE = 16;
+    private static final int PAGE_FLAGS = 2;
+    private static final int ESTABLISH_IMAGE_PAIR = 0x20;
     private static final int EXECUTED = 1;
     private static final int EXECUTED_CONDITIONALLY = 6;
+
+    private static final int REJECT_REASON = 5;
+    private static final int NOT_SUPPORTED = 0x0B;
 
     private static final int STATUS_FLAGS = 10;
     private static final int SCSI_STATUS = 11;
@@ -39,7 +45,7 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
     private static final int FUNCTION_SUCCEEDED = 0x08;
 
     /** Null if the frame, which opens an exchange, can end no write. */
-    static @Nullable EndingRequest of(FcFrame frame, boolean fromLocal, long serial) {
+    static @Nullable EndingRequest of(FcFrame frame, boolean fromLocal, long serial, LoginTerms terms) {
         if (WriteFrames.isCommand(frame)) {
             int function = frame.payloadByte(FcpFields.TASK_MANAGEMENT);
             if ((function & ENDS_TASKS) == 0) return null;
@@ -51,8 +57,9 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
         Kind kind = switch (frame.command()) {
             case Els.PLOGI -> Kind.PORT_LOGIN;
             case Els.LOGO -> Kind.PORT_LOGOUT;
-            case Els.PRLI -> concernsOnlyOtherProtocols(frame) ? null : Kind.PROCESS_LOGIN;
-            case Els.PRLO, TPRLO -> concernsOnlyOtherProtocols(frame) ? null : Kind.PROCESS_LOGOUT;
+            case Els.PRLI -> establishesNoScsiPair(frame) ? null : Kind.PROCESS_LOGIN;
+            case Els.PRLO -> concernsOnlyOtherProtocols(frame) ? null : Kind.PROCESS_LOGOUT;
+            case TPRLO -> ThirdPartyLogout.sparesSession(frame, terms) ? null : Kind.THIRD_PARTY_LOGOUT;
             default -> null;
         };
         return kind == null ? null : new EndingRequest(kind, fromLocal, serial, _ -> true);
@@ -78,8 +85,15 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
         if (kind == Kind.TASK_MANAGEMENT) return refusesTaskManagement(answer);
         if (answer.command() == Els.LS_RJT) return true;
         int page = kind == Kind.PROCESS_LOGIN ? pageForScsi(answer) : WriteFrames.NOWHERE;
-        int code = page == WriteFrames.NOWHERE ? EXECUTED : answer.payloadByte(page + 2) & 0x0F;
+        int code = page == WriteFrames.NOWHERE ? EXECUTED : answer.payloadByte(page + PAGE_FLAGS) & 0x0F;
         return code > EXECUTED && code != EXECUTED_CONDITIONALLY;
+    }
+
+    /** Whether a refusal shows that its sender grants no such request, and so has granted no earlier one. */
+    static boolean isNeverGranted(FcFrame refusal) {
+        return refusal.command() == Els.LS_RJT
+                && refusal.payloadLength() > REJECT_REASON
+                && refusal.payloadByte(REJECT_REASON) == NOT_SUPPORTED;
     }
 
     private static boolean refusesTaskManagement(FcFrame status) {
@@ -92,9 +106,13 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
     /** Where PRLI, PRLO or their accept has the page for FCP, or that for all protocols. */
     static int pageForScsi(FcFrame frame) {
         for (int at = FIRST_PAGE; at + SHORTEST_PAGE <= frame.payloadLength(); at += pageLength(frame)) {
-            if (frame.payloadByte(at) == 0 || frame.payloadByte(at) == FcHeader.TYPE_FCP) return at;
+            if (isForScsi(frame, at)) return at;
         }
         return WriteFrames.NOWHERE;
+    }
+
+    static boolean isForScsi(FcFrame frame, int page) {
+        return frame.payloadByte(page) == 0 || frame.payloadByte(page) == FcHeader.TYPE_FCP;
     }
 
     private static int pageLength(FcFrame frame) {
@@ -102,9 +120,18 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
     }
 
     private static boolean concernsOnlyOtherProtocols(FcFrame request) {
-        if (!request.endsSequence() || request.payloadLength() < FIRST_PAGE + SHORTEST_PAGE) return false;
-        // The pages of TPRLO have another length between gateways, so only its first can be found here.
-        if (request.command() == TPRLO && request.payloadLength() > FIRST_PAGE + pageLength(request)) return false;
-        return pageForScsi(request) == WriteFrames.NOWHERE;
+        return showsAllPages(request) && pageForScsi(request) == WriteFrames.NOWHERE;
+    }
+
+    /** A PRLI without Establish Image Pair only exchanges parameters, and clears no task. */
+    private static boolean establishesNoScsiPair(FcFrame login) {
+        for (int at = FIRST_PAGE; at + SHORTEST_PAGE <= login.payloadLength(); at += pageLength(login)) {
+            if (isForScsi(login, at) && (login.payloadByte(at + PAGE_FLAGS) & ESTABLISH_IMAGE_PAIR) != 0) return false;
+        }
+        return showsAllPages(login);
+    }
+
+    private static boolean showsAllPages(FcFrame request) {
+        return request.endsSequence() && request.payloadLength() >= FIRST_PAGE + SHORTEST_PAGE;
     }
 }

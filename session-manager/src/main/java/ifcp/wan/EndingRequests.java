@@ -22,6 +22,13 @@ final class EndingRequests {
         /** They need wait for it no longer. It may yet be granted. */
         void onReleased(EndingRequest request);
 
+        /**
+         * A login or logout was refused, and may have been the repeat of attempts that had no answer.
+         *
+         * @param neverGranted whether the refusal shows that none of those was granted
+         */
+        void onLoginRefused(EndingRequest request, boolean neverGranted);
+
         void onGranted(EndingRequest request);
     }
 
@@ -70,7 +77,7 @@ final class EndingRequests {
         } else if (WriteFrames.opensExchange(frame)) {
             Pending earlier = pending.isEmpty() ? null : pending.get(keyOf(frame, fromLocal));
             if (earlier != null) giveUp(earlier, listener);
-            EndingRequest request = EndingRequest.of(frame, fromLocal, nextSerial());
+            EndingRequest request = EndingRequest.of(frame, fromLocal, nextSerial(), terms);
             if (request != null) onRequest(request, frame, listener);
         }
     }
@@ -108,6 +115,8 @@ final class EndingRequests {
         EndingRequest request = asked.request;
         forget(asked);
         if (request.isRefusedBy(answer)) {
+            if (request.kind() != Kind.TASK_MANAGEMENT)
+                listener.onLoginRefused(request, EndingRequest.isNeverGranted(answer));
             release(asked, listener);
             return;
         }
@@ -123,7 +132,7 @@ final class EndingRequests {
         }
     }
 
-    /** No answer will come. A port may have given its writes up with a login, so that one never releases them. */
+    /** No answer will come. A port may have given its writes up with a login, so silence never releases them. */
     private void giveUp(Pending asked, Listener listener) {
         forget(asked);
         if (asked.request.kind() == Kind.TASK_MANAGEMENT) release(asked, listener);

@@ -45,6 +45,9 @@ final class HeldWrite {
     private @Nullable ByteBuf data;
     private int framesTaken;
 
+    /** The initiator has passed the initiative, or one of its frames is missing. */
+    private boolean expectsNoMore;
+
     // How the initiator made its frames, and so how the target expects them.
     private int classControl;
     private boolean isPriority;
@@ -73,8 +76,28 @@ final class HeldWrite {
         return framesServed;
     }
 
+    int framesTaken() {
+        return framesTaken;
+    }
+
+    /** Whether the initiator's data has no gap so far, and has not ended. */
+    boolean expectsMore() {
+        return !expectsNoMore && (data == null || data.writerIndex() < length);
+    }
+
+    /** Whether the target waits for a burst, or for the rest of one. */
+    boolean isAskedFor() {
+        return asked != null && sent() < asked.length();
+    }
+
     /** False unless it is exactly the next frame of the one sequence that was asked for, and can be made again. */
     boolean add(FcFrame frame) {
+        boolean taken = take(frame);
+        expectsNoMore |= !taken || (frame.endsSequence() && frame.has(FcHeader.PASS_INITIATIVE));
+        return taken;
+    }
+
+    private boolean take(FcFrame frame) {
         if ((frame.dataFieldControl() & ~REPEATABLE_HEADERS) != 0 || !isNext(frame)) return false;
         if (data == null) {
             data = Buffers.direct(length);

@@ -100,6 +100,17 @@ final class HeldWrites {
         loop.execute(() -> List.copyOf(held.keySet()).forEach(this::serve));
     }
 
+    /**
+     * An earlier attempt may have been granted, and its accept lost. An initiator that granted it has given its writes up.
+     * A target that granted it asks for no more data, but what it asked for before could land in another task.
+     */
+    void releaseAttempts(EndingRequest refused, boolean neverGranted) {
+        for (Holding holding : held.keySet()) {
+            if (neverGranted || (!refused.fromLocal() && !holding.data.isAskedFor()))
+                holding.suspension.releaseAttempts(refused);
+        }
+    }
+
     void drop(TaggedWrite write) {
         if (!(write.stage instanceof Holding holding)) return;
         write.stage = TaggedWrite.Unheld.DROPPED;

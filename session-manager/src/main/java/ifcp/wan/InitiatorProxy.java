@@ -147,10 +147,16 @@ final class InitiatorProxy {
     }
 
     private boolean onTargetsFrame(TaggedWrite write, FcFrame frame) {
+        // The target may have acted on the command, if only by reporting a unit attention.
+        if (write.stage instanceof Holding holding && WriteFrames.is(frame, FcpFields.R_CTL_STATUS))
+            holding.command = null;
         // Success for data that was never asked for can only be that of an earlier command with this OX_ID.
         if (!write.wasAskedFor && WriteFrames.saysAllWasWritten(frame)) return refuse();
-        if (write.stage instanceof Holding holding && holding.mayBeDuplicate && frame.type() == FcHeader.TYPE_FCP)
-            return refuse();
+        if (write.stage instanceof Holding holding && holding.mayBeDuplicate && frame.type() == FcHeader.TYPE_FCP) {
+            holding.duplicateWaits |= frame.routing() == FcpFields.R_CTL_TRANSFER_READY;
+            // A target reports sense data only once. Any other status may just turn the second of two tasks away.
+            if (holding.duplicateWaits || !WriteFrames.isCheckCondition(frame)) return refuse();
+        }
         if (frame.responderExchange() != UNKNOWN) write.real = frame.responderExchange();
         if (WriteFrames.is(frame, FcpFields.R_CTL_TRANSFER_READY)) {
             write.wasAskedFor = true;
@@ -219,7 +225,11 @@ final class InitiatorProxy {
     private void speakForHeldWrite(
             Inquiry inquiry, InquiryAnswer answer, FcFrame reply, TaggedWrite write, Holding holding) {
         boolean moving = holding.data.canServe() || holding.data.framesServed() != inquiry.framesServed();
-        if (answer == InquiryAnswer.BUSY || (answer == InquiryAnswer.AWAITS_DATA && moving)) {
+        // A REC in the middle of the data looks like one after its last frames were lost. The next REC tells them
+        // apart.
+        boolean arriving = holding.data.expectsMore() && holding.data.framesTaken() != holding.framesAtLastAnswer;
+        if (answer == InquiryAnswer.BUSY || (answer == InquiryAnswer.AWAITS_DATA && (moving || arriving))) {
+            holding.framesAtLastAnswer = holding.data.framesTaken();
             InquiryAnswer.makeBusy(reply);
             holding.mayBeDuplicate = false;
             holding.suspension.onConfirmed(inquiry.requestKnown());

@@ -9,6 +9,8 @@ final class LoginTerms {
 
     private static final int CONTINUOUS_COUNT = 1 << 17;
 
+    private static final int PORT_NAME = 20;
+
     /** In the FCP page of PRLI: the port does the recovery of FCP-4. */
     private static final int SERVICE_PARAMETERS = 12;
 
@@ -17,6 +19,9 @@ final class LoginTerms {
     private static final class Port {
         private boolean countsContinuously;
         private boolean retries;
+
+        /** Zero until its PLOGI or accept has shown it. */
+        private long name;
     }
 
     private final Port local = new Port();
@@ -28,6 +33,7 @@ final class LoginTerms {
         if (kind == EndingRequest.Kind.PORT_LOGIN && frame.payloadLength() >= FEATURES + 4) {
             port.countsContinuously = (frame.payloadWord(FEATURES) & CONTINUOUS_COUNT) != 0;
             port.retries = false;
+            port.name = frame.payloadLength() >= PORT_NAME + 8 ? WriteFrames.longAt(frame, PORT_NAME) : 0;
         } else if (kind == EndingRequest.Kind.PROCESS_LOGIN) {
             int page = EndingRequest.pageForScsi(frame);
             port.retries = page != WriteFrames.NOWHERE && (frame.payloadWord(page + SERVICE_PARAMETERS) & RETRY) != 0;
@@ -40,7 +46,13 @@ final class LoginTerms {
      */
     int lengthToAccelerate(FcFrame command) {
         boolean counts = local.countsContinuously || remote.countsContinuously || command.sequenceCount() != 0;
-        return counts || !WriteFrames.hasBareHeader(command) ? 0 : WriteFrames.lengthOfPlainWrite(command);
+        int length = counts || !WriteFrames.hasBareHeader(command) ? 0 : WriteFrames.lengthOfPlainWrite(command);
+        return length > 0 && WriteFrames.hasTransferLength(command) ? length : 0;
+    }
+
+    /** Whether the port name is certainly that of neither port. */
+    boolean isOtherPort(long name) {
+        return name != 0 && local.name != 0 && remote.name != 0 && name != local.name && name != remote.name;
     }
 
     boolean bothRetry() {

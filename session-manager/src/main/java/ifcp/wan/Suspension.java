@@ -1,16 +1,37 @@
 package ifcp.wan;
 
+import java.util.HashMap;
+import java.util.Map;
+
 /**
  * Whether a held write must wait for the answers to requests that would end it. An answer may be lost. The write then
  * goes on once the initiator has shown, by REC, that it still wants the write although it must know of those requests.
  */
 final class Suspension {
+    /** Requests that may be repeats of each other. */
+    private record Series(EndingRequest.Kind kind, boolean fromLocal) {
+        static Series of(EndingRequest request) {
+            return new Series(request.kind(), request.fromLocal());
+        }
+    }
+
+    /** How many requests of a series hold the write, and the serials between which they lie. */
+    private static final class Attempts {
+        private final long first;
+        private long last;
+        private int count;
+
+        Attempts(long first) {
+            this.first = first;
+        }
+    }
+
+    private final Map<Series, Attempts> attempts = new HashMap<>();
     private int requests;
 
-    // Serials of requests: the newest, the newest when a REC was last answered, and the newest that no longer counts.
+    // Serials of requests: the newest, and the newest when a REC was last answered.
     private long newest;
     private long known;
-    private long overruled;
 
     boolean holds() {
         return requests > 0;
@@ -19,10 +40,24 @@ final class Suspension {
     void add(EndingRequest request) {
         requests++;
         newest = request.serial();
+        Attempts series = attempts.computeIfAbsent(Series.of(request), _ -> new Attempts(request.serial()));
+        series.last = request.serial();
+        series.count++;
     }
 
     void release(EndingRequest request) {
-        if (request.serial() > overruled) requests--;
+        Attempts series = attempts.get(Series.of(request));
+        if (series == null || request.serial() < series.first) return;
+        series.count--;
+        requests--;
+    }
+
+    /** Releases the request and all earlier ones of its series, unless a later one has followed. */
+    void releaseAttempts(EndingRequest request) {
+        Attempts series = attempts.get(Series.of(request));
+        if (series == null || series.last != request.serial()) return;
+        attempts.remove(Series.of(request));
+        requests -= series.count;
     }
 
     /** The newest request that an initiator must know of if it sends REC now. An earlier REC may have crossed it. */
@@ -34,7 +69,7 @@ final class Suspension {
     void onConfirmed(long knownWhenAsked) {
         known = newest;
         if (knownWhenAsked != newest) return;
-        overruled = newest;
+        attempts.clear();
         requests = 0;
     }
 }

@@ -28,6 +28,12 @@ final class TaggedWrite implements InitiatorProxy.Exchange {
          */
         boolean mayBeDuplicate;
 
+        /** A task has asked for data while there might be two, so a status may leave that one alive. */
+        boolean duplicateWaits;
+
+        /** How many frames the initiator had sent when its last REC was answered, or -1 before the first. */
+        int framesAtLastAnswer = -1;
+
         Holding(int length, long unit, long serial, long now) {
             data = new HeldWrite(length);
             this.unit = unit;

@@ -29,6 +29,11 @@ public final class WriteAcceleration {
         }
 
         @Override
+        public void onLoginRefused(EndingRequest request, boolean neverGranted) {
+            held.releaseAttempts(request, neverGranted);
+        }
+
+        @Override
         public void onGranted(EndingRequest request) {
             forLocalInitiator.onGranted(request);
             held.dropIf(holding -> holding.isCoveredBy(request));

@@ -20,6 +20,7 @@ final class WriteFrames {
     static final int NOWHERE = -1;
 
     private static final int SRR = 0x14;
+    private static final int CHECK_CONDITION = 0x02;
 
     /** FC-NVMe commands have FCP's TYPE and R_CTL. They begin with this byte, which begins no SCSI LUN. */
     private static final int NVME = 0xFD;
@@ -69,13 +70,38 @@ final class WriteFrames {
         return writes && plain && length > 0 && length <= LARGEST_WRITE ? length : 0;
     }
 
+    /** Whether the CDB of a plain write asks for data, on a disk and on a tape. If not, it may end well without any. */
+    static boolean hasTransferLength(FcFrame write) {
+        int cdb = FcpFields.CDB;
+        int length = switch (write.payloadByte(cdb)) {
+            // A tape's length. Where only its last byte is zero, a disk writes 256 blocks.
+            case 0x0A -> write.payloadWord(cdb + 1) & 0xFFFFFF;
+            case 0x2A, 0x2E -> write.payloadWord(cdb + 5) & 0xFFFF;
+            case 0xAA, 0xAE -> write.payloadWord(cdb + 6);
+            // The two bytes that a disk's length and a tape's have in common.
+            default -> write.payloadWord(cdb + 10) & 0xFFFF;
+        };
+        return length != 0;
+    }
+
+    static boolean isCheckCondition(FcFrame frame) {
+        return is(frame, FcpFields.R_CTL_STATUS)
+                && frame.startsSequence()
+                && frame.payloadLength() >= 12
+                && frame.payloadByte(11) == CHECK_CONDITION;
+    }
+
     /** A good status with no flag, so with no residual either. */
     static boolean saysAllWasWritten(FcFrame frame) {
         return is(frame, FcpFields.R_CTL_STATUS) && frame.payloadLength() >= 12 && (frame.payloadWord(8) & 0x0FFF) == 0;
     }
 
     static long unitOf(FcFrame command) {
-        return (long) command.payloadWord(0) << 32 | Integer.toUnsignedLong(command.payloadWord(4));
+        return longAt(command, 0);
+    }
+
+    static long longAt(FcFrame frame, int offset) {
+        return (long) frame.payloadWord(offset) << 32 | Integer.toUnsignedLong(frame.payloadWord(offset + 4));
     }
 
     /** Whether it answers a link service. In class 2 an ACK comes first. */

@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.LongUnaryOperator;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which answer of a poll to believe. docs/time.md gives the rules as a table. */
@@ -106,12 +107,19 @@ final class TimeJudge {
         long age = challenger.time().atNanos() - held.atNanos();
         boolean lost = age > holdoverNanos;
         Time aged = new Time(held.time(), held.atNanos(), held.errorNanos() + age / DRIFT_DIVISOR);
-        int forJump = support(challenger.time(), all);
-        int against = Math.max(
-                lost ? 0 : support(aged, all),
-                staying.map(one -> support(one.time(), all)).orElse(0));
-        boolean majority = forJump > against && forJump * 2 > all.size();
-        boolean hostDecides = forJump >= against
+        List<Witness> voters = all.stream()
+                .filter(one -> one.equals(challenger) || !abstains(one.time(), challenger.time(), held))
+                .toList();
+        long forJump = voters.stream()
+                .filter(one -> backs(one.time(), challenger.time(), all))
+                .filter(one -> one.equals(challenger) || !allowsHeld(one.time(), challenger.time(), held))
+                .count();
+        ToIntFunction<List<Witness>> forStaying = some -> Math.max(
+                lost ? 0 : support(aged, some),
+                staying.map(one -> support(one.time(), some)).orElse(0));
+        int against = forStaying.applyAsInt(voters);
+        boolean majority = forJump > against && forJump * 2 > voters.size();
+        boolean hostDecides = forJump >= forStaying.applyAsInt(precise(voters))
                 && (against == 0 || backing != Backing.SEVERAL_SERVERS)
                 && !isRough(challenger.time())
                 && hostAgrees(challenger.time())
@@ -134,7 +142,7 @@ final class TimeJudge {
         long step = Math.clamp(answer.nanosAheadOf(held), -drift, drift);
         steady = new Time(held.at(answer.atNanos() + step), answer.atNanos(), answer.errorNanos());
         suspect = null;
-        if (support(answer, all) > 1) backing = Backing.SEVERAL_SERVERS;
+        if (support(answer, precise(all)) > 1) backing = Backing.SEVERAL_SERVERS;
         else if (restsOnOneAnswer()) backing = Backing.ONE_SERVER;
         return new Verdict.Follow(witness);
     }
@@ -142,7 +150,7 @@ final class TimeJudge {
     private void restart(Witness witness, List<Witness> all, Backing ifAlone) {
         steady = witness.time();
         suspect = null;
-        backing = support(witness.time(), all) > 1 ? Backing.SEVERAL_SERVERS : ifAlone;
+        backing = support(witness.time(), precise(all)) > 1 ? Backing.SEVERAL_SERVERS : ifAlone;
     }
 
     private int countPoll(Time jumped) {
@@ -154,11 +162,46 @@ final class TimeJudge {
     private Comparator<Witness> bestFirst(List<Witness> all) {
         return comparing(
                 Witness::time,
-                comparing((Time time) -> -support(time, all))
+                comparing((Time time) -> -votes(time, all))
                         .thenComparing(this::isRough)
                         // In whole tolerances, so that the order of the settings decides among good servers.
                         .thenComparingLong(time -> distanceFromHost(time) / toleranceNanos)
                         .thenComparingLong(time -> time.errorNanos() / toleranceNanos));
+    }
+
+    /** A rough answer whose error allows a precise one is no vote for a rough one. */
+    private long votes(Time candidate, List<Witness> all) {
+        return all.stream()
+                .map(Witness::time)
+                .filter(voter -> backs(voter, candidate, all))
+                .filter(voter -> !isRough(voter)
+                        || !isRough(candidate)
+                        || precise(all).stream().noneMatch(one -> supports(voter, one.time())))
+                .count();
+    }
+
+    /** A rough answer has no vote against a server that agrees with the host's clock. */
+    private boolean backs(Time voter, Time candidate, List<Witness> all) {
+        return supports(voter, candidate)
+                && (!isRough(voter) || hostAgrees(candidate) || all.stream().noneMatch(one -> hostAgrees(one.time())));
+    }
+
+    /** The voter's error gets at least the room here that it gets for the jump, even if the held time is rough. */
+    private boolean allowsHeld(Time voter, Time jumped, Time held) {
+        long error = Math.min(held.errorNanos(), jumped.errorNanos());
+        return isSteady(voter) || supports(voter, new Time(held.time(), held.atNanos(), error));
+    }
+
+    /** A voter that allows both times cannot confirm a jump. If it is nearer to the new time, it does not refute it either. */
+    private boolean abstains(Time voter, Time jumped, Time held) {
+        return !isSteady(voter)
+                && supports(voter, jumped)
+                && allowsHeld(voter, jumped, held)
+                && Math.abs(voter.nanosAheadOf(jumped)) < Math.abs(voter.nanosAheadOf(held));
+    }
+
+    private List<Witness> precise(List<Witness> all) {
+        return all.stream().filter(one -> !isRough(one.time())).toList();
     }
 
     private int support(Time candidate, List<Witness> all) {

@@ -338,4 +338,69 @@ class TimeJumpTest {
         assertThat(worstOffsetDuring(20)).isZero();
         assertThat(a.askedAt).containsExactly(0L, 18L);
     }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 2000})
+    void aRoughServerThatHasNotMovedConfirmsNoJump(long roughOffset) {
+        b.errorMillis = 10_000;
+        b.offBy(roughOffset);
+        a.offsetAtSecond = second -> second >= 64 && second < 1000 ? 8000 : 0;
+        start(a, b);
+
+        assertThat(worstOffsetDuring(2000)).isZero();
+    }
+
+    @Test
+    void aRoughServerConfirmsNoJumpFromATimeThatItGaveItself() {
+        b.errorMillis = 10_000;
+        b.offsetAtSecond = second -> second < 100 ? 0 : 1000;
+        a.offsetAtSecond = second -> second >= 64 && second < 140 ? 8000 : 0;
+        start(a, b);
+
+        assertThat(worstOffsetDuring(300)).isZero();
+    }
+
+    @Test
+    void aStepWithinTheErrorOfARoughServerThatStepsTooTakesThreeAnswers() {
+        b.errorMillis = 10_000;
+        start(a, b);
+        a.offBy(8000);
+        b.offBy(8000);
+
+        assertThat(worstOffsetDuring(93)).isZero();
+        time.advanceSeconds(1);
+        assertThat(offset()).isEqualTo(8000);
+    }
+
+    @Test
+    void aRoughServerDoesNotProlongAWrongFirstAnswer() {
+        b.errorMillis = 10_000;
+        a.offsetAtSecond = second -> second == 0 ? 8000 : 0;
+        start(a, b);
+        time.advanceSeconds(15);
+
+        assertThat(offset()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 10_000})
+    void aRoughVoteDoesNotOutrankTheHostsClock(long errorOfFirst) {
+        a.offBy(HOUR);
+        a.errorMillis = errorOfFirst;
+        b.offBy(HOUR);
+        b.errorMillis = 10_000;
+        start(a, b, c);
+
+        assertThat(worstOffsetDuring(3000)).isZero();
+    }
+
+    @Test
+    void twoRoughServersAndTheHostOutvoteAPreciseOneBeyondTheirError() {
+        a.offBy(HOUR);
+        b.errorMillis = 10_000;
+        c.errorMillis = 10_000;
+        start(a, b, c);
+
+        assertThat(worstOffsetDuring(3000)).isZero();
+    }
 }
