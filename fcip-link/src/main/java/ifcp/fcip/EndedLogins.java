@@ -5,7 +5,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.FcTimeouts;
 import ifcp.core.Recall;
-import ifcp.core.ServiceParameters;
+import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.fabric.LoginRecovery;
 import java.util.HashMap;
@@ -17,42 +17,56 @@ import java.util.Map;
  * under way must not reach the local port, which may have a new route by then. It belongs to the links' loop.
  */
 final class EndedLogins {
+    private static final class Ended {
+        private final Alarm timeout;
+        /** A port behind a gateway of release 1 may leave the LOGO unanswered. Its answer to a later PLOGI serves as well. */
+        private int laterLogin = LoginRecovery.LOGOUT_EXCHANGE;
+
+        Ended(Loop loop) {
+            timeout = new Alarm(loop);
+        }
+    }
+
     private final Loop loop;
-    /** There is at most one for each pair that has had a route within that time. */
-    private final Map<Recall, Runnable> cancelTimeouts = new HashMap<>();
+    /** There is at most one for each pair that has lately had a route. */
+    private final Map<Recall, Ended> pairs = new HashMap<>();
 
     EndedLogins(Loop loop) {
         this.loop = loop;
     }
 
     void onSent(FcFrame frame) {
-        if (!frame.isElsRequest(Els.LOGO) || frame.originatorExchange() != LoginRecovery.LOGOUT_EXCHANGE) return;
+        if (frame.routing() != FcHeader.R_CTL_ELS_REQUEST) return;
         Recall pair = new Recall(frame.destination(), frame.source());
-        forget(pair);
-        cancelTimeouts.put(pair, loop.schedule(FcTimeouts.EXCHANGE_LIFETIME, () -> forget(pair)));
+        Ended ended = pairs.get(pair);
+        if (frame.isElsRequest(Els.PLOGI) && ended != null) {
+            ended.laterLogin = frame.originatorExchange();
+        } else if (frame.isElsRequest(Els.LOGO) && frame.originatorExchange() == LoginRecovery.LOGOUT_EXCHANGE) {
+            forget(pair);
+            Ended fresh = new Ended(loop);
+            fresh.timeout.set(FcTimeouts.EXCHANGE_LIFETIME, () -> forget(pair));
+            pairs.put(pair, fresh);
+        }
     }
 
     /** Is shown each frame of the peer. */
     boolean bars(FcFrame frame) {
-        if (cancelTimeouts.isEmpty()) return false;
+        if (pairs.isEmpty()) return false;
         Recall pair = new Recall(frame.source(), frame.destination());
-        if (showsLogoutHasArrived(frame)) forget(pair);
-        return Recall.needsLogin(frame.routing()) && cancelTimeouts.containsKey(pair);
-    }
-
-    /** A port behind a gateway of release 1 may leave the LOGO unanswered, and then only a new login shows it. */
-    private static boolean showsLogoutHasArrived(FcFrame frame) {
-        if (frame.routing() != FcHeader.R_CTL_ELS_REPLY) return frame.isElsRequest(Els.PLOGI);
-        return frame.originatorExchange() == LoginRecovery.LOGOUT_EXCHANGE
-                || (frame.command() == Els.ACC && frame.payloadLength() >= ServiceParameters.LENGTH);
+        Ended ended = pairs.get(pair);
+        if (ended == null) return false;
+        int exchange = frame.originatorExchange();
+        if (frame.routing() == FcHeader.R_CTL_ELS_REPLY
+                && (exchange == LoginRecovery.LOGOUT_EXCHANGE || exchange == ended.laterLogin)) forget(pair);
+        return Recall.needsLogin(frame.routing());
     }
 
     private void forget(Recall pair) {
-        Runnable cancelTimeout = cancelTimeouts.remove(pair);
-        if (cancelTimeout != null) cancelTimeout.run();
+        Ended ended = pairs.remove(pair);
+        if (ended != null) ended.timeout.cancel();
     }
 
     void clear() {
-        List.copyOf(cancelTimeouts.keySet()).forEach(this::forget);
+        List.copyOf(pairs.keySet()).forEach(this::forget);
     }
 }

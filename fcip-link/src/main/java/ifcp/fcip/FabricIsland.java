@@ -3,20 +3,28 @@ package ifcp.fcip;
 import ifcp.core.Delimiter;
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
+import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
+import ifcp.core.FcHeader;
+import ifcp.core.FrameBuilder;
 import ifcp.core.LinkControl;
 import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
+import ifcp.core.io.Alarm;
 import ifcp.core.io.Countdown;
 import ifcp.core.io.Loop;
 import ifcp.fabric.PacedSink;
 import ifcp.fabric.PushBack;
 import io.netty.util.collection.LongObjectHashMap;
 import io.netty.util.collection.LongObjectMap;
+import java.time.Duration;
 
 /** Joins a link to the gateway's fabric. A frame from the peer passes only between two ports that have a route. */
 final class FabricIsland implements Island {
     private static final int MAX_WAITING_LOGINS = 1024;
+
+    private static final int R_CTL_NOP = 0x80;
+    private static final Duration BETWEEN_STAMPS = Duration.ofMillis(500);
 
     private record Inlet(LinkRoute route, PacedSink sink) {}
 
@@ -25,6 +33,7 @@ final class FabricIsland implements Island {
     private final FcipEntity.Admission admission;
     private final LongObjectMap<Inlet> inlets = new LongObjectHashMap<>();
     private final EndedLogins endedLogins;
+    private final Alarm nextStamp;
     private int waitingLogins;
 
     /** Counts the times that the link went down, so that no frame that waited is carried across a failure. */
@@ -35,6 +44,7 @@ final class FabricIsland implements Island {
         this.loop = loop;
         this.admission = admission;
         endedLogins = new EndedLogins(loop);
+        nextStamp = new Alarm(loop);
     }
 
     FcipLink link() {
@@ -76,6 +86,7 @@ final class FabricIsland implements Island {
 
     @Override
     public void send(FcFrame frame) {
+        if (isOnlyAStamp(frame)) return;
         Inlet inlet = inlets.get(keyOf(frame.destination(), frame.source()));
         if (inlet != null && frame.isElsRequest(Els.LOGO)) inlet.route().recallInbound();
         if (!Delimiter.areCarried(frame.sof(), frame.eof())) link.discards().count(DiscardReason.BAD_DELIMITER);
@@ -128,6 +139,21 @@ final class FabricIsland implements Island {
         generation++;
         endedLogins.clear();
         inlets.values().forEach(inlet -> inlet.route().tellDown(outage));
+    }
+
+    /** A link has no LTEST. If the peer's clock is the wrong one, only a frame from here can show it that. */
+    @Override
+    public void onStale(FcFrame frame) {
+        if (nextStamp.isSet() || isOnlyAStamp(frame)) return;
+        nextStamp.set(BETWEEN_STAMPS, () -> {});
+        link.send(FrameBuilder.request(
+                        R_CTL_NOP, FcHeader.TYPE_BASIC, FcAddress.FABRIC_CONTROLLER, FcAddress.FABRIC_CONTROLLER, 0)
+                .control(FcHeader.FIRST_SEQUENCE | FcHeader.LAST_SEQUENCE | FcHeader.END_SEQUENCE)
+                .build(new byte[0]));
+    }
+
+    private static boolean isOnlyAStamp(FcFrame frame) {
+        return frame.routing() == R_CTL_NOP && frame.destination() == FcAddress.FABRIC_CONTROLLER;
     }
 
     @Override

@@ -331,6 +331,7 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
         frame.setArrival(frame.arrival() - transit.overdraft(stamp, now));
         if (late == null) requireNonNull(island).send(frame);
         else discards.count(late);
+        if (late == DiscardReason.STALE) requireNonNull(island).onStale(frame);
     }
 
     /** Pushes back on the peer until the returned task is run once. */

@@ -1,5 +1,6 @@
 package ifcp.fcip;
 
+import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 
 /** The Fibre Channel side of a link: the FC Entity of RFC 3821. It is called on the links' loop. */
@@ -15,6 +16,9 @@ interface Island extends FrameSink {
     default void onUp() {}
 
     default void onDown(Outage outage) {}
+
+    /** A frame has been discarded for its age. */
+    default void onStale(FcFrame frame) {}
 
     /** Nothing listens at the peer's address. */
     default void onPeerAbsent() {}

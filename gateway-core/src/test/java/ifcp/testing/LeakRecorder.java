@@ -51,8 +51,8 @@ public final class LeakRecorder<T> extends ResourceLeakDetector<T> {
 
             @Override
             public boolean close(T tracked) {
-                OPEN.remove(tracker);
-                return tracker.close(tracked);
+                // One that has been listed is closed already.
+                return OPEN.remove(tracker) == null || tracker.close(tracked);
             }
         };
     }

@@ -37,6 +37,17 @@ class FrameAgeTest extends JoinedSites {
         assertThat(far.gateway.problems()).isEmpty();
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void theGatewayWithTheWrongClockHearsOfItToo(Way way) throws IsnsException {
+        join(way);
+        near.clockErrorSeconds = 3600;
+
+        sendEachHalfSecond(42);
+
+        assertThat(near.gateway.problems()).singleElement().asString().contains("are stale", "before it arrived");
+    }
+
     @Test
     void staleFramesAreForgottenWhenNoMoreCome() throws IsnsException {
         join(Way.LINK);

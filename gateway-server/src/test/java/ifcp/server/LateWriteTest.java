@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Once a port has been told that a login is over, or has lost it, nothing that it sent under that login arrives. */
 class LateWriteTest extends JoinedSites {
+    private static final String PRLO = "21100014 08000000 00*12";
     private static final String NO_DRAIN = "sessions: {drainTime: 0s}\n";
 
     /** The ways in which the gateway chooses the moment. */
@@ -31,7 +32,9 @@ class LateWriteTest extends JoinedSites {
     enum Loss {
         FABRIC_LOGIN_AGAIN,
         FABRIC_LOGOUT,
-        PORT_LOGOUT
+        PORT_LOGOUT,
+        PORT_LOGIN_AGAIN,
+        PROCESS_LOGOUT
     }
 
     static Stream<Arguments> tellings() {
@@ -112,6 +115,8 @@ class LateWriteTest extends JoinedSites {
             case FABRIC_LOGIN_AGAIN -> host.send(Frames.request("fffffe", "000000", 1, Frames.login("04", "05")));
             case FABRIC_LOGOUT ->
                 host.send(Frames.request("fffffe", host.id, 1, "05000000 00" + host.id + Frames.name("05")));
+            case PORT_LOGIN_AGAIN -> host.send(Frames.request(there, host.id, 1, Frames.login("03", "05")));
+            case PROCESS_LOGOUT -> host.send(Frames.request(there, host.id, 1, PRLO));
             case PORT_LOGOUT ->
                 host.send(Frames.request(there, host.id, 1, "05000000 00" + host.id + Frames.name("05")));
         }
@@ -123,6 +128,23 @@ class LateWriteTest extends JoinedSites {
                         .mapToLong(Long::longValue)
                         .sum())
                 .isEqualTo(56 - scsiFrames(disk));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"SESSION, true", "SESSION, false", "LINK, true", "LINK, false"})
+    void aDiskThatEndsTheLoginByPlogiOrPrloGetsNothingMoreOfIt(Way way, boolean plogi) throws IsnsException {
+        join(way);
+        fabric.network.limit(WAN, 1_000_000);
+        write(25);
+
+        disk.send(Frames.request(back, disk.id, 9, plogi ? Frames.login("03", "09") : PRLO));
+        advanceUntil(this::hostIsTold);
+        host.send(Frames.reply(there, host.id, 9, plogi ? Frames.login("02", "05") : "02100014 08000100 00*12"));
+
+        assertNothingMoreArrives();
+        write(1);
+        time.advanceSeconds(1);
+        assertThat(scsiFrames(disk)).as("what the host sends after its accept").isEqualTo(2);
     }
 
     @Test

@@ -81,7 +81,7 @@ class SimulationTest {
             STALE @ TransitLimit @ inFlight > limit || @ false ||
             WRONG_EXCHANGE @ InitiatorProxy @ frame.setResponderExchange(real); @ ;
             FALSE_STATUS @ TargetProxy @ command.setResponderExchange(lastTag); @ initiator.send(ifcp.core.FrameBuilder.replyTo(command).routing(7).build(new byte[24]));
-            LATE_FRAME @ Nexus @ unansweredLogout != NONE && @ false &&
+            LATE_FRAME @ Nexus @ othersLogout != NONE && @ false &&
             LATE_WRITE @ Nexus @ atMost.isPositive() ? @ false ?
             ADDRESS_CHANGED @ AddressBook @ saved.portIds(), this @ Map.of(), this
             NOT_RECONNECTED @ LoginRecovery @ promptOwed = true; @ promptOwed = false;

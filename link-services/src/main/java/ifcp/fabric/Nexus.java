@@ -34,9 +34,15 @@ public final class Nexus {
     private final LoginAttempt othersLogin;
     private final Fence fence;
     private @Nullable Route route;
-    // While a LOGO is unanswered, whatever its recipient sends still belongs to the old login. These hold its OX_ID.
-    private int ownLogout = NONE;
+    // Until a request that ends the login is answered, whatever its recipient sends still belongs to the old login.
+    // These hold the OX_ID of such a request of the local port, and of a LOGO to it.
+    private int ownEnding = NONE;
+    private long ownEndingAt;
     private int othersLogout = NONE;
+    /** That of the other port's PRLO, which takes effect when the local port accepts it. */
+    private int othersProcessLogout = NONE;
+
+    private boolean loggedIn;
     /** Whether the login is over although the local port may not know it, as no PLOGI has been accepted since. */
     private boolean loggedOut;
 
@@ -74,18 +80,40 @@ public final class Nexus {
             ownLogin.onSent(frame);
             // The port has given up the old login by itself, and a LOGO would now end the new one.
             logoutOwed = false;
-        } else if (frame.isElsRequest(Els.LOGO)) {
-            ownLogout = frame.originatorExchange();
-            endExchanges();
+            if (loggedIn) onOwnEnding(frame);
+        } else if (frame.isElsRequest(Els.LOGO) || (loggedIn && endsScsiLogin(frame))) {
+            onOwnEnding(frame);
         } else if (loggedOut && presumesLogin(frame)) {
             remind();
         }
         return answersUs;
     }
 
+    private void onOwnEnding(FcFrame request) {
+        ownEnding = request.originatorExchange();
+        ownEndingAt = local.loop().nanoTime();
+        endExchanges();
+    }
+
+    /** A PRLO whose first page is for FCP, or for every protocol. */
+    private static boolean endsScsiLogin(FcFrame frame) {
+        return frame.isElsRequest(Els.PRLO)
+                && frame.payloadLength() > 4
+                && (frame.payloadByte(4) == FcHeader.TYPE_FCP || frame.payloadByte(4) == 0);
+    }
+
+    /** Is shown a link service reply for the local port, ahead of the held data that a refusal may set going again. */
+    public void onReplyArriving(FcFrame reply) {
+        if (reply.routing() == FcHeader.R_CTL_ELS_REPLY && reply.originatorExchange() == ownEnding) ownEnding = NONE;
+    }
+
+    private boolean awaitsEnding() {
+        return ownEnding != NONE && local.loop().nanoTime() - ownEndingAt < FcTimeouts.EXCHANGE_LIFETIME.toNanos();
+    }
+
     /** A route asks this last, for a frame of the local port that it could carry. One that is not admitted has been counted. */
     public boolean admits(FcFrame frame, Discards discards) {
-        DiscardReason objection = objectionTo(frame, othersLogout);
+        DiscardReason objection = objectionTo(frame, othersLogout != NONE && presumesLogin(frame));
         if (objection != null) local.refuse(frame, objection, discards);
         else (frame.has(FcHeader.FROM_RESPONDER) ? othersCommands : ownCommands).follow(frame);
         return objection == null;
@@ -94,14 +122,18 @@ public final class Nexus {
     /** Returns why a frame for the local port must not reach it, or null. */
     @Nullable
     DiscardReason onInbound(FcFrame frame) {
-        DiscardReason objection = objectionTo(frame, ownLogout);
+        DiscardReason objection = objectionTo(frame, awaitsEnding() && Recall.needsLogin(frame.routing()));
         if (objection != null) return objection;
         (frame.has(FcHeader.FROM_RESPONDER) ? ownCommands : othersCommands).follow(frame);
         if (frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
-            if (frame.originatorExchange() == ownLogout) ownLogout = NONE;
+            onReplyArriving(frame);
             if (ownLogin.isAnsweredBy(frame) && frame.command() == Els.ACC) onLoggedIn();
         } else if (frame.isElsRequest(Els.PLOGI)) {
             othersLogin.onSent(frame);
+            if (loggedIn) recallInbound();
+        } else if (endsScsiLogin(frame)) {
+            othersProcessLogout = frame.originatorExchange();
+            recallInbound();
         } else if (frame.isElsRequest(Els.LOGO)) {
             endLogin(frame.originatorExchange());
             toldAt = local.loop().nanoTime();
@@ -109,13 +141,17 @@ public final class Nexus {
         return null;
     }
 
-    private @Nullable DiscardReason objectionTo(FcFrame frame, int unansweredLogout) {
-        if (unansweredLogout != NONE && presumesLogin(frame)) return DiscardReason.LOGIN_ENDED;
+    private @Nullable DiscardReason objectionTo(FcFrame frame, boolean ofEndedLogin) {
+        if (ofEndedLogin) return DiscardReason.LOGIN_ENDED;
         return (draining || local.isLeaving()) && OpenCommands.isCommand(frame) ? DiscardReason.DRAINING : null;
     }
 
     private boolean onLocalReply(FcFrame reply) {
         if (reply.originatorExchange() == othersLogout && !logoutOwed) othersLogout = NONE;
+        if (reply.originatorExchange() == othersProcessLogout) {
+            othersProcessLogout = NONE;
+            if (reply.command() == Els.ACC) endExchanges();
+        }
         if (othersLogin.isAnsweredBy(reply) && reply.command() == Els.ACC) {
             // By accepting, the port has ended whatever login stood before.
             if (route != null) route.recall();
@@ -129,9 +165,10 @@ public final class Nexus {
     private void onLoggedIn() {
         ownLogin.onLoggedIn();
         othersLogin.onLoggedIn();
+        loggedIn = true;
         loggedOut = false;
         logoutOwed = false;
-        ownLogout = NONE;
+        ownEnding = NONE;
         othersLogout = NONE;
         ownCommands.clear();
         othersCommands.clear();
@@ -171,6 +208,7 @@ public final class Nexus {
     }
 
     private void endLogin(int logoutExchange) {
+        loggedIn = false;
         loggedOut = true;
         othersLogout = logoutExchange;
         endExchanges();
@@ -180,6 +218,10 @@ public final class Nexus {
         ownCommands.clear();
         othersCommands.clear();
         if (route != null) route.recall();
+        recallInbound();
+    }
+
+    private void recallInbound() {
         local.device().recall(new Recall(address, local.portId()));
     }
 
@@ -188,7 +230,9 @@ public final class Nexus {
         endExchanges();
         ownLogin.abandon();
         othersLogin.abandon();
-        ownLogout = NONE;
+        loggedIn = false;
+        ownEnding = NONE;
+        othersProcessLogout = NONE;
         draining = false;
     }
 

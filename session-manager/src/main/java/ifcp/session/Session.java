@@ -280,6 +280,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             return;
         }
         if (lease != null && Recall.needsLogin(frame.routing())) lease.onStamp(encapsulated.timeStamp());
+        if (writes != null) nexus.onReplyArriving(frame);
         if (writes != null && !writes.fromPeer(frame, encapsulated.has(EncapsulatedFrame.TAGGED))) return;
         if (LinkServiceRelay.isLinkService(frame)) {
             if (echo != null && echo.takes(frame)) return;
