@@ -110,7 +110,7 @@ public final class PeerBacklog {
     }
 
     long leastWindow() {
-        return (long) (transit.ipTovNanos() * DrainRate.LEAST_BYTES_PER_NANO / IP_TOV_DIVISOR);
+        return (long) (horizon * DrainRate.LEAST_BYTES_PER_NANO);
     }
 
     /** How long a frame should wait at most, in nanoseconds. */
