@@ -190,8 +190,9 @@ final class LinkRoute implements Route.Remote {
 
         if (frame.command() == Els.ACC) loggedIn = true;
         // The far gateway rejects so while iSNS has not told it of our port, and that is worth another try.
-        if (frame.command() == Els.ACC
-                || !Arrays.equals(frame.payload(), Els.rejectPayload(RejectReason.INVALID_PORT_NAME))) recovery.stop();
+        boolean unknownPort = Arrays.equals(frame.payload(), Els.rejectPayload(RejectReason.INVALID_PORT_NAME));
+        boolean crossed = ownLogin != NO_LOGIN && peersLogin != NO_LOGIN;
+        if (loggedIn || !(unknownPort || crossed)) recovery.stop();
         return true;
     }
 

@@ -5,6 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 class LoginRecoveryTest extends PeerFixture {
+    @Override
+    Site startSite() {
+        return fabric.site(1, "sessions: {livenessInterval: 0s}");
+    }
+
     private void failToLogIn() {
         device.subscribe();
         fabric.network.silence(peer.portal);
@@ -39,6 +44,20 @@ class LoginRecoveryTest extends PeerFixture {
 
         assertThat(peer.accepted).isEmpty();
         assertThat(device.take()).isEmpty();
+    }
+
+    @Test
+    void aLostPlogiIsFollowedUpThoughThePortHasRejectedOneThatCrossedIt() {
+        sendLogin(ALIAS);
+        ScriptedPeer.Connection connection = peer.accepted.remove();
+        answerBind(connection, "00000001", 0);
+        connection.send("00", ScriptedPeer.SPECIAL, Frames.request(LOCAL, REMOTE, 0x11, Frames.login("03", "09")));
+        device.send(Frames.reply(ALIAS, LOCAL, 0x11, Frames.rejection("0e00")));
+        device.take();
+
+        time.advanceSeconds(26);
+
+        assertThat(device.take()).contains(LOGOUT);
     }
 
     @Test

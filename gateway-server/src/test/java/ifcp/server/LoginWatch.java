@@ -65,8 +65,15 @@ final class LoginWatch {
         });
     }
 
-    /** A port that was told gets no allowance. One that lost its login gets only what the network already had. */
-    void onDelivery(Login login, Supplier<String> what) {
+    /**
+     * A port that was told gets no allowance. One that lost its login gets only what the network already had.
+     *
+     * @param lastLoginWordAt when a PLOGI or the answer to a LOGO had last reached the gateway ahead of the frame
+     */
+    void onDelivery(Login login, long lastLoginWordAt, Supplier<String> what) {
+        // The frame was still in the paused device, which spoke of the login first. A real adapter would have withdrawn
+        // it.
+        if (lastLoginWordAt >= login.toldAt) return;
         boolean calm = now() - troubleUntil > AFTER_TROUBLE;
         if (firstLate != null) return;
         if (now() > login.toldAt) firstLate = "its sender was told at " + Duration.ofNanos(login.toldAt);

@@ -4,6 +4,7 @@ import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcHeader;
 import ifcp.core.Wwn;
+import ifcp.fabric.LoginRecovery;
 import ifcp.testing.VirtualTime;
 import ifcp.time.TimeBase;
 import io.netty.buffer.ByteBuf;
@@ -38,7 +39,12 @@ final class Referee {
     private record Sent(Wwn from, Wwn meant, int length, LoginWatch.Login login) {}
 
     /** How things stood when a frame reached its gateway, which may be after a pause. */
-    private record Entry(SimulatedSite site, long stamp, long at, List<Wwn> forbidden) {}
+    private record Entry(SimulatedSite site, long stamp, long at, List<Wwn> forbidden, long lastLoginWordAt) {}
+
+    private record Way(SimulatedSite site, int source, int destination) {}
+
+    /** When a PLOGI or the answer to a gateway's LOGO last came that way. */
+    private final Map<Way, Long> loginWords = new HashMap<>();
 
     final LoginWatch logins;
 
@@ -109,6 +115,7 @@ final class Referee {
     /** Is shown each frame that a site's ports receive. */
     void onEntry(SimulatedSite site, ByteBuf buffer, int start) {
         int payload = start + FcHeader.LENGTH;
+        Way way = new Way(site, buffer.getUnsignedMedium(start + 5), buffer.getUnsignedMedium(start + 1));
         if (buffer.getByte(start + 8) == SimulatedDevice.DATA_TYPE) {
             int serial = buffer.getInt(payload);
             Wwn from = sent.get(serial).from();
@@ -116,10 +123,15 @@ final class Referee {
             for (Wwn other : ports) {
                 if (mustForbid(site, from, other)) forbidden.add(other);
             }
-            entries.set(serial, new Entry(site, site.time.now(), now(), forbidden));
+            entries.set(
+                    serial, new Entry(site, site.time.now(), now(), forbidden, loginWords.getOrDefault(way, NEVER)));
         } else if (buffer.getUnsignedMedium(start + 1) == FcAddress.F_PORT_SERVER) {
             Wwn name = new Wwn(buffer.getLong(payload + (buffer.getByte(payload) == Els.LOGO ? 8 : 20)));
             logins.onLossKnown(site, name::equals);
+        } else if (buffer.getByte(start) == FcHeader.R_CTL_ELS_REQUEST
+                ? buffer.getByte(payload) == Els.PLOGI
+                : buffer.getUnsignedShort(start + 16) == LoginRecovery.LOGOUT_EXCHANGE) {
+            loginWords.put(way, now());
         }
     }
 
@@ -180,7 +192,8 @@ final class Referee {
                                 <= SimulatedSite.IP_TOV.plusMillis(10).toNanos(),
                 Violation.Kind.STALE,
                 what);
-        if (frame.login() != null && !stepped && real - seeming < CLOCK_ERROR) logins.onDelivery(frame.login(), what);
+        if (frame.login() != null && !stepped && real - seeming < CLOCK_ERROR)
+            logins.onDelivery(frame.login(), entry.lastLoginWordAt(), what);
         history = 31 * history + serial + now();
     }
 

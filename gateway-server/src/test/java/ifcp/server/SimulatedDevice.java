@@ -54,6 +54,8 @@ final class SimulatedDevice {
         }
 
         void logIn() {
+            // A port that sends PLOGI has given up its exchanges with the other.
+            if (login != null) scsi.onLoggedOut(address);
             endLogin(false);
             exchange = request(address, identity.asNPort(Els.PLOGI));
             timer.set(FcTimeouts.EXCHANGE_LIFETIME, () -> onFailure(Duration.ZERO));

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.FcFrame;
 import ifcp.core.FrameBuilder;
+import ifcp.core.Wwn;
 import ifcp.isns.codec.IsnsException;
 import ifcp.testing.Hex;
 import java.time.Duration;
@@ -120,6 +121,25 @@ class SlowLinkTest extends JoinedSites {
         time.advanceSeconds(30);
 
         assertThat(received()).isEqualTo(1500 + 39 * 100);
+    }
+
+    @Test
+    void aPathThatHasBecomeLongDoesNotPauseASenderForGood() throws IsnsException {
+        join(Way.SESSION);
+        connect(3, 1, false);
+        fabric.network.slowDown(WAN, Duration.ofMillis(1400));
+        senders.getFirst().send(100);
+        senders.get(1).send(100);
+
+        // The third keeps its connection busy, and pings from the first one's port keep that one's.
+        for (int half = 0; half < 40; half++) {
+            senders.getLast().send(1);
+            near.gateway.echo(Wwn.parse(Frames.name("10")), Wwn.parse(Frames.name("13")));
+            time.advanceMillis(500);
+        }
+        time.advanceSeconds(2);
+
+        assertThat(received()).isEqualTo(240);
     }
 
     @Test

@@ -82,7 +82,12 @@ public final class LoginRecovery {
         stepAfter(RETRY);
     }
 
-    /** One of the two ports has answered the other, or one is gone. */
+    /** The reject of one of two crossed PLOGIs settles nothing, since the other may still be lost. */
+    public void onLoginAnswered() {
+        if (nexus.isLoggedIn() || !nexus.isLoginUnderWay()) stop();
+    }
+
+    /** The ports have settled their login, or one is gone. */
     public void stop() {
         wanted = false;
         promptOwed = false;

@@ -262,6 +262,10 @@ public final class Nexus {
         return !ownCommands.isEmpty();
     }
 
+    boolean isLoggedIn() {
+        return loggedIn;
+    }
+
     boolean isLoginUnderWay() {
         return ownLogin.isUnderWay() || othersLogin.isUnderWay();
     }

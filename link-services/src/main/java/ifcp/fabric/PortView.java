@@ -123,6 +123,12 @@ final class PortView implements ViewListener {
 
     @Override
     public void onHidden(Wwn portName) {
+        hide(portName);
+        // Its own view may have been told already, and then been shown this port again by an older answer to ours.
+        fabric.login(portName).ifPresent(neighbour -> neighbour.view().hide(port.portName()));
+    }
+
+    private void hide(Wwn portName) {
         Peer gone = peers.remove(portName);
         if (gone != null) removeRoute(gone);
         fabric.descriptors().release(port.portName(), portName);

@@ -201,7 +201,7 @@ final class PortPair implements Route.Remote {
     }
 
     void onLoginAnswered() {
-        recovery.stop();
+        recovery.onLoginAnswered();
     }
 
     Optional<TcpStatistics> statistics() {

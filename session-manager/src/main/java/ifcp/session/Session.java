@@ -188,7 +188,10 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, discards);
         } else if (writes != null
                 && !linkServices.hasEverLoggedIn()
-                && (frame.type() == FcHeader.TYPE_FCP || frame.routing() == FcHeader.R_CTL_ABTS)) {
+                && (frame.type() == FcHeader.TYPE_FCP
+                        || frame.routing() == FcHeader.R_CTL_ABTS
+                        || frame.isElsRequest(Els.REC)
+                        || frame.isElsRequest(Els.RRQ))) {
             // It belongs to an earlier session, and may hold a tag that this one does not know.
             local.refuse(frame, DiscardReason.NO_SESSION, discards);
         } else if (nexus.admits(frame, discards)) {

@@ -36,6 +36,7 @@ final class SendFlow {
     private long counted;
     private long progressAt;
     private long peerFullAt;
+    private long laggingSince;
     private int kernelShare;
     private boolean busy;
     private boolean lagging;
@@ -128,7 +129,11 @@ final class SendFlow {
         boolean late = !stalled && now - oldest > 2 * horizon;
         if (late) ownRate.forgetBest();
         if (late && !peerIsSlow) peer.onLate();
-        setLagging(late && !peerIsSlow && (lagging || peer.crowdsOut(counted, now)));
+        // It lags until what it had is gone. On a path that has become long, even its later control messages would be
+        // late.
+        boolean stillLags = lagging && oldest - laggingSince <= 0;
+        if (!stillLags) laggingSince = now;
+        setLagging(late && !peerIsSlow && (stillLags || peer.crowdsOut(counted, now)));
         if (drained > 0) peer.update(drained, now);
         sizeKernelShare();
     }
@@ -151,16 +156,17 @@ final class SendFlow {
         lagging = lags;
     }
 
+    /** Nobody looks at a flow that rests, so it must hold nobody up. */
     private void rest() {
+        stalled = false;
+        setLagging(false);
         if (busy) peer.countBusy(-1);
         busy = false;
     }
 
     void close() {
         closed = true;
-        stalled = false;
         recount();
-        setLagging(false);
         rest();
     }
 }
