@@ -21,6 +21,10 @@ import org.junit.jupiter.api.Assumptions;
 
 /** What a test needs from outside the project. It is skipped without that, or fails when {@code CI=true}. */
 public final class Outside {
+    private static final boolean CI = "true".equals(System.getenv("CI"));
+    /** Whether the slow checks run too, which an everyday run leaves out. */
+    public static final boolean THOROUGH = CI || Boolean.getBoolean("ifcp.thorough");
+
     public static final Path PROJECT = Path.of(System.getProperty("ifcp.root"));
 
     /** An ordinary user's path often lacks the last two. */
@@ -108,7 +112,7 @@ public final class Outside {
     }
 
     public static void require(boolean present, String reason) {
-        if (!present && "true".equals(System.getenv("CI"))) throw new AssertionError(reason);
+        if (!present && CI) throw new AssertionError(reason);
         Assumptions.assumeTrue(present, reason);
     }
 
@@ -141,6 +145,10 @@ public final class Outside {
             process.destroy();
             Files.delete(log);
         }
+    }
+
+    public static void requireThoroughRun() {
+        Assumptions.assumeTrue(THOROUGH, "is slow, and runs with -Difcp.thorough=true or CI=true");
     }
 
     /** A TCP port of loopback that was free a moment ago, and that no recent call has returned. */

@@ -99,7 +99,7 @@ class IsnsDurabilityIT {
         Random random = new Random(4);
         start();
         api = Http.of(admin, directory.resolve("data"));
-        for (int round = 0, next = 1; round < 8; round++) {
+        for (int round = 0, next = 1; round < (Outside.THOROUGH ? 8 : 2); round++) {
             Semaphore progress = new Semaphore(0);
             int first = next;
             CompletableFuture<Integer> writer =

@@ -18,6 +18,7 @@ class PackagesIT {
 
     @BeforeAll
     static void build() throws Exception {
+        Outside.requireThoroughRun();
         List.of("dpkg", "dpkg-deb", "env").forEach(Outside::program);
         Outside.Run built = Outside.run("bin/package", directory.toString());
         assertThat(built.status()).as(built.output()).isZero();

@@ -3,6 +3,7 @@ package ifcp.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.server.RecoveryLedger.Result;
+import ifcp.testing.Outside;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.concurrent.TimeUnit;
@@ -13,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class RecoverySimulationTest {
-    private static final long USUAL_SEEDS = "true".equals(System.getenv("CI")) ? 5000 : 100;
+    private static final long USUAL_SEEDS = Outside.THOROUGH ? 5000 : 100;
 
     /** -Difcp.seeds=N runs that many, from -Difcp.seed or 1. The second alone runs one. */
     @Test
@@ -61,6 +62,7 @@ class RecoverySimulationTest {
             """)
     void aPlantedBugIsCaught(String promise, String file, String right, String wrong, @TempDir Path directory)
             throws Exception {
+        Outside.requireThoroughRun();
         Object caught = new PlantedBug(file, right, wrong, directory)
                 .loadClass(RecoverySimulation.class.getName())
                 .getMethod("breaks", String.class, long.class)

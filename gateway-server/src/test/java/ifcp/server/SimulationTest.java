@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ifcp.testing.LeakRecorder;
+import ifcp.testing.Outside;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
@@ -24,7 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.slf4j.LoggerFactory;
 
 class SimulationTest {
-    private static final boolean CI = "true".equals(System.getenv("CI"));
+
     private static final Logger PRODUCT = (Logger) LoggerFactory.getLogger("ifcp");
 
     /** The faults and the planted bugs make the product log errors, which are none of this run's. */
@@ -50,7 +51,7 @@ class SimulationTest {
     @Timeout(value = 1, unit = TimeUnit.DAYS)
     void nothingIsMisdeliveredOrLeakedAndEverythingReconnects() throws Exception {
         long first = Long.getLong("ifcp.seed", 1);
-        long usual = CI ? 300 : 20;
+        long usual = Outside.THOROUGH ? 300 : 20;
         long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? usual : 1);
         List<Simulation.Outcome> runs = onOwnThread(() ->
                 LongStream.range(first, first + seeds).mapToObj(Simulation::run).toList());
@@ -91,6 +92,7 @@ class SimulationTest {
             """)
     void aPlantedBugIsCaught(String kind, String file, String right, String wrong, @TempDir Path directory)
             throws Exception {
+        Outside.requireThoroughRun();
         PlantedBug product = new PlantedBug(file, right, wrong, directory);
         Set<String> found = new TreeSet<>();
 
