@@ -104,6 +104,9 @@ public final class LoginRecovery {
         } else if (nexus.isLoginUnderWay()) {
             // A LOGO would end the login that the other port is about to get.
             stepAfter(RETRY);
+        } else if (nexus.takeUseOfLogin()) {
+            // Its second PLOGI was lost, and its writes under the first login could land after a LOGO.
+            stepAfter(UNANSWERED);
         } else {
             prompt();
         }

@@ -50,6 +50,7 @@ public final class Nexus {
     private boolean awaitingOurLogoutReply;
     private long toldAt;
     private boolean draining;
+    private boolean hasUsedLogin;
 
     Nexus(LocalPort local, int address, Wwn otherName) {
         this.local = local;
@@ -80,8 +81,12 @@ public final class Nexus {
             ownLogin.onSent(frame);
             // The port has given up the old login by itself, and a LOGO would now end the new one.
             logoutOwed = false;
+            hasUsedLogin = false;
             if (loggedIn) onOwnEnding(frame);
-        } else if (frame.isElsRequest(Els.LOGO) || (loggedIn && endsScsiLogin(frame))) {
+        } else if (frame.isElsRequest(Els.LOGO)) {
+            loggedIn = false;
+            onOwnEnding(frame);
+        } else if (loggedIn && endsScsiLogin(frame)) {
             onOwnEnding(frame);
         } else if (loggedOut && presumesLogin(frame)) {
             remind();
@@ -114,6 +119,7 @@ public final class Nexus {
     /** A route asks this last, for a frame of the local port that it could carry. One that is not admitted has been counted. */
     public boolean admits(FcFrame frame, Discards discards) {
         DiscardReason objection = objectionTo(frame, othersLogout != NONE && presumesLogin(frame));
+        hasUsedLogin |= loggedIn && presumesLogin(frame);
         if (objection != null) local.refuse(frame, objection, discards);
         else (frame.has(FcHeader.FROM_RESPONDER) ? othersCommands : ownCommands).follow(frame);
         return objection == null;
@@ -264,6 +270,13 @@ public final class Nexus {
 
     boolean isLoggedIn() {
         return loggedIn;
+    }
+
+    /** Whether the local port has gone on with a login that still stands, since its last PLOGI or the last call. */
+    boolean takeUseOfLogin() {
+        boolean used = hasUsedLogin && loggedIn;
+        hasUsedLogin = false;
+        return used;
     }
 
     boolean isLoginUnderWay() {

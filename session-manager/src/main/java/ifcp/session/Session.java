@@ -195,10 +195,15 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             // It belongs to an earlier session, and may hold a tag that this one does not know.
             local.refuse(frame, DiscardReason.NO_SESSION, discards);
         } else if (nexus.admits(frame, discards)) {
-            if (Recall.needsLogin(frame.routing())) lastLoginFrameAt = arrival;
+            if (renewsLease(frame)) lastLoginFrameAt = arrival;
             if (writes == null) relay(frame);
             else accelerate(writes, frame);
         }
+    }
+
+    /** By REC a host shows that it still wants a write, also after a PLOGI that has ended its gateway's renewals. */
+    private static boolean renewsLease(FcFrame frame) {
+        return Recall.needsLogin(frame.routing()) || frame.isElsRequest(Els.REC);
     }
 
     private void accelerate(WriteAcceleration through, FcFrame frame) {
@@ -282,7 +287,7 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
             discards.count(DiscardReason.WRONG_ADDRESS);
             return;
         }
-        if (lease != null && Recall.needsLogin(frame.routing())) lease.onStamp(encapsulated.timeStamp());
+        if (lease != null && renewsLease(frame)) lease.onStamp(encapsulated.timeStamp());
         if (writes != null) nexus.onReplyArriving(frame);
         if (writes != null && !writes.fromPeer(frame, encapsulated.has(EncapsulatedFrame.TAGGED))) return;
         if (LinkServiceRelay.isLinkService(frame)) {
