@@ -2,6 +2,7 @@ package ifcp.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.Wwn;
 import org.junit.jupiter.api.Test;
 
 class LoginRecoveryTest extends PeerFixture {
@@ -58,6 +59,19 @@ class LoginRecoveryTest extends PeerFixture {
         time.advanceSeconds(26);
 
         assertThat(device.take()).contains(LOGOUT);
+    }
+
+    @Test
+    void otherFramesDoNotCrowdOutAPlogiWhileThePathIsTried() {
+        device.subscribe();
+        fabric.network.silence(peer.portal);
+        site.gateway.echo(Wwn.parse(Frames.name("05")), Wwn.parse(Frames.name("09")));
+        for (int i = 0; i < 20; i++) device.send(Frames.data(ALIAS, LOCAL, "ab*4"));
+
+        sendLogin(ALIAS);
+        time.advanceSeconds(5);
+
+        assertThat(device.take()).containsExactly(Frames.reply(LOCAL, ALIAS, 0x10, Frames.rejection("0929")));
     }
 
     @Test

@@ -77,7 +77,11 @@ final class SessionOpening implements IfcpConnection.Owner {
     }
 
     void hold(FcFrame frame) {
-        if (held.size() < MAX_HELD) held.add(frame.copy());
+        boolean fits = held.size() < MAX_HELD
+                || (frame.isElsRequest(Els.PLOGI)
+                        && held.stream().noneMatch(waiting -> waiting.isElsRequest(Els.PLOGI)));
+        // A PLOGI that other frames had crowded out would never be answered.
+        if (fits) held.add(frame.copy());
         else local.refuse(frame, DiscardReason.SESSION_QUEUE_FULL, record.discards());
     }
 
