@@ -163,7 +163,8 @@ final class PortPair implements Route.Remote {
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
-        nexus.liftFence();
+        // The peer's own CBIND proves nothing, since it may be older than the session that it displaces.
+        if (!asResponder) nexus.liftFence();
         lastFailure = null;
         recovery.onPathOpened();
         if (held.stream().anyMatch(frame -> frame.isElsRequest(Els.PLOGI))) recovery.onLocalLogin();

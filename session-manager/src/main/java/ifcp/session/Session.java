@@ -312,6 +312,8 @@ final class Session implements IfcpConnection.Owner, LinkServiceRelay.Session {
     }
 
     private @Nullable DiscardReason judge(long stamp, long now) {
+        // The peer uses this session, so it has dropped the one before.
+        if (nexus.isFenced()) nexus.liftFence();
         record.onStamp(stamp, now);
         return transit.verdict(stamp, now);
     }
