@@ -89,8 +89,11 @@ final class Contacts implements Database.Observer {
     void heardFrom(Key entity, IsnsConnection connection) {
         Contact contact = contacts.get(entity);
         if (contact == null) return;
+        boolean isNew = contact.connection != connection;
         contact.connection = connection;
         contact.renew();
+        // Later, so that the response to this message goes first.
+        if (isNew) loop.execute(contact.notifications::onNewConnection);
     }
 
     boolean isConnected(Key entity) {

@@ -53,6 +53,13 @@ final class Courier {
         else if (!active) attempt();
     }
 
+    /** The entity is back, as after a restart, so what waits for it goes now and not at the next retry. */
+    void onNewConnection() {
+        if (waiting.isEmpty() || connection != null) return;
+        retry.cancel();
+        attempt();
+    }
+
     void onClosed(IsnsConnection closed, String cause) {
         if (closed != connection) return;
         connection = null;

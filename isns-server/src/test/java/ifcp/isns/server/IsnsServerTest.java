@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -325,6 +326,21 @@ class IsnsServerTest extends ServerFixture {
         calls.getFirst().send("0001 8008 0014 8c00 0001 0000" + OK + port(1));
         time.advanceSeconds(60);
         assertThat(calls).singleElement().extracting(RawPeer::closeCause).isEqualTo("closed by the peer");
+    }
+
+    @Test
+    void aSubscriberThatReturnsIsNotifiedAtOnce() {
+        subscribe();
+        network.resetAllOf(InetAddress.ofLiteral("127.0.0.1"));
+        time.settle();
+        ask(two, "0001", registration(2, port(3)));
+        time.advanceSeconds(4);
+
+        RawPeer restarted = RawPeer.connect(time, network, "127.0.0.1", ADDRESS);
+        restarted.send("0001 0002 0028 8c00 0077 0000" + port(1) + ANY_PORT + DELIMITER + ANY_PORT);
+        time.settle();
+
+        assertThat(restarted.take()).startsWith("00018002").endsWith(notification(1, "08", 3));
     }
 
     @Test
