@@ -25,7 +25,11 @@ import org.slf4j.LoggerFactory;
 public final class Simulation {
     private static final int FAULTY_SECONDS = 120;
 
-    /** Enough for a poll of the time server, a login that timed out, and the last idle connection. */
+    /** A gateway believes a jump of its only time server, also back to the right time, at the third poll. */
+    private static final int POLLS_TO_AGREE = 3;
+
+    private static final int POLL_SECONDS = 64;
+    /** Enough for a login that timed out, and the last idle connection. */
     private static final int RECOVERY_SECONDS = 180;
 
     private final SplittableRandom random;
@@ -133,6 +137,7 @@ public final class Simulation {
         while (!disturbed.isEmpty()) talkFor(Duration.ofSeconds(2), true);
         fabric.network.stopDamaging();
         note("the faults are over");
+        for (int poll = 0; poll < POLLS_TO_AGREE && clocksDiffer(); poll++) fabric.time.advanceSeconds(POLL_SECONDS);
         fabric.time.advanceSeconds(RECOVERY_SECONDS);
         talkFor(Duration.ofSeconds(2), false);
         checkReconnected();
@@ -161,9 +166,12 @@ public final class Simulation {
     /** A frame's lifetime is bounded only while they do. */
     private boolean clocksHaveAgreed() {
         Duration now = fabric.time.elapsed();
-        if (sites.stream().anyMatch(site -> Math.abs(site.clockError()) > SimulatedSite.IP_TOV.toNanos() / 10))
-            clocksDifferedAt = now;
+        if (clocksDiffer()) clocksDifferedAt = now;
         return now.minus(clocksDifferedAt).compareTo(FcTimeouts.EXCHANGE_LIFETIME) > 0;
+    }
+
+    private boolean clocksDiffer() {
+        return sites.stream().anyMatch(site -> Math.abs(site.clockError()) > SimulatedSite.IP_TOV.toNanos() / 10);
     }
 
     private void causeFault() {
