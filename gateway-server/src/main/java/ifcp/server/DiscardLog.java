@@ -29,8 +29,8 @@ final class DiscardLog {
     }
 
     void stop() {
+        if (alarm.isSet()) report();
         alarm.cancel();
-        report();
     }
 
     private void report() {

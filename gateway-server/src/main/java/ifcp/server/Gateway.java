@@ -317,6 +317,11 @@ final class Gateway {
         return problems;
     }
 
+    /** Reports the discards so far, and no later ones. */
+    void endDiscardReports() {
+        CompletableFuture.runAsync(discardLog::stop, loop).join();
+    }
+
     /** The longest that {@link #stop} takes. */
     Duration stopTime() {
         return config.sessions().drainTime().plus(transit.frameLifetime()).plus(STOP_TIMEOUT);

@@ -22,6 +22,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -39,6 +40,7 @@ final class TrialSites {
 
     private final Resources resources;
     private final Path directory;
+    private final List<Gateway> started = new ArrayList<>();
 
     TrialSites(Resources resources) throws IOException {
         this.resources = resources;
@@ -135,6 +137,8 @@ final class TrialSites {
 
     private RunningGateway start(GatewayConfig config) throws IOException, InterruptedException {
         RunningGateway running = new RunningGateway(config, resources);
+        started.add(running.gateway());
+        resources.onClose(this::endQuietly);
         for (int tries = 0; !running.api().problems().isEmpty(); tries++) {
             if (tries == 3000)
                 throw new IOException("a gateway is not healthy: "
@@ -142,5 +146,11 @@ final class TrialSites {
             Thread.sleep(10);
         }
         return running;
+    }
+
+    /** Frames lost during the trial are reported. Those that cross a port's logout while the sites stop are no fault. */
+    private void endQuietly() {
+        started.forEach(Gateway::endDiscardReports);
+        started.clear();
     }
 }
