@@ -16,7 +16,9 @@
     <module>isns-client</module>
     <module>fc-port-driver</module>
     <module>address-translation</module>
+    <module>fabric-services</module>
     <module>link-services</module>
+    <module>wan-transport</module>
     <module>session-manager</module>
     <module>fcip-link</module>
     <module>isns-server</module>

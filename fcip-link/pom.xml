@@ -14,13 +14,47 @@
   <dependencies>
     <dependency>
       <groupId>ifcp</groupId>
-      <artifactId>session-manager</artifactId>
+      <artifactId>wan-transport</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>isns-server</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>
       <artifactId>gateway-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fc-port-driver</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fabric-services</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>test-support</id>
+            <phase>package</phase>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

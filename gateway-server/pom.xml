@@ -14,6 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>ifcp</groupId>
+      <artifactId>session-manager</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
       <artifactId>fcip-link</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -71,6 +76,33 @@
       <artifactId>fc-port-driver</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fabric-services</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>session-manager</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fcip-link</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

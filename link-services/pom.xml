@@ -9,28 +9,45 @@
   </parent>
 
   <artifactId>link-services</artifactId>
-  <description>Payload translation of special link services, and the fabric services</description>
+  <description>Payload translation of special link services</description>
 
   <dependencies>
     <dependency>
       <groupId>ifcp</groupId>
-      <artifactId>isns-client</artifactId>
+      <artifactId>fabric-services</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>
-      <artifactId>fc-port-driver</artifactId>
+      <artifactId>isns-server</artifactId>
       <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>ifcp</groupId>
-      <artifactId>address-translation</artifactId>
-      <version>${project.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>
       <artifactId>gateway-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fabric-services</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>test-support</id>
+            <phase>package</phase>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

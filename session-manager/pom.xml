@@ -9,33 +9,64 @@
   </parent>
 
   <artifactId>session-manager</artifactId>
-  <description>The portal and its sessions: CBIND, UNBIND and LTEST, and what makes them fast over distance</description>
+  <description>The portal and its sessions: the session table, CBIND, UNBIND and LTEST</description>
 
   <dependencies>
-    <dependency>
-      <groupId>ifcp</groupId>
-      <artifactId>sntp-timebase</artifactId>
-      <version>${project.version}</version>
-    </dependency>
     <dependency>
       <groupId>ifcp</groupId>
       <artifactId>link-services</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>at.yawk.lz4</groupId>
-      <artifactId>lz4-java</artifactId>
-      <version>1.14.1</version>
+      <groupId>ifcp</groupId>
+      <artifactId>wan-transport</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>com.github.luben</groupId>
-      <artifactId>zstd-jni</artifactId>
-      <version>1.6.0-1</version>
+      <groupId>ifcp</groupId>
+      <artifactId>isns-server</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>ifcp</groupId>
       <artifactId>gateway-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>fabric-services</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>link-services</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ifcp</groupId>
+      <artifactId>wan-transport</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>test-support</id>
+            <phase>package</phase>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

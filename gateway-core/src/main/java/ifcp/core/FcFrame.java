@@ -246,6 +246,12 @@ public final class FcFrame {
         return payloadLength() == 0 ? -1 : buffer.getUnsignedByte(payloadStart());
     }
 
+    /** Whether it is an extended or FC-4 link service, request or reply. */
+    public boolean isLinkService() {
+        int reply = routing() | 1;
+        return reply == FcHeader.R_CTL_ELS_REPLY || reply == FcHeader.R_CTL_FC4_REPLY;
+    }
+
     public boolean isElsRequest(int command) {
         return routing() == FcHeader.R_CTL_ELS_REQUEST
                 && type() == FcHeader.TYPE_ELS

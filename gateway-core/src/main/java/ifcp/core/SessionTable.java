@@ -7,7 +7,12 @@ import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 
-/** The sessions of one gateway across all its event loops, up to a limit. */
+/**
+ * A set with a limit, which any thread may use.
+ *
+ * @deprecated a gateway's sessions are in {@code ifcp.session.SessionTable}
+ */
+@Deprecated
 public final class SessionTable<S> {
     private final Set<S> sessions = new LinkedHashSet<>();
     private final Semaphore room;

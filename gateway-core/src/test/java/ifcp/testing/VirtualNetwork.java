@@ -4,6 +4,7 @@ import ifcp.core.Buffers;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.TcpOptions;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -126,6 +128,11 @@ public final class VirtualNetwork implements Network {
         List.copyOf(ends).forEach(end -> end.finish("Connection reset by peer"));
     }
 
+    /** The DSCP with which the other end of this connection marks its segments. */
+    public OptionalInt dscpTowards(Wire end) {
+        return ((End) end).peer.dscp;
+    }
+
     public long connectionsTo(InetSocketAddress server) {
         return ends.stream().filter(end -> end.local.equals(server)).count();
     }
@@ -206,6 +213,7 @@ public final class VirtualNetwork implements Network {
         private long lastDeparture;
         private long heardAt;
         private boolean aborted;
+        private OptionalInt dscp = OptionalInt.empty();
         private Runnable onExit = this::close;
 
         End(Loop loop, InetSocketAddress local, InetSocketAddress server, Set<InetAddress> path) {
@@ -300,6 +308,11 @@ public final class VirtualNetwork implements Network {
             loop.schedule(Duration.ofNanos(lastDeparture - now), () -> {
                 if (!aborted) travel(arrival);
             });
+        }
+
+        @Override
+        public void configure(TcpOptions options) {
+            dscp = options.dscp();
         }
 
         @Override

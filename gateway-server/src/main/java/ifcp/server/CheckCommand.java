@@ -1,6 +1,10 @@
 package ifcp.server;
 
 import ifcp.core.Text;
+import ifcp.server.config.ConfigReader;
+import ifcp.server.config.ConfigWriter;
+import ifcp.server.config.GatewayConfig;
+import ifcp.server.text.ConfigException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -16,7 +20,7 @@ final class CheckCommand implements Callable<Integer> {
     @Option(names = "--print", description = "Print the effective settings, with defaults filled in.")
     private boolean print;
 
-    @Parameters(paramLabel = "CONFIG", description = "A YAML or JSON file; see conf/.")
+    @Parameters(paramLabel = "CONFIG", description = ConfigReader.HELP)
     private Path file = Path.of("");
 
     @Override

@@ -3,6 +3,16 @@ package ifcp.server;
 import ifcp.core.Text;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.server.config.SecuritySettings;
+import ifcp.server.process.DataDirectory;
+import ifcp.server.process.Lifetime;
+import ifcp.server.process.Logging;
+import ifcp.server.process.Resources;
+import ifcp.server.protection.RunningSecurity;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Values;
+import ifcp.server.wiring.AdminServer;
+import ifcp.server.wiring.RunningIsns;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -97,7 +107,7 @@ final class IsnsServerCommand implements Callable<Integer> {
         InetSocketAddress adminAddress =
                 Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
         SecuritySettings protection = security(settings.listen(), adminAddress);
-        Resources.createDataDirectory(data);
+        DataDirectory.create(data);
         Lifetime lifetime = new Lifetime();
         Resources resources = lifetime.resources();
         RunningSecurity security = new RunningSecurity(
@@ -113,8 +123,8 @@ final class IsnsServerCommand implements Callable<Integer> {
 
     private SecuritySettings security(InetSocketAddress listenAddress, InetSocketAddress adminAddress)
             throws ConfigException {
-        boolean apiIsUnstated = SecurityReader.isExposed(adminAddress) && adminTls == null;
-        if (mode == null && (SecurityReader.isExposed(listenAddress) || apiIsUnstated)) {
+        boolean apiIsUnstated = SecuritySettings.isExposed(adminAddress) && adminTls == null;
+        if (mode == null && (SecuritySettings.isExposed(listenAddress) || apiIsUnstated)) {
             throw new ConfigException(
                     "ifcp: beyond loopback, the server would be open to anybody and in clear. Give --security tls or ipsec, or if you mean that, --security none");
         }

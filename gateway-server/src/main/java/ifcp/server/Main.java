@@ -3,6 +3,26 @@ package ifcp.server;
 import static java.util.Objects.requireNonNull;
 
 import ifcp.core.Text;
+import ifcp.server.command.CaptureCommand;
+import ifcp.server.command.DescriptorsCommand;
+import ifcp.server.command.EventsCommand;
+import ifcp.server.command.FabricCommand;
+import ifcp.server.command.LinksCommand;
+import ifcp.server.command.LoginsCommand;
+import ifcp.server.command.PingCommand;
+import ifcp.server.command.PortsCommand;
+import ifcp.server.command.ReloadCommand;
+import ifcp.server.command.SecurityCommand;
+import ifcp.server.command.SessionsCommand;
+import ifcp.server.command.StatusCommand;
+import ifcp.server.command.WhyCommand;
+import ifcp.server.command.ZoneCommand;
+import ifcp.server.process.ExitStatus;
+import ifcp.server.process.Logging;
+import ifcp.server.process.Version;
+import ifcp.server.text.ConfigException;
+import ifcp.server.trial.BenchCommand;
+import ifcp.server.trial.DemoCommand;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine;
@@ -14,7 +34,7 @@ import picocli.CommandLine.ScopeType;
         description = "Joins Fibre Channel hosts and disks at different sites over TCP/IP.",
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
-        versionProvider = Main.Version.class,
+        versionProvider = Main.VersionLine.class,
         usageHelpWidth = 100,
         footerHeading = "%nExamples:%n",
         footer = {
@@ -30,11 +50,7 @@ import picocli.CommandLine.ScopeType;
             "2:The command line or the configuration is wrong.",
             "3:The gateway answered, and what was asked about is not well."
         })
-final class Main {
-    static final int UNWELL = 3;
-
-    private static final int FAILED = 1;
-    private static final int WRONG_INPUT = 2;
+public final class Main {
     private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             RunCommand.class,
@@ -66,7 +82,7 @@ final class Main {
         System.exit(execute(arguments));
     }
 
-    static int execute(String... arguments) {
+    public static int execute(String... arguments) {
         // Reading the options of every command would add much to the start of one.
         List<Class<?>> named = COMMANDS.stream()
                 .filter(command -> arguments.length > 0
@@ -77,7 +93,7 @@ final class Main {
         return commandLine(named.isEmpty() ? COMMANDS : named).execute(arguments);
     }
 
-    static CommandLine commandLine() {
+    public static CommandLine commandLine() {
         return commandLine(COMMANDS);
     }
 
@@ -92,17 +108,17 @@ final class Main {
             throws Exception {
         if (failure instanceof ConfigException) {
             command.getErr().println(failure.getMessage());
-            return WRONG_INPUT;
+            return ExitStatus.WRONG_INPUT;
         }
         if (!(failure instanceof IOException)) throw failure;
         command.getErr().println("ifcp: " + Text.cause(failure));
-        return FAILED;
+        return ExitStatus.FAILED;
     }
 
-    static final class Version implements CommandLine.IVersionProvider {
+    static final class VersionLine implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {"ifcp " + Bundled.version()};
+            return new String[] {"ifcp " + Version.number()};
         }
     }
 }

@@ -1,5 +1,8 @@
 package ifcp.server;
 
+import ifcp.server.command.ApiClient;
+import ifcp.server.process.Logging;
+import ifcp.server.process.Version;
 import java.util.stream.Collectors;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgSpec;
@@ -36,7 +39,7 @@ final class ManPage {
     }
 
     private String write(CommandSpec root) {
-        page.append(".TH IFCP 1 \"\" \"ifcp %s\"\n.nh\n.ad l\n".formatted(Bundled.version()));
+        page.append(".TH IFCP 1 \"\" \"ifcp %s\"\n.nh\n.ad l\n".formatted(Version.number()));
         page.append(".SH NAME\nifcp \\- join Fibre Channel hosts and disks at different sites over TCP/IP\n");
         page.append(".SH SYNOPSIS\n.B ifcp\n.I COMMAND\n.RI [ OPTIONS ]\n.SH COMMANDS\n");
         root.subcommands().values().forEach(this::command);

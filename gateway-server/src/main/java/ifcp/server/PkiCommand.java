@@ -5,6 +5,11 @@ import ifcp.core.Wwn;
 import ifcp.core.io.PeerIdentity;
 import ifcp.security.Credentials;
 import ifcp.security.FabricAuthority;
+import ifcp.server.api.CertificateJson;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Json;
+import ifcp.server.text.Table;
+import ifcp.server.text.Values;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -99,7 +104,7 @@ final class PkiCommand {
         Table.of("serial", "wwn", "isns", "expires", "revoked", "ports")
                 .print(Json.array(
                         open(directory).issued(),
-                        issued -> SecurityReport.describe(issued.serial(), issued.identity(), issued.expiry())
+                        issued -> CertificateJson.of(issued.serial(), issued.identity(), issued.expiry())
                                 .put("revoked", issued.revoked())));
     }
 

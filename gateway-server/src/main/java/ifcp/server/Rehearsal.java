@@ -1,6 +1,9 @@
 package ifcp.server;
 
 import ifcp.core.FileTrees;
+import ifcp.server.http.Reply;
+import ifcp.server.process.Logging;
+import ifcp.server.text.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

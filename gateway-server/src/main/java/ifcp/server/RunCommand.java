@@ -1,5 +1,12 @@
 package ifcp.server;
 
+import ifcp.server.config.ConfigReader;
+import ifcp.server.config.GatewayConfig;
+import ifcp.server.process.Lifetime;
+import ifcp.server.process.Logging;
+import ifcp.server.text.ConfigException;
+import ifcp.server.wiring.Reloader;
+import ifcp.server.wiring.RunningGateway;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -12,7 +19,7 @@ import picocli.CommandLine.Parameters;
         description = {"Runs a gateway until SIGTERM or Ctrl-C.", "SIGHUP reads the file again, as ifcp reload does."},
         footer = "  ifcp run /etc/ifcp/gateway.yaml")
 final class RunCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "CONFIG", description = "A YAML or JSON file; see conf/.")
+    @Parameters(paramLabel = "CONFIG", description = ConfigReader.HELP)
     private Path file = Path.of("");
 
     @Override

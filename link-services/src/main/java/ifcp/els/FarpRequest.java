@@ -1,44 +1,35 @@
 package ifcp.els;
 
-import ifcp.core.Els;
 import ifcp.core.FcFrame;
-import ifcp.core.FrameBuilder;
 import ifcp.core.Wwn;
 import ifcp.els.FieldLayout.Field;
 import ifcp.els.FieldLayout.Rule;
-import java.nio.ByteBuffer;
+import ifcp.fabric.Farp;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Function;
 
-/** FARP-REQ, the one link service that is broadcast. It names the ports whose addresses it carries. */
+/** The layout of FARP-REQ for translation. The switch broadcasts the request by {@link Farp}. */
 public final class FarpRequest {
-    static final FieldLayout LAYOUT =
-            FieldLayout.of(76, new Field(5, Rule.NAMED_PORT, 12), new Field(9, Rule.NAMED_PORT, 28));
+    static final FieldLayout LAYOUT = FieldLayout.of(Farp.LENGTH, field(Farp.REQUESTER), field(Farp.RESPONDER));
 
     private FarpRequest() {}
 
-    /** Empty if the frame is not a whole FARP-REQ. */
+    /** @deprecated use {@link Farp#requester} */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static Optional<Wwn> requester(FcFrame frame) {
-        if (!frame.isElsRequest(Els.FARP_REQ) || frame.payloadLength() < LAYOUT.minimumLength())
-            return Optional.empty();
-        return Optional.of(nameAt(frame.payload(), LAYOUT.fields().getFirst()));
+        return Farp.requester(frame);
     }
 
-    /** A copy with the addresses that one recipient knows the named ports by, or zero where it knows none. */
+    /** @deprecated use {@link Farp#forRecipient} */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static FcFrame forRecipient(FcFrame frame, Function<Wwn, OptionalInt> addressOf) {
-        byte[] payload = frame.payload();
-        for (Field field : LAYOUT.fields()) {
-            if (Layout.address(payload, field.offset()) == 0) continue;
-            Layout.setAddress(
-                    payload,
-                    field.offset(),
-                    addressOf.apply(nameAt(payload, field)).orElse(0));
-        }
-        return FrameBuilder.like(frame, frame).build(payload);
+        return Farp.forRecipient(frame, addressOf);
     }
 
-    private static Wwn nameAt(byte[] payload, Field field) {
-        return new Wwn(ByteBuffer.wrap(payload).getLong(field.nameOffset()));
+    private static Field field(Farp.NamedPort port) {
+        return new Field(port.addressOffset(), Rule.NAMED_PORT, port.nameOffset());
     }
 }

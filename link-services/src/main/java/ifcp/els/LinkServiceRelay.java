@@ -7,7 +7,6 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
-import ifcp.core.FcHeader;
 import ifcp.core.FrameBuilder;
 import ifcp.core.FrameSink;
 import ifcp.core.LinkControl;
@@ -45,6 +44,13 @@ public final class LinkServiceRelay {
         void onLoginOver(String cause, boolean localPortKnows);
     }
 
+    /** Where frames for the peer go. */
+    @FunctionalInterface
+    public interface PeerSink {
+        /** The accepted command is the request's if the frame belongs to a special accept, and otherwise zero. */
+        void send(FcFrame frame, boolean special, int acceptedCommand);
+    }
+
     /** One of the two ports, with what has come from it. */
     private static final class Side {
         private final SequenceAssembler sequences;
@@ -78,18 +84,22 @@ public final class LinkServiceRelay {
         remote = new Side(port.loop()::nanoTime, discards);
     }
 
-    /** Only these frames need to come here. */
+    /** Only these frames need to come to the relay. */
     public static boolean isLinkService(FcFrame frame) {
-        int routing = frame.routing() | 1;
-        return routing == FcHeader.R_CTL_ELS_REPLY || routing == FcHeader.R_CTL_FC4_REPLY;
+        return frame.isLinkService();
     }
 
     public void fromLocal(FcFrame frame) {
-        relay(local, frame, false, 0);
+        fromLocal(frame, session::toPeer);
+    }
+
+    /** Whatever this frame makes the relay send to the peer goes to the sink, before the call returns. */
+    public void fromLocal(FcFrame frame, PeerSink peer) {
+        relay(local, frame, false, 0, peer);
     }
 
     public void fromPeer(FcFrame frame, boolean special, int acceptedCommand) {
-        relay(remote, frame, special, acceptedCommand);
+        relay(remote, frame, special, acceptedCommand, session::toPeer);
     }
 
     public boolean isLoggedIn() {
@@ -106,9 +116,9 @@ public final class LinkServiceRelay {
         return local.requests.logins();
     }
 
-    private void relay(Side from, FcFrame frame, boolean markedSpecial, int acceptedCommand) {
+    private void relay(Side from, FcFrame frame, boolean markedSpecial, int acceptedCommand, PeerSink peer) {
         if (from.sequences.continues(frame)) {
-            from.sequences.add(frame).ifPresent(message -> translate(from, message));
+            from.sequences.add(frame).ifPresent(message -> translate(from, message, peer));
             return;
         }
         Optional<SpecialService> service = Optional.empty();
@@ -121,13 +131,13 @@ public final class LinkServiceRelay {
                 : service.filter(_ -> frame.command() == Els.ACC).flatMap(SpecialService::accept);
         if (layout.isPresent()) {
             Kind kind = new Kind(service.orElseThrow(), layout.get(), markedSpecial);
-            from.sequences.begin(kind, frame).ifPresent(message -> translate(from, message));
+            from.sequences.begin(kind, frame).ifPresent(message -> translate(from, message, peer));
         } else if (markedSpecial && (isRequest(frame) || !frame.startsSequence())) {
             // It holds codes in place of addresses, and we do not know where.
             discards.count(DiscardReason.BAD_LINK_SERVICE);
-            if (frame.startsSequence()) sendTo(from, Els.reject(frame, RejectReason.NOT_SUPPORTED));
+            if (frame.startsSequence()) sendTo(from, Els.reject(frame, RejectReason.NOT_SUPPORTED), peer);
         } else {
-            sendTo(other(from), frame);
+            sendTo(other(from), frame, peer);
             if (service.filter(answered -> answered.command() == Els.PLOGI).isPresent()) onLoginRejected();
         }
     }
@@ -144,7 +154,7 @@ public final class LinkServiceRelay {
         return service.filter(special -> translating || special.concernsLogin());
     }
 
-    private void translate(Side from, Message message) {
+    private void translate(Side from, Message message, PeerSink peer) {
         byte[] payload = message.payload().toByteArray();
         Layout layout = message.kind().layout();
         try {
@@ -153,29 +163,30 @@ public final class LinkServiceRelay {
                 throw new Untranslatable(RejectReason.NO_RESOURCES);
             }
             if (!translating || !layout.applies(payload)) {
-                forward(from, message, payload, service.concernsLogin());
+                forward(from, message, payload, service.concernsLogin(), peer);
             } else if (from == local) {
                 forward(
                         from,
                         message,
                         layout.toWire(payload, new Layout.Ends(port.portId(), alias), port::nameAt),
-                        true);
+                        true,
+                        peer);
             } else if (message.kind().markedSpecial()) {
-                resolve(message, layout.fromWire(payload, new Layout.Ends(alias, port.portId())));
+                resolve(message, layout.fromWire(payload, new Layout.Ends(alias, port.portId())), peer);
             } else {
                 // The addresses in it are the far region's, and would mean other ports here.
                 throw Untranslatable.address();
             }
         } catch (Untranslatable refused) {
-            refuse(from, message, refused.reason());
+            refuse(from, message, refused.reason(), peer);
         }
     }
 
     /** Fills in the addresses of named ports. The session's later frames wait, so none overtakes this one. */
-    private void resolve(Message message, Layout.Received received) {
+    private void resolve(Message message, Layout.Received received, PeerSink peer) {
         Set<Wwn> names = Set.copyOf(received.unresolved().values());
         if (names.isEmpty()) {
-            forward(remote, message, received.payload().array(), true);
+            forward(remote, message, received.payload().array(), true, peer);
             return;
         }
         Runnable releaseInput = session.holdInput();
@@ -187,25 +198,25 @@ public final class LinkServiceRelay {
                 if (closed) {
                     discards.count(DiscardReason.NO_SESSION, message.frames());
                 } else if (found.containsValue(OptionalInt.empty())) {
-                    refuse(remote, message, RejectReason.UNTRANSLATABLE_ADDRESS);
+                    refuse(remote, message, RejectReason.UNTRANSLATABLE_ADDRESS, peer);
                 } else {
                     received.unresolved()
                             .forEach((offset, named) -> received.payload()
                                     .setMedium(
                                             offset,
                                             requireNonNull(found.get(named)).getAsInt()));
-                    forward(remote, message, received.payload().array(), true);
+                    forward(remote, message, received.payload().array(), true, peer);
                 }
                 releaseInput.run();
             });
         }
     }
 
-    private void forward(Side from, Message message, byte[] payload, boolean special) {
+    private void forward(Side from, Message message, byte[] payload, boolean special, PeerSink peer) {
         FcFrame first = message.first();
         int command = message.kind().service().command();
         int accepted = special && !isRequest(first) ? command : 0;
-        FrameSink sink = from == local ? frame -> session.toPeer(frame, special, accepted) : port.link();
+        FrameSink sink = from == local ? frame -> peer.send(frame, special, accepted) : port.link();
         FrameBuilder sequence = FrameBuilder.like(first, message.last());
         if (message.kind().layout() instanceof PagedLayout) {
             int page = from == local ? PagedLayout.WIRE_PAGE : PagedLayout.PAGE;
@@ -244,21 +255,21 @@ public final class LinkServiceRelay {
     }
 
     /** Whoever made the request gets an LS_RJT, whether it is the request or its accept that cannot cross. */
-    private void refuse(Side from, Message message, RejectReason reason) {
+    private void refuse(Side from, Message message, RejectReason reason, PeerSink peer) {
         discards.count(DiscardReason.BAD_LINK_SERVICE, message.frames());
         FcFrame last = message.last();
         if (!isRequest(last)) {
-            sendTo(other(from), FrameBuilder.like(message.first(), last).build(Els.rejectPayload(reason)));
+            sendTo(other(from), FrameBuilder.like(message.first(), last).build(Els.rejectPayload(reason)), peer);
             return;
         }
-        if (LinkControl.needsAnswer(last)) sendTo(from, LinkControl.acknowledge(last));
-        sendTo(from, Els.reject(last, reason));
+        if (LinkControl.needsAnswer(last)) sendTo(from, LinkControl.acknowledge(last), peer);
+        sendTo(from, Els.reject(last, reason), peer);
         if (message.kind().service().command() == Els.PLOGI) onLoginRejected();
     }
 
-    private void sendTo(Side side, FcFrame frame) {
+    private void sendTo(Side side, FcFrame frame, PeerSink peer) {
         if (side == local) port.link().send(frame);
-        else session.toPeer(frame, false, 0);
+        else peer.send(frame, false, 0);
     }
 
     private Side other(Side side) {

@@ -61,13 +61,13 @@ final class PortPair implements Route.Remote {
 
     @Override
     public void recall() {
-        if (session != null) session.recall();
+        if (session != null) session.path().recall();
         if (opening != null) opening.recall();
     }
 
     @Override
     public boolean hasBacklog() {
-        return session != null && session.hasBacklog();
+        return session != null && session.path().hasBacklog();
     }
 
     /** Asks the peer for a new session, since by granting it the peer shows that it has dropped the old one. */
@@ -79,7 +79,7 @@ final class PortPair implements Route.Remote {
     public void send(FcFrame frame) {
         if (frame.isElsRequest(Els.PLOGI)) recovery.onLocalLogin();
         if (session != null) {
-            session.fromLocal(frame);
+            session.path().fromLocal(frame);
         } else if (opening != null) {
             if (nexus.admits(frame, opening.record().discards())) opening.hold(frame);
         } else if (frame.isElsRequest(Els.LOGO)) {
@@ -105,7 +105,7 @@ final class PortPair implements Route.Remote {
     /** Sends ECHO on the local port's behalf, and first opens the session if need be. */
     void echo(Consumer<Echo.Outcome> done) {
         if (session != null) {
-            session.echo(done);
+            session.path().echo(done);
         } else if (waitingEcho != null) {
             done.accept(new Echo.Outcome.Failed("another ping is under way"));
         } else {
@@ -146,19 +146,21 @@ final class PortPair implements Route.Remote {
                 handle,
                 !asResponder,
                 ourTerms.features() & peerTerms.features());
-        Session opened = manager.sessions()
-                .add(() -> new Session(
-                        manager,
+        Session opened = manager.table()
+                .open(
                         this,
-                        opening == null ? manager.ledger().begin(this, false) : opening.record(),
-                        connection,
-                        terms))
+                        () -> new Session(
+                                manager,
+                                this,
+                                opening == null ? manager.table().begin(this, false) : opening.record(),
+                                connection,
+                                terms))
                 .orElse(null);
         if (opened == null) return false;
         List<FcFrame> held = opening == null ? List.of() : opening.finish(connection);
         opening = null;
         session = opened;
-        manager.ledger().countOpened();
+
         LOG.info("Session {} {} is open", opened.record().id(), this);
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
@@ -168,8 +170,8 @@ final class PortPair implements Route.Remote {
         lastFailure = null;
         recovery.onPathOpened();
         if (held.stream().anyMatch(frame -> frame.isElsRequest(Els.PLOGI))) recovery.onLocalLogin();
-        held.forEach(opened::fromLocal);
-        takeWaitingEcho().ifPresent(opened::echo);
+        held.forEach(opened.path()::fromLocal);
+        takeWaitingEcho().ifPresent(opened.path()::echo);
         return true;
     }
 
@@ -180,7 +182,7 @@ final class PortPair implements Route.Remote {
         recovery.onPathLost();
         opening = null;
         record.onEnding(ending);
-        manager.ledger().retire(record);
+        manager.table().retire(record);
         takeWaitingEcho().ifPresent(done -> done.accept(new Echo.Outcome.Failed("no session: " + ending.cause())));
     }
 
@@ -243,7 +245,7 @@ final class PortPair implements Route.Remote {
     /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
     private void dissolve(Ending ending, @Nullable RejectReason reason) {
         gone = true;
-        manager.forget(this);
+        manager.table().remove(this);
         recovery.stop();
         if (opening != null) opening.fail(ending, reason);
     }

@@ -2,7 +2,6 @@ package ifcp.session;
 
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.Discards;
-import ifcp.core.SessionTable;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
@@ -19,16 +18,14 @@ import ifcp.wan.WanPolicy;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** A gateway's portal, and what its sessions share. Sessions run on their ports' loops, so any of them may call it. */
 public final class SessionManager implements Route.Factory {
-    private static final int MAX_SESSIONS = 65_536;
+
     private static final Duration TIME_CHECK = Duration.ofSeconds(1);
 
     /** Says which local port, if any, a remote one may bind to. */
@@ -37,14 +34,10 @@ public final class SessionManager implements Route.Factory {
         void admit(Wwn localName, Wwn remoteName, Consumer<Optional<LocalPort>> answer);
     }
 
-    private record PairKey(LocalPort local, Wwn remoteName) {}
-
-    private final SessionLedger ledger;
+    private final SessionTable table;
     private final Network network;
     private final TransitLimit transit;
     private final Discards discards;
-    private final SessionTable<Session> sessions = new SessionTable<>(MAX_SESSIONS);
-    private final Map<PairKey, PortPair> pairs = new ConcurrentHashMap<>();
     private final ConnectionPool pool;
     private final Refusals refusals;
     private final Wan wan;
@@ -66,7 +59,7 @@ public final class SessionManager implements Route.Factory {
         this.network = network;
         this.transit = transit;
         discards = ofGateway.newPart();
-        ledger = new SessionLedger(discards);
+        table = new SessionTable(discards);
     }
 
     /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
@@ -83,38 +76,39 @@ public final class SessionManager implements Route.Factory {
         this.admission = admission;
         loop.execute(() -> new Alarm(loop).repeat(TIME_CHECK, () -> {
             if (!transit.allowsSessions())
-                forEachSession(
+                table.forEachOpen(
                         session -> session.end(EndReason.NO_TIME.because("time is no longer synchronized"), true));
         }));
     }
 
-    /** Those that are open, or whose UNBIND is not yet answered. */
-    public int sessionCount() {
-        return sessions.snapshot().size();
+    public SessionTable table() {
+        return table;
     }
 
+    /** The same object as {@link #table}. */
     public SessionLedger ledger() {
-        return ledger;
+        return table;
     }
 
-    /** They hold for sessions that open from now on, and those that stand take their peer's present limits. */
+    /** See {@link SessionTable#openCount}. */
+    public int sessionCount() {
+        return table.openCount();
+    }
+
+    /** The settings hold for sessions that open from now on. Open sessions take their peer's present rate limit and TCP options. */
     public void reconfigure(SessionSettings changed) {
         settings = changed;
-        forEachSession(Session::shape);
+        table.forEachOpen(Session::shape);
     }
 
     /** Times an ECHO to a remote port, on behalf of a local one that may see it. */
     public CompletableFuture<Echo.Outcome> echo(Wwn localName, Wwn remoteName) {
         CompletableFuture<Echo.Outcome> outcome = new CompletableFuture<>();
         Runnable noRoute = () -> outcome.complete(new Echo.Outcome.Failed(localName + " has no route to it"));
-        pairs.keySet().stream()
-                .filter(key -> key.local().portName().equals(localName)
-                        && key.remoteName().equals(remoteName))
-                .findAny()
+        table.localPort(localName, remoteName)
                 .ifPresentOrElse(
-                        key -> key.local()
-                                .loop()
-                                .execute(() -> pair(key.local(), remoteName)
+                        local -> local.loop()
+                                .execute(() -> table.pair(local, remoteName)
                                         .ifPresentOrElse(pair -> pair.echo(outcome::complete), noRoute)),
                         noRoute);
         return outcome;
@@ -123,30 +117,17 @@ public final class SessionManager implements Route.Factory {
     @Override
     public Route.Remote open(LocalPort local, RemoteDescriptor remote) {
         PortPair pair = new PortPair(this, local, remote);
-        pairs.put(new PairKey(local, remote.portName()), pair);
+        table.add(pair);
         return pair;
-    }
-
-    Optional<PortPair> pair(LocalPort local, Wwn remoteName) {
-        return Optional.ofNullable(pairs.get(new PairKey(local, remoteName)));
-    }
-
-    void forget(PortPair pair) {
-        pairs.remove(new PairKey(pair.local(), pair.remote().portName()), pair);
     }
 
     /** No session with that gateway can be trusted to address its frames as we do. */
     void onWrongAddressMode(Session noticed) {
         Ending cause = EndReason.ADDRESS_MODE.because("the peer is in the other address mode");
         noticed.abort(cause);
-        forEachSession(session -> {
+        table.forEachOpen(session -> {
             if (session.pair().remote().portal().equals(noticed.pair().remote().portal())) session.abort(cause);
         });
-    }
-
-    private void forEachSession(Consumer<Session> action) {
-        for (Session session : sessions.snapshot())
-            session.pair().local().loop().execute(() -> action.accept(session));
     }
 
     /** Whether a CBIND on this connection can be from the port's own gateway. */
@@ -222,9 +203,5 @@ public final class SessionManager implements Route.Factory {
 
     ConnectionPool pool() {
         return pool;
-    }
-
-    SessionTable<Session> sessions() {
-        return sessions;
     }
 }

@@ -47,7 +47,7 @@ final class SessionOpening implements IfcpConnection.Owner {
         this.manager = manager;
         this.pair = pair;
         local = pair.local();
-        record = manager.ledger().begin(pair, true);
+        record = manager.table().begin(pair, true);
         request = manager.terms(
                 manager.nextHandle(),
                 new ControlMessage.Names(local.portName(), pair.remote().portName()),

@@ -89,7 +89,8 @@ final class UnboundConnection implements IfcpConnection.Owner {
     }
 
     private void bind(LocalPort local, ControlMessage.Bind request) {
-        BindStatus status = manager.pair(local, request.names().source())
+        BindStatus status = manager.table()
+                .pair(local, request.names().source())
                 .map(pair -> pair.onBind(connection, request))
                 .orElse(BindStatus.NO_SUCH_DEVICE);
         if (status == BindStatus.SUCCESS) return;

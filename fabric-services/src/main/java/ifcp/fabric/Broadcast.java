@@ -1,0 +1,76 @@
+package ifcp.fabric;
+
+import ifcp.address.AddressMode;
+import ifcp.core.DiscardReason;
+import ifcp.core.Discards;
+import ifcp.core.FcAddress;
+import ifcp.core.FcFrame;
+import ifcp.core.Wwn;
+import java.util.Collection;
+import java.util.Optional;
+
+/** The local broadcast server: gives a frame to each device that may see its sender. It runs on the control loop. */
+final class Broadcast {
+    private final boolean transparent;
+    private final Discards discards;
+    private final Collection<Login> logins;
+    private final BroadcastServers servers;
+
+    Broadcast(FabricSettings settings, Collection<Login> logins, Route.Factory remoteRoutes) {
+        transparent = settings.mode() == AddressMode.TRANSPARENT;
+        discards = settings.discards();
+        this.logins = logins;
+        servers = new BroadcastServers(settings, remoteRoutes, this::fromServer);
+    }
+
+    static boolean carries(FcFrame frame) {
+        return !frame.isClass2()
+                && (!frame.isLinkService() || Farp.requester(frame).isPresent());
+    }
+
+    BroadcastServers servers() {
+        return servers;
+    }
+
+    void fromDevice(Login sender, FcFrame frame) {
+        deliver(frame);
+        if (!servers.isInUse()) return;
+        if (transparent || namedSender(frame).equals(Optional.of(sender.port().portName()))) servers.send(frame);
+        else discards.count(DiscardReason.UNTRACEABLE_BROADCAST);
+    }
+
+    /** Returns whether the frame is fit to be passed on. */
+    private boolean fromServer(FcFrame frame) {
+        if (!carries(frame)) {
+            discards.count(DiscardReason.BAD_BROADCAST);
+            return false;
+        }
+        Optional<Wwn> sender = namedSender(frame);
+        if (transparent) deliver(frame);
+        else
+            sender.ifPresentOrElse(
+                    name -> deliverTranslated(frame, name), () -> discards.count(DiscardReason.UNTRACEABLE_BROADCAST));
+        return transparent || sender.isPresent();
+    }
+
+    private void deliver(FcFrame frame) {
+        logins.stream().filter(login -> login.view().hasPortAt(frame.source())).forEach(login -> login.send(frame));
+    }
+
+    private void deliverTranslated(FcFrame frame, Wwn sender) {
+        for (Login login : logins) {
+            login.view().addressOf(sender).ifPresent(alias -> {
+                FcFrame copy =
+                        Farp.requester(frame).isPresent() ? Farp.forRecipient(frame, login::addressOf) : frame.copy();
+                copy.readdress(FcAddress.BROADCAST, alias);
+                login.send(copy);
+            });
+        }
+    }
+
+    /** In translation mode S_ID does not survive the sessions, so a frame must itself say whose it is. */
+    private static Optional<Wwn> namedSender(FcFrame frame) {
+        if (!frame.startsSequence() || !frame.endsSequence()) return Optional.empty();
+        return Farp.requester(frame).or(frame::networkSource);
+    }
+}

@@ -1,0 +1,39 @@
+package ifcp.server.api;
+
+/** The paths of the HTTP API, which the routes serve and the commands call. openapi.yaml describes each. */
+public final class ApiPaths {
+    /** The detail of a 404 for a path that this kind of server does not have. */
+    public static final String NO_ROUTE = "there is no such route";
+
+    private static final String V1 = "/api/v1";
+
+    // On both kinds of server.
+    public static final String HEALTH = "/health";
+    public static final String METRICS = "/metrics";
+    public static final String OPENAPI = V1 + "/openapi.json";
+    public static final String SECURITY = V1 + "/security";
+
+    // On a gateway.
+    public static final String STATUS = V1 + "/status";
+    public static final String TIME = V1 + "/time";
+    public static final String ISNS = V1 + "/isns";
+    public static final String EVENTS = V1 + "/events";
+    public static final String PORTS = V1 + "/ports";
+    public static final String LOGINS = V1 + "/logins";
+    public static final String DESCRIPTORS = V1 + "/descriptors";
+    public static final String SESSIONS = V1 + "/sessions";
+    public static final String LINKS = V1 + "/links";
+    public static final String WHY = V1 + "/why";
+    public static final String PING = V1 + "/ping";
+    public static final String CAPTURE = V1 + "/capture";
+    public static final String RELOAD = V1 + "/reload";
+
+    // On an iSNS server.
+    public static final String ZONES = V1 + "/zones";
+    public static final String ZONING = V1 + "/zoning";
+    public static final String FABRIC_SETTINGS = V1 + "/fabric/settings";
+    public static final String FABRIC_GATEWAYS = V1 + "/fabric/gateways";
+    public static final String FABRIC_PORTS = V1 + "/fabric/ports";
+
+    private ApiPaths() {}
+}

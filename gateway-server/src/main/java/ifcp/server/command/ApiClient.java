@@ -1,0 +1,216 @@
+package ifcp.server.command;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.core.Text;
+import ifcp.security.Credentials;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.process.DataDirectory;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Json;
+import ifcp.server.text.Values;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The options by which a command finds a server's API, and the calls to it. */
+public final class ApiClient {
+    private static final Pattern SCHEME = Pattern.compile("(?i)^(https?)://|/$");
+
+    private final int defaultPort;
+
+    @Option(
+            names = "--admin",
+            paramLabel = "ADDR",
+            scope = ScopeType.INHERIT,
+            description =
+                    "The server's API, with https:// before it for HTTPS (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
+    private String admin = Objects.requireNonNullElse(System.getenv("IFCP_ADMIN"), "127.0.0.1");
+
+    @Option(
+            names = "--data",
+            paramLabel = "DIR",
+            scope = ScopeType.INHERIT,
+            description = "Its data directory, which holds admin.token (default: $IFCP_DATA, or /var/lib/ifcp).")
+    private Path data = Path.of(Objects.requireNonNullElse(System.getenv("IFCP_DATA"), "/var/lib/ifcp"));
+
+    @Option(
+            names = "--token-file",
+            paramLabel = "FILE",
+            scope = ScopeType.INHERIT,
+            description = "A file with the token, such as a copy of readonly.token (default: $IFCP_TOKEN_FILE).")
+    private @Nullable String tokenFile = System.getenv("IFCP_TOKEN_FILE");
+
+    @Option(
+            names = "--ca",
+            paramLabel = "FILE",
+            scope = ScopeType.INHERIT,
+            description =
+                    "For HTTPS, the fabric's ca.pem (default: $IFCP_CA, or the one under pki in the data directory).")
+    private @Nullable String authority = System.getenv("IFCP_CA");
+
+    private @Nullable HttpClient client;
+
+    @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print the server's answer as JSON.")
+    private boolean json;
+
+    private ApiClient(int defaultPort) {
+        this.defaultPort = defaultPort;
+    }
+
+    public static ApiClient ofGateway() {
+        return new ApiClient(Values.ADMIN_PORT);
+    }
+
+    static ApiClient ofIsnsServer() {
+        return new ApiClient(Values.ISNS_ADMIN_PORT);
+    }
+
+    public static String path(String collection, String name) {
+        return collection + "/" + encode(name);
+    }
+
+    /** The parameters are names and values in turn. One whose value is null is left out. */
+    static String query(String path, @Nullable String... parameters) {
+        StringJoiner query = new StringJoiner("&", "?", "").setEmptyValue("");
+        for (int i = 0; i < parameters.length; i += 2) {
+            String value = parameters[i + 1];
+            if (value != null) query.add(parameters[i] + "=" + encode(value));
+        }
+        return path + query;
+    }
+
+    private static String encode(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+    }
+
+    boolean wantsJson() {
+        return json;
+    }
+
+    /** Prints the answer if JSON was asked for, and otherwise has it shown. */
+    void show(JsonNode answer, Consumer<JsonNode> forPeople) {
+        if (json) System.out.writeBytes((answer.toPrettyString() + "\n").getBytes(UTF_8));
+        else forPeople.accept(answer);
+    }
+
+    JsonNode get(String path) throws IOException, InterruptedException, ConfigException {
+        return send("GET", path);
+    }
+
+    JsonNode send(String method, String path) throws IOException, InterruptedException, ConfigException {
+        return send(method, path, new byte[0]);
+    }
+
+    JsonNode send(String method, String path, JsonNode body) throws IOException, InterruptedException, ConfigException {
+        return send(method, path, body.toString().getBytes(UTF_8));
+    }
+
+    JsonNode send(String method, String path, byte[] body) throws IOException, InterruptedException, ConfigException {
+        return parse(open(method, path, body));
+    }
+
+    /** @throws ConfigException if the server finds the request wrong */
+    InputStream open(String method, String path, byte[] body)
+            throws IOException, InterruptedException, ConfigException {
+        HttpRequest request = HttpRequest.newBuilder(URI.create((isHttps() ? "https://" : "http://") + server() + path))
+                .header("Authorization", "Bearer " + token())
+                .header("Content-Type", "application/json")
+                .timeout(Duration.ofSeconds(30))
+                .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
+                .build();
+        HttpClient http = client();
+        HttpResponse<InputStream> response;
+        try {
+            response = http.send(request, HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException failure) {
+            throw noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
+        }
+        if (response.statusCode() < 300) return response.body();
+        String detail = parse(response.body())
+                .path("detail")
+                .asText()
+                .lines()
+                .map(Text::printable)
+                .collect(Collectors.joining("\n"));
+        if (response.statusCode() == 400) throw new ConfigException("ifcp: " + detail);
+        if (response.statusCode() == 401)
+            throw new IOException(
+                    server() + " does not take the token in " + tokenFile() + ". Name its directory with --data");
+        if (detail.equals(ApiPaths.NO_ROUTE)) throw noAnswer("it is not the kind of server that this command is for");
+        throw new IOException(detail);
+    }
+
+    private JsonNode parse(InputStream body) throws IOException, ConfigException {
+        try (body) {
+            return Json.parse(body.readAllBytes());
+        } catch (Json.Malformed notJson) {
+            throw noAnswer(Text.cause(notJson));
+        }
+    }
+
+    private IOException noAnswer(String cause) throws ConfigException {
+        return new IOException("no answer from the API at " + server() + ": " + cause + ". Name it with --admin");
+    }
+
+    private String server() throws ConfigException {
+        // A certificate is checked against the name as it was given.
+        return Text.of(Values.<InetSocketAddress>option(
+                "--admin",
+                SCHEME.matcher(admin).replaceAll(""),
+                text -> isHttps() ? Values.address(text, defaultPort) : Values.resolvedAddress(text, defaultPort)));
+    }
+
+    private boolean isHttps() {
+        return admin.toLowerCase(Locale.ROOT).startsWith("https://");
+    }
+
+    private Path tokenFile() {
+        return tokenFile == null ? data.resolve(DataDirectory.ADMIN_TOKEN) : Path.of(tokenFile);
+    }
+
+    private String token() throws IOException {
+        try {
+            return DataDirectory.readToken(tokenFile());
+        } catch (IOException failure) {
+            String remedy = failure.getCause() instanceof AccessDeniedException
+                    ? "Run this as root, or name a token with --token-file"
+                    : "Name the server's data directory with --data";
+            throw new IOException(failure.getMessage() + ". " + remedy, failure);
+        }
+    }
+
+    /** Made at first use, since every command's options are made at each start. */
+    private HttpClient client() throws IOException {
+        if (client != null) return client;
+        HttpClient.Builder builder =
+                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).version(HttpClient.Version.HTTP_1_1);
+        if (isHttps()) {
+            builder.sslContext(Credentials.trusting(
+                    authority == null
+                            ? data.resolve(DataDirectory.CREDENTIALS).resolve(Credentials.AUTHORITY_FILE)
+                            : Path.of(authority)));
+        }
+        client = builder.build();
+        return client;
+    }
+}

@@ -1,0 +1,59 @@
+package ifcp.server.command;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Json;
+import ifcp.server.text.Table;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "fabric",
+        description = "Shows what the iSNS server knows, and sets what all gateways share.",
+        footer = "  ifcp fabric ports")
+public final class FabricCommand {
+    private static final String UNSET = "none";
+
+    @Mixin
+    private final ApiClient api = ApiClient.ofIsnsServer();
+
+    @Command(description = "Lists the registered gateways.", footer = "  ifcp fabric gateways")
+    void gateways() throws IOException, InterruptedException, ConfigException {
+        api.show(
+                api.get(ApiPaths.FABRIC_GATEWAYS),
+                Table.of("name", "entity", "portals", "domains", "ports", "connected")::print);
+    }
+
+    @Command(description = "Lists the registered ports and their zones.", footer = "  ifcp fabric ports")
+    void ports() throws IOException, InterruptedException, ConfigException {
+        api.show(
+                api.get(ApiPaths.FABRIC_PORTS),
+                Table.of("wwpn", "portId", "entity", "zones", "alsoClaimedBy", "symbolicName")::print);
+    }
+
+    @Command(
+            description =
+                    "Shows the fabric-wide settings, and changes those that are given. A gateway's own setting wins.",
+            footer = "  ifcp fabric settings --ip-tov 4s --time-servers 192.0.2.10,192.0.2.11")
+    void settings(
+            @Option(names = "--ip-tov", paramLabel = "TIME", description = "Like 5s, or none.") @Nullable String ipTov,
+            @Option(names = "--time-servers", paramLabel = "ADDR", split = ",", description = "SNTP servers, or none.")
+                    @Nullable
+                    List<String> servers)
+            throws IOException, InterruptedException, ConfigException {
+        ObjectNode changes = Json.object();
+        if (ipTov != null) changes.put("ipTov", ipTov.equals(UNSET) ? null : ipTov);
+        if (servers != null)
+            changes.set("timeServers", Json.texts(servers.equals(List.of(UNSET)) ? List.of() : servers));
+        JsonNode settings = changes.isEmpty()
+                ? api.get(ApiPaths.FABRIC_SETTINGS)
+                : api.send("PATCH", ApiPaths.FABRIC_SETTINGS, changes);
+        api.show(settings, Table.of("ipTov", "timeServers", "openZoning")::print);
+    }
+}

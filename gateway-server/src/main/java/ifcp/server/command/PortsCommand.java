@@ -1,0 +1,66 @@
+package ifcp.server.command;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Json;
+import ifcp.server.text.Table;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "ports",
+        description = "Lists a gateway's ports, with the devices on each.",
+        footer = {"  ifcp ports", "  ifcp ports disable eth1"})
+public final class PortsCommand implements Callable<Integer> {
+    private static final String PORT = "Its number or name.";
+
+    @Mixin
+    private final ApiClient api = ApiClient.ofGateway();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException, ConfigException {
+        api.show(api.get(ApiPaths.PORTS), PortsCommand::print);
+        return 0;
+    }
+
+    @Command(description = "Lets devices log in on a port again.", footer = "  ifcp ports enable 1")
+    void enable(@Parameters(paramLabel = "PORT", description = PORT) String port)
+            throws IOException, InterruptedException, ConfigException {
+        set(port, true);
+    }
+
+    @Command(
+            description = "Logs a port's devices out, and keeps them out until it is enabled or the gateway restarts.",
+            footer = "  ifcp ports disable eth1")
+    void disable(@Parameters(paramLabel = "PORT", description = PORT) String port)
+            throws IOException, InterruptedException, ConfigException {
+        set(port, false);
+    }
+
+    private void set(String port, boolean enabled) throws IOException, InterruptedException, ConfigException {
+        api.show(
+                api.send(
+                        "PATCH",
+                        ApiClient.path(ApiPaths.PORTS, port),
+                        Json.object().put("enabled", enabled)),
+                PortsCommand::print);
+    }
+
+    private static void print(JsonNode ports) {
+        Table.of("id", "name", "state")
+                .column("devices", PortsCommand::devices)
+                .counts()
+                .fields("problem")
+                .print(ports);
+    }
+
+    private static String devices(JsonNode port) {
+        JsonNode logins = port.path("logins");
+        return logins.path(0).path("wwpn").asText("")
+                + (logins.size() > 1 ? " and " + (logins.size() - 1) + " more" : "");
+    }
+}

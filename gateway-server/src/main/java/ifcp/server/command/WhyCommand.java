@@ -1,0 +1,58 @@
+package ifcp.server.command;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.process.ExitStatus;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Table;
+import ifcp.server.text.Values;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "why",
+        description = {
+            "Says why two ports cannot reach each other, and what to do. Exits with 3 if they cannot.",
+            "It checks, up to the first that fails: logged in, registered, zoned, portal reachable, clocks agree, session open. Ask the gateway of either port."
+        },
+        footer = "  ifcp why 20:00:52:54:00:fc:00:01 20:00:52:54:00:fc:00:11")
+public final class WhyCommand implements Callable<Integer> {
+    @Mixin
+    private final ApiClient api = ApiClient.ofGateway();
+
+    @Parameters(index = "0", paramLabel = "WWPN", description = "One port, such as the host's.")
+    private String from = "";
+
+    @Parameters(index = "1", paramLabel = "OTHER_WWPN", description = "The other, such as the disk's.")
+    private String to = "";
+
+    @Override
+    public Integer call() throws IOException, InterruptedException, ConfigException {
+        JsonNode answer = api.get(ApiClient.query(
+                ApiPaths.WHY,
+                "from",
+                Values.option("WWPN", from, Wwn::parse).toString(),
+                "to",
+                Values.option("OTHER_WWPN", to, Wwn::parse).toString()));
+        api.show(answer, WhyCommand::print);
+        return answer.path("reachable").asBoolean() ? 0 : ExitStatus.UNWELL;
+    }
+
+    private static void print(JsonNode answer) {
+        Table.of("link", "verdict", "detail").print(answer.path("chain"));
+        System.out.println();
+        if (answer.path("reachable").asBoolean()) {
+            System.out.println(
+                    "The two ports reach each other. If the host still has no disk, check the disk's LUN masking.");
+        } else {
+            System.out.println(
+                    Text.printable("Broken link: " + answer.path("broken").asText()));
+            System.out.println(Text.printable("Remedy: " + answer.path("remedy").asText()));
+        }
+    }
+}

@@ -1,0 +1,181 @@
+package ifcp.server.config;
+
+import ifcp.address.AddressMode;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.fabric.BroadcastRole;
+import ifcp.fcip.FcipSettings;
+import ifcp.isns.FabricTime;
+import ifcp.isns.server.IsnsSettings;
+import ifcp.server.process.Logging;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Values;
+import ifcp.time.WhenUnsynchronized;
+import ifcp.wan.WanSettings;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Reads a gateway's configuration file, and checks it whole. */
+public final class ConfigReader {
+    /** How the commands describe their file. */
+    public static final String HELP =
+            "A YAML or JSON file. Samples are in examples/ beside the installed manual, or in conf/ of a checkout.";
+
+    private static final int MAX_SERVERS = 16;
+
+    private final Path directory;
+
+    private ConfigReader(Path directory) {
+        this.directory = directory;
+    }
+
+    public static GatewayConfig read(Path file) throws ConfigException {
+        ConfigSection root = ConfigSection.root(YamlNode.read(file));
+        Optional<GatewayConfig> config = new ConfigReader(file.toAbsolutePath().resolveSibling("")).gateway(root);
+        root.finish(file);
+        return config.orElseThrow();
+    }
+
+    private Optional<GatewayConfig> gateway(ConfigSection root) {
+        Optional<String> name = root.required("name", ConfigReader::name);
+        Optional<Wwn> wwn = root.required("wwn", Wwn::parse);
+        Path dataDir =
+                root.optional("dataDir", text -> Values.path(text, directory)).orElse(Path.of("/var/lib/ifcp"));
+        AddressMode mode = root.optional("addressMode", text -> Values.choice(text, AddressMode.class))
+                .orElse(AddressMode.TRANSLATION);
+        Optional<InetSocketAddress> portal = root.required("portal", Values::portal);
+        Optional<InetSocketAddress> advertise = root.optional("advertise", ConfigReader::advertised);
+        if (!root.has("advertise")
+                && portal.filter(at -> at.getAddress().isAnyLocalAddress()).isPresent()) {
+            root.problem(
+                    "portal", "peers cannot connect to a wildcard address. Name an address here, or set advertise");
+        }
+        ConfigSection api = root.section("admin");
+        InetSocketAddress admin = api.optional("listen", text -> Values.resolvedAddress(text, Values.ADMIN_PORT))
+                .orElse(Values.address("127.0.0.1", Values.ADMIN_PORT));
+        GatewayConfig.Isns isns = isns(root.section("isns"));
+        GatewayConfig.Time time = time(root.section("time"));
+        GatewayConfig.Sessions sessions = sessions(root.section("sessions"));
+        BroadcastRole broadcast = root.optional("broadcast", text -> Values.choice(text, BroadcastRole.class))
+                .orElse(BroadcastRole.ISOLATED);
+        Logging.Settings log = log(root.section("log"));
+        PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
+        FcipSettings fcip = new FcipReader(root, wwn.orElse(new Wwn(0)), mode, ports.all()).settings();
+        Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
+        fcip.listen().ifPresent(address -> listeners.put("fcip.listen", address));
+        List<InetSocketAddress> servers = Stream.concat(
+                        isns.servers().stream(), fcip.links().stream().flatMap(link -> link.connect().stream()))
+                .toList();
+        isns.serve().ifPresent(serve -> listeners.put("isns.serve.listen", serve.listen()));
+        SecuritySettings security = new SecurityReader(
+                        root, directory, new SecurityReader.Endpoints(portal, admin, listeners, servers))
+                .read(api, dataDir);
+        if (security.ipsec().isPresent()
+                && fcip.listen().isPresent()
+                && fcip.links().stream().anyMatch(link -> link.from().isEmpty()))
+            root.problem("fcip", "IPsec knows a peer by its address, so each link needs from or connect");
+        WanSettings wan = WanReader.read(root.section("wan"), security);
+        if (name.isEmpty() || wwn.isEmpty() || portal.isEmpty()) return Optional.empty();
+        return Optional.of(new GatewayConfig(
+                name.get(),
+                wwn.get(),
+                dataDir,
+                mode,
+                portal.get(),
+                advertise,
+                admin,
+                security,
+                isns,
+                time,
+                sessions,
+                broadcast,
+                wan,
+                fcip,
+                log,
+                ports.all(),
+                ports.disabled()));
+    }
+
+    private static String name(String text) {
+        if (text.length() > 63 || !Text.printable(text).equals(text)) {
+            throw new IllegalArgumentException("expected one line of at most 63 characters, none of them invisible");
+        }
+        return text;
+    }
+
+    private static InetSocketAddress advertised(String text) {
+        InetSocketAddress address = Values.portal(text);
+        if (address.getAddress().isAnyLocalAddress())
+            throw new IllegalArgumentException("peers cannot connect to a wildcard address");
+        return address;
+    }
+
+    private static GatewayConfig.Sessions sessions(ConfigSection section) {
+        GatewayConfig.Sessions usual = GatewayConfig.Sessions.DEFAULT;
+        return new GatewayConfig.Sessions(
+                section.optional("livenessInterval", ConfigReader::livenessInterval)
+                        .orElse(usual.livenessInterval()),
+                section.optional(
+                                "drainTime",
+                                text -> Values.duration(text, Duration.ZERO, GatewayConfig.Sessions.LONGEST_DRAIN_TIME))
+                        .orElse(usual.drainTime()));
+    }
+
+    private static Duration livenessInterval(String text) {
+        Duration interval = Values.duration(text, Duration.ZERO, Duration.ofSeconds(0xFFFF));
+        if (interval.toMillisPart() != 0)
+            throw new IllegalArgumentException("expected whole seconds, which is all that CBIND can say");
+        return interval;
+    }
+
+    private static GatewayConfig.Isns isns(ConfigSection isns) {
+        List<InetSocketAddress> servers = servers(isns, Values.ISNS_PORT);
+        String fabricId = isns.optional("fabricId", ConfigReader::name).orElse(GatewayConfig.Isns.DEFAULT_FABRIC_ID);
+        if (!isns.has("serve")) {
+            if (!isns.has("servers"))
+                isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
+            return new GatewayConfig.Isns(servers, Optional.empty(), fabricId);
+        }
+        ConfigSection serve = isns.section("serve");
+        boolean openZoning = serve.optional("openZoning", Values::flag).orElse(false);
+        return new GatewayConfig.Isns(
+                servers,
+                serve.required("listen", text -> Values.resolvedAddress(text, Values.ISNS_PORT))
+                        .map(listen -> new IsnsSettings(listen, openZoning)),
+                fabricId);
+    }
+
+    private static GatewayConfig.Time time(ConfigSection time) {
+        List<InetSocketAddress> servers = servers(time, Values.NTP_PORT);
+        boolean trustHost = time.optional("trustHostClock", Values::flag).orElse(false);
+        if (trustHost && time.has("servers")) time.problem("trustHostClock", "cannot be combined with time.servers");
+        return new GatewayConfig.Time(
+                new FabricTime(time.optional("ipTov", Values::ipTov), servers),
+                trustHost,
+                time.optional("unsynchronized", text -> Values.choice(text, WhenUnsynchronized.class))
+                        .orElse(WhenUnsynchronized.REFUSE));
+    }
+
+    private static List<InetSocketAddress> servers(ConfigSection section, int defaultPort) {
+        if (section.has("servers") && (section.count("servers") == 0 || section.count("servers") > MAX_SERVERS)) {
+            section.problem("servers", "expected from 1 to " + MAX_SERVERS + " servers");
+        }
+        return section.list("servers", text -> Values.address(text, defaultPort)).stream()
+                .distinct()
+                .toList();
+    }
+
+    private static Logging.Settings log(ConfigSection log) {
+        return new Logging.Settings(
+                log.optional("level", text -> Values.choice(text, Logging.Level.class))
+                        .orElse(Logging.Settings.DEFAULT.level()),
+                log.optional("format", text -> Values.choice(text, Logging.Format.class))
+                        .orElse(Logging.Settings.DEFAULT.format()));
+    }
+}

@@ -1,0 +1,84 @@
+package ifcp.server.config;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.fcip.FcipSettings;
+import ifcp.isns.FabricTime;
+import ifcp.port.fcoe.FcoeSettings;
+import ifcp.server.config.GatewayConfig.Port;
+import ifcp.server.text.Values;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Writes the effective settings as a file that means the same. */
+public final class ConfigWriter {
+    private ConfigWriter() {}
+
+    public static String write(GatewayConfig config) throws IOException {
+        YAMLMapper yaml = YAMLMapper.builder()
+                .disable(YAMLGenerator.Feature.WRITE_DOC_START_MARKER, YAMLGenerator.Feature.SPLIT_LINES)
+                .build();
+        ObjectNode root = yaml.createObjectNode()
+                .put("name", config.name())
+                .put("wwn", config.wwn().toString())
+                .put("dataDir", config.dataDir().toString())
+                .put("addressMode", Values.format(config.addressMode()))
+                .put("portal", Text.of(config.portal()))
+                .put("advertise", Text.of(config.advertise().orElse(config.portal())));
+        root.putObject("admin")
+                .put("listen", Text.of(config.admin()))
+                .put("tls", config.security().adminTls());
+        ObjectNode isns = servers(root.putObject("isns"), config.isns().servers())
+                .put("fabricId", config.isns().fabricId());
+        config.isns()
+                .serve()
+                .ifPresent(serve -> isns.putObject("serve")
+                        .put("listen", Text.of(serve.listen()))
+                        .put("openZoning", serve.openZoning()));
+        servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
+                .put("trustHostClock", config.time().trustHostClock())
+                .put("ipTov", Values.format(config.time().ipTov(FabricTime.UNSET)))
+                .put("unsynchronized", Values.format(config.time().unsynchronized()));
+        root.putObject("sessions")
+                .put("livenessInterval", Values.format(config.sessions().livenessInterval()))
+                .put("drainTime", Values.format(config.sessions().drainTime()));
+        root.put("broadcast", Values.format(config.broadcast()));
+        root.putObject("log")
+                .put("level", Values.format(config.log().level()))
+                .put("format", Values.format(config.log().format()));
+        ArrayNode ports = root.putArray("ports");
+        for (Port port : config.ports()) {
+            ObjectNode entry = ports.addObject();
+            describe(port, entry);
+            entry.put("enabled", !config.disabledPorts().contains(port));
+        }
+        SecurityReader.write(config.security(), root.putObject("security"));
+        WanReader.write(config.wan(), root.putObject("wan"));
+        if (!config.fcip().equals(FcipSettings.NONE)) FcipReader.write(config.fcip(), root.putObject("fcip"));
+        return yaml.writeValueAsString(root);
+    }
+
+    private static ObjectNode servers(ObjectNode section, List<InetSocketAddress> servers) {
+        servers.forEach(server -> section.withArrayProperty("servers").add(Text.of(server)));
+        return section;
+    }
+
+    private static void describe(Port port, ObjectNode out) {
+        switch (port) {
+            case Port.Fcoe(FcoeSettings(String interfaceName, int vlan, int priority, boolean pinned)) -> {
+                out.put("fcoe", interfaceName).put("priority", priority).put("pin", pinned);
+                if (vlan != 0) out.put("vlan", vlan);
+            }
+            case Port.Disk(Path file, long size, Wwn wwpn) -> {
+                out.put("disk", file.toString()).put("wwpn", wwpn.toString());
+                if (size != 0) out.put("size", size);
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+package ifcp.server.config;
+
+import ifcp.address.AddressMode;
+import ifcp.core.FcTimeouts;
+import ifcp.core.Wwn;
+import ifcp.fabric.BroadcastRole;
+import ifcp.fabric.FabricTimes;
+import ifcp.fcip.FcipSettings;
+import ifcp.isns.FabricTime;
+import ifcp.isns.server.IsnsSettings;
+import ifcp.port.fcoe.FcoeSettings;
+import ifcp.server.process.Logging;
+import ifcp.server.text.Values;
+import ifcp.time.WhenUnsynchronized;
+import ifcp.wan.WanSettings;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each.
+ *
+ * @param advertise empty if peers are told the portal itself
+ */
+public record GatewayConfig(
+        String name,
+        Wwn wwn,
+        Path dataDir,
+        AddressMode addressMode,
+        InetSocketAddress portal,
+        Optional<InetSocketAddress> advertise,
+        InetSocketAddress admin,
+        SecuritySettings security,
+        Isns isns,
+        Time time,
+        Sessions sessions,
+        BroadcastRole broadcast,
+        WanSettings wan,
+        FcipSettings fcip,
+        Logging.Settings log,
+        List<Port> ports,
+        Set<Port> disabledPorts) {
+    public static final int MAX_PORTS = 255;
+
+    /** @param servers empty if the gateway uses only the server that it hosts */
+    public record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {
+        public static final String DEFAULT_FABRIC_ID = "ifcp";
+    }
+
+    /** What is not set locally is taken from the fabric's settings in iSNS, or else from the defaults. */
+    public record Time(FabricTime local, boolean trustHostClock, WhenUnsynchronized unsynchronized) {
+        public Duration ipTov(FabricTime fabric) {
+            return local.ipTov().or(fabric::ipTov).orElse(FcTimeouts.R_A_TOV.dividedBy(2));
+        }
+
+        public List<InetSocketAddress> servers(FabricTime fabric) {
+            if (trustHostClock || !local.servers().isEmpty()) return local.servers();
+            return fabric.servers().isEmpty()
+                    ? List.of(Values.address("127.0.0.1", Values.NTP_PORT))
+                    : fabric.servers();
+        }
+    }
+
+    public record Sessions(Duration livenessInterval, Duration drainTime) {
+        public static final Sessions DEFAULT = new Sessions(Duration.ofSeconds(10), FabricTimes.DEFAULT_DRAIN_TIME);
+        static final Duration LONGEST_DRAIN_TIME = Duration.ofSeconds(60);
+    }
+
+    public sealed interface Port {
+        record Fcoe(FcoeSettings settings) implements Port {}
+
+        /** The size is what the file is created with, or 0 if it must exist. */
+        record Disk(Path file, long size, Wwn wwpn) implements Port {}
+    }
+}

@@ -1,0 +1,102 @@
+package ifcp.server.config;
+
+import ifcp.isns.FabricTime;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * What reading the configuration again comes to.
+ *
+ * @param effective the running settings, with those changes that are safe
+ */
+public record Reload(GatewayConfig effective, List<String> applied, List<String> needRestart) {
+    private record Setting(String name, Function<GatewayConfig, Object> value) {}
+
+    private static final List<Setting> SETTINGS = List.of(
+            new Setting("name", GatewayConfig::name),
+            new Setting("wwn", GatewayConfig::wwn),
+            new Setting("dataDir", GatewayConfig::dataDir),
+            new Setting("addressMode", GatewayConfig::addressMode),
+            new Setting("portal", GatewayConfig::portal),
+            new Setting("advertise", GatewayConfig::advertise),
+            new Setting("admin.listen", GatewayConfig::admin),
+            new Setting("admin.tls", config -> config.security().adminTls()),
+            new Setting("security.mode", config -> config.security().mode()),
+            new Setting(
+                    "security.credentials",
+                    config -> Optional.of(config.security().credentials())
+                            .filter(_ -> config.security().usesTls())),
+            new Setting("security.natSources", config -> config.security().natSources()),
+            new Setting("security.ipsec", config -> config.security().ipsec()),
+            new Setting("isns.servers", config -> config.isns().servers()),
+            new Setting("isns.serve", config -> config.isns().serve()),
+            new Setting("isns.fabricId", config -> config.isns().fabricId()),
+            new Setting("time.servers", config -> config.time().local().servers()),
+            new Setting("time.trustHostClock", config -> config.time().trustHostClock()),
+            new Setting("time.ipTov", config -> config.time().local().ipTov()),
+            new Setting("time.unsynchronized", config -> config.time().unsynchronized()),
+            new Setting("sessions.livenessInterval", config -> config.sessions().livenessInterval()),
+            new Setting("sessions.drainTime", config -> config.sessions().drainTime()),
+            new Setting("broadcast", GatewayConfig::broadcast),
+            new Setting("wan", GatewayConfig::wan),
+            new Setting("fcip", GatewayConfig::fcip),
+            new Setting("log", GatewayConfig::log),
+            new Setting("ports", config -> Set.copyOf(config.ports())),
+            new Setting("ports.enabled", GatewayConfig::disabledPorts));
+
+    public static Reload of(GatewayConfig running, GatewayConfig wanted) {
+        // A list of servers means something else beside another hosted server or another source of time.
+        GatewayConfig isns = wanted.isns().serve().equals(running.isns().serve()) ? wanted : running;
+        GatewayConfig time = wanted.time().trustHostClock() == running.time().trustHostClock() ? wanted : running;
+        // A port that differs may be a running one under another spelling, so then none is added either.
+        List<GatewayConfig.Port> ports = wanted.ports().containsAll(running.ports())
+                ? Stream.concat(running.ports().stream(), wanted.ports().stream())
+                        .distinct()
+                        .toList()
+                : running.ports();
+        GatewayConfig effective = new GatewayConfig(
+                running.name(),
+                running.wwn(),
+                running.dataDir(),
+                running.addressMode(),
+                running.portal(),
+                running.advertise(),
+                running.admin(),
+                running.security().reloadedFrom(wanted.security()),
+                new GatewayConfig.Isns(
+                        isns.isns().servers(),
+                        running.isns().serve(),
+                        running.isns().fabricId()),
+                new GatewayConfig.Time(
+                        new FabricTime(
+                                wanted.time().local().ipTov(),
+                                time.time().local().servers()),
+                        running.time().trustHostClock(),
+                        wanted.time().unsynchronized()),
+                wanted.sessions(),
+                running.broadcast(),
+                // What is announced in iSNS stays until the next start, since peers would not hear of a change.
+                (wanted.wan().features() == running.wan().features() ? wanted : running).wan(),
+                running.fcip(),
+                wanted.log(),
+                ports,
+                ports.stream()
+                        .filter(port -> (wanted.ports().contains(port) ? wanted : running)
+                                .disabledPorts()
+                                .contains(port))
+                        .collect(Collectors.toSet()));
+        return new Reload(effective, differences(running, effective), differences(effective, wanted));
+    }
+
+    private static List<String> differences(GatewayConfig one, GatewayConfig other) {
+        return SETTINGS.stream()
+                .filter(setting ->
+                        !setting.value().apply(one).equals(setting.value().apply(other)))
+                .map(Setting::name)
+                .toList();
+    }
+}

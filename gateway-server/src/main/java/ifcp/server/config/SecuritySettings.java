@@ -1,0 +1,52 @@
+package ifcp.server.config;
+
+import ifcp.core.io.Subnet;
+import ifcp.security.IpsecPolicy;
+import ifcp.server.process.DataDirectory;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** How a gateway or an iSNS server protects its connections. docs/security.md describes each setting. */
+public record SecuritySettings(
+        Mode mode, Path credentials, boolean adminTls, List<Subnet> natSources, Optional<Ipsec> ipsec) {
+
+    public enum Mode {
+        NONE,
+        TLS,
+        IPSEC
+    }
+
+    /** An iSNS server of its own has no policy: each gateway writes that server's end of their tunnel. */
+    public record Ipsec(String interfaceName, Path socket, Optional<IpsecPolicy> policy) {
+        public static final String DEFAULT_INTERFACE = "ipsec0";
+        public static final Path DEFAULT_SOCKET = Path.of("/run/charon.vici");
+    }
+
+    public static SecuritySettings none(Path dataDir) {
+        return new SecuritySettings(
+                Mode.NONE, dataDir.resolve(DataDirectory.CREDENTIALS), false, List.of(), Optional.empty());
+    }
+
+    public static boolean isExposed(InetSocketAddress listen) {
+        return !listen.getAddress().isLoopbackAddress();
+    }
+
+    public boolean usesTls() {
+        return mode == Mode.TLS || adminTls;
+    }
+
+    public Optional<IpsecPolicy> policy() {
+        return ipsec.flatMap(Ipsec::policy);
+    }
+
+    /** These settings with those of the others that can change in a running gateway. */
+    SecuritySettings reloadedFrom(SecuritySettings wanted) {
+        Optional<Ipsec> tunnel = ipsec.map(running -> wanted.ipsec()
+                .filter(other -> other.interfaceName().equals(running.interfaceName()))
+                .orElse(running));
+        Path directory = wanted.usesTls() ? wanted.credentials() : credentials;
+        return new SecuritySettings(mode, directory, adminTls, wanted.natSources(), tunnel);
+    }
+}

@@ -1,0 +1,116 @@
+package ifcp.server.gateway;
+
+import ifcp.address.AddressStore;
+import ifcp.address.SavedAddresses;
+import ifcp.core.AtomicFile;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.server.text.Values;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.SequencedMap;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A gateway's addresses in its data directory. docs/operation.md describes the format. */
+public final class AddressFile implements AddressStore {
+    private static final Logger LOG = LoggerFactory.getLogger(AddressFile.class);
+    private static final String TITLE = "ifcp addresses, format ";
+    private static final int VERSION = 1;
+    private static final String END = "end";
+    private static final Pattern DOMAIN = Pattern.compile("domain (\\d{1,3})");
+    private static final Pattern ADDRESS =
+            Pattern.compile("(port|alias) (\\S+) (\\p{XDigit}{6})(?: (\\p{XDigit}{12}) (.+))?");
+
+    private final Path file;
+    private final SavedAddresses loaded;
+    private volatile boolean failing;
+
+    /** The name holds the WWN, since gateways may share a directory. */
+    public AddressFile(Path dataDir, Wwn gateway) throws IOException {
+        file = dataDir.resolve("addresses-%016x".formatted(gateway.bits()));
+        try {
+            loaded = Files.exists(file) ? parse(Files.readAllLines(file)) : SavedAddresses.none();
+        } catch (IOException | IllegalArgumentException failure) {
+            throw new IOException(
+                    "cannot read %s: %s. Without the file the gateway starts, but devices may get other addresses"
+                            .formatted(file, Text.cause(failure)),
+                    failure);
+        }
+    }
+
+    @Override
+    public SavedAddresses loaded() {
+        return loaded;
+    }
+
+    @Override
+    public void save(SavedAddresses addresses, Consumer<Boolean> done) {
+        Thread.startVirtualThread(() -> {
+            try {
+                AtomicFile.write(file, format(addresses));
+                if (failing) LOG.info("{} is up to date again", file);
+                failing = false;
+            } catch (IOException failure) {
+                if (!failing) LOG.error("New addresses would not outlast a restart: {}", failure.getMessage());
+                failing = true;
+            }
+            done.accept(!failing);
+        });
+    }
+
+    private static String format(SavedAddresses addresses) {
+        StringBuilder text = new StringBuilder(TITLE + VERSION + "\n");
+        addresses.domain().ifPresent(domain -> text.append("domain " + domain + "\n"));
+        addresses.portIds().forEach((port, id) -> {
+            SavedAddresses.Station station = addresses.stations().get(port);
+            text.append("port " + port + " " + FcAddress.format(id));
+            text.append(station == null ? "\n" : " %012x %s\n".formatted(station.mac(), station.port()));
+        });
+        addresses
+                .aliases()
+                .forEach((port, alias) -> text.append("alias " + port + " " + FcAddress.format(alias) + "\n"));
+        return text + END + "\n";
+    }
+
+    private static SavedAddresses parse(List<String> lines) throws IOException {
+        if (lines.isEmpty() || !lines.getFirst().startsWith(TITLE)) throw new IOException("it is no file of addresses");
+        if (!lines.getFirst().equals(TITLE + VERSION))
+            throw new IOException("it is from a later version of this program, which reads format " + VERSION);
+        if (!lines.getLast().equals(END)) throw new IOException("it is cut short");
+        OptionalInt domain = OptionalInt.empty();
+        SequencedMap<Wwn, Integer> portIds = new LinkedHashMap<>();
+        SequencedMap<Wwn, Integer> aliases = new LinkedHashMap<>();
+        Map<Wwn, SavedAddresses.Station> stations = new HashMap<>();
+        Set<String> taken = new HashSet<>();
+        for (int i = 1; i < lines.size() - 1; i++) {
+            Matcher ofDomain = DOMAIN.matcher(lines.get(i));
+            Matcher entry = ADDRESS.matcher(lines.get(i));
+            if (ofDomain.matches()) {
+                domain = OptionalInt.of(Values.number(ofDomain.group(1), 1, FcAddress.LAST_DOMAIN));
+                continue;
+            }
+            if (!entry.matches()) throw new IOException("line " + (i + 1) + " is damaged");
+            Wwn port = Wwn.parse(entry.group(2));
+            int address = Integer.parseInt(entry.group(3), 16);
+            boolean repeated = (entry.group(1).equals("port") ? portIds : aliases).put(port, address) != null;
+            if (repeated || (address & 0xFFFF) == 0 || !taken.add(entry.group(1) + (address & 0xFFFF)))
+                throw new IOException("line " + (i + 1) + " repeats a port or an address, or has none");
+            if (entry.group(4) != null)
+                stations.put(port, new SavedAddresses.Station(entry.group(5), Long.parseLong(entry.group(4), 16)));
+        }
+        return new SavedAddresses(domain, portIds, aliases, stations);
+    }
+}

@@ -1,0 +1,16 @@
+package ifcp.server.gateway;
+
+import ifcp.core.FcHeader;
+import ifcp.isns.PortRecord;
+
+/** What a port has registered as for SCSI. The constants are in the order of the two FC-4 feature bits. */
+public enum FcpRole {
+    UNKNOWN,
+    TARGET,
+    INITIATOR,
+    BOTH;
+
+    public static FcpRole of(PortRecord port) {
+        return values()[port.features(FcHeader.TYPE_FCP) & 3];
+    }
+}

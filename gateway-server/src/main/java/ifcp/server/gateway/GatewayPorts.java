@@ -1,0 +1,92 @@
+package ifcp.server.gateway;
+
+import ifcp.fabric.Fabric;
+import ifcp.fabric.FabricInspector;
+import ifcp.fcip.FcipEntity;
+import ifcp.port.FcPort;
+import ifcp.port.PortDriver;
+import ifcp.port.TunnelPort;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A gateway's ports, numbered from 1 in the order in which they were attached. Any thread may use it. */
+public final class GatewayPorts {
+    private static final Logger LOG = LoggerFactory.getLogger(GatewayPorts.class);
+
+    private final Fabric fabric;
+    private final FcipEntity fcip;
+    private final List<PortDriver> ports = new CopyOnWriteArrayList<>();
+
+    GatewayPorts(Fabric fabric, FcipEntity fcip) {
+        this.fabric = fabric;
+        this.fcip = fcip;
+    }
+
+    public synchronized void attach(FcPort port) {
+        ports.add(port);
+        fabric.attach(port, ports.size());
+    }
+
+    /** The port must be on the links' loop. */
+    public synchronized void attach(TunnelPort port) {
+        ports.add(port);
+        fcip.bind(port);
+    }
+
+    /** Completes with whether the state has changed. For a port that is being disabled, it first waits for the logins to be cleared. */
+    public CompletableFuture<Boolean> setEnabled(PortDriver port, boolean enabled) {
+        CompletableFuture<Boolean> done = new CompletableFuture<>();
+        port.loop().execute(() -> {
+            boolean changes = port.status().enabled() != enabled;
+            if (changes) {
+                LOG.info("Port {} is {}", port.name(), enabled ? "enabled" : "disabled");
+                port.setEnabled(enabled);
+            }
+            port.whenCleared(() -> done.complete(changes));
+        });
+        return done;
+    }
+
+    /** In the order of their numbers. */
+    public List<PortDriver> all() {
+        return List.copyOf(ports);
+    }
+
+    public CompletableFuture<List<PortReport>> reports() {
+        return new FabricInspector(fabric).logins().thenApply(logins -> {
+            Map<Integer, List<FabricInspector.LoginReport>> byPort =
+                    logins.stream().collect(Collectors.groupingBy(FabricInspector.LoginReport::port));
+            List<PortReport> reports = new ArrayList<>();
+            for (PortDriver port : ports) {
+                int number = reports.size() + 1;
+                reports.add(new PortReport(
+                        number,
+                        port.name(),
+                        port.status(),
+                        port.traffic().totals(),
+                        byPort.getOrDefault(number, List.of())));
+            }
+            return reports;
+        });
+    }
+
+    /** Completes when every port has cleared its logins and stopped. */
+    CompletableFuture<Void> stop() {
+        return CompletableFuture.allOf(ports.stream().map(GatewayPorts::stop).toArray(CompletableFuture<?>[]::new));
+    }
+
+    private static CompletableFuture<Void> stop(PortDriver port) {
+        CompletableFuture<Void> cleared = new CompletableFuture<>();
+        port.loop().execute(() -> {
+            port.retire();
+            port.whenCleared(() -> cleared.complete(null));
+        });
+        return cleared.thenRunAsync(port::stop, port.loop());
+    }
+}

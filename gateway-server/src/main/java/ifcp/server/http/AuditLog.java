@@ -1,0 +1,78 @@
+package ifcp.server.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
+import ifcp.server.text.Json;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.InstantSource;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One line of JSON for each change that was asked for, on disk before the asker has its answer. */
+public final class AuditLog {
+    static final String FILE_NAME = "audit.log";
+
+    private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
+    private static final int VERSION = 1;
+    private static final long MAX_SIZE = 8 << 20;
+    private static final int OLD_FILES = 4;
+    private static final int MAX_DETAIL = 4096;
+
+    private final Path file;
+    private final InstantSource clock;
+
+    public AuditLog(Path directory, InstantSource clock) {
+        this.clock = clock;
+        file = directory.resolve(FILE_NAME);
+    }
+
+    /** The status is that of HTTP. A line that cannot be stored goes to the log instead. */
+    public synchronized void record(String client, String role, String action, String detail, int status) {
+        ObjectNode entry = Json.object()
+                .put("version", VERSION)
+                .put("time", clock.instant().toString())
+                .put("client", client)
+                .put("role", role)
+                .put("action", action)
+                .put("status", status);
+        if (!detail.isEmpty()) entry.put("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL)));
+        if (detail.length() > MAX_DETAIL) entry.put("detailLength", detail.length());
+        try {
+            append(ByteBuffer.wrap((entry + "\n").getBytes(UTF_8)));
+        } catch (IOException failure) {
+            LOG.error("{} cannot be written ({}), and lacks this: {}", file, Text.cause(failure), entry);
+        }
+    }
+
+    /** Opens the file each time, so that it may be moved away, or shared with a second server. */
+    private void append(ByteBuffer line) throws IOException {
+        if (Files.exists(file) && Files.size(file) + line.remaining() > MAX_SIZE) rotate();
+        try (FileChannel out = FileChannel.open(
+                file,
+                Set.of(StandardOpenOption.CREATE, StandardOpenOption.APPEND),
+                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")))) {
+            while (line.hasRemaining()) out.write(line);
+            out.force(false);
+        }
+    }
+
+    private void rotate() throws IOException {
+        for (int age = OLD_FILES; age > 0; age--) {
+            if (Files.exists(aged(age - 1))) Files.move(aged(age - 1), aged(age), StandardCopyOption.REPLACE_EXISTING);
+        }
+    }
+
+    private Path aged(int age) {
+        return age == 0 ? file : file.resolveSibling(FILE_NAME + "." + age);
+    }
+}

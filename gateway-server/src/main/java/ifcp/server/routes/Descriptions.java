@@ -1,0 +1,156 @@
+package ifcp.server.routes;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.DiscardReason;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Traffic;
+import ifcp.core.Wwn;
+import ifcp.core.io.TcpStatistics;
+import ifcp.fabric.FabricInspector;
+import ifcp.fcip.LinkReport;
+import ifcp.isns.PortRecord;
+import ifcp.isns.codec.Tag;
+import ifcp.server.config.FcipReader;
+import ifcp.server.gateway.FcpRole;
+import ifcp.server.gateway.PortReport;
+import ifcp.server.text.Json;
+import ifcp.server.text.Values;
+import ifcp.session.SessionRecord;
+import ifcp.wan.WanPolicy;
+import java.util.Map;
+
+/** The JSON forms of a gateway's ports, devices, descriptors, links and sessions. openapi.yaml describes each field. */
+final class Descriptions {
+
+    private Descriptions() {}
+
+    static JsonNode port(PortReport port) {
+        ObjectNode out = Json.object()
+                .put("id", port.number())
+                .put("name", port.name())
+                .put("kind", port.status().ethernet() ? "fcoe" : "software")
+                .put("state", Values.format(port.state()))
+                .put("enabled", port.status().enabled())
+                .put("problem", port.status().problem().orElse(null))
+                .put(
+                        "linkFailures",
+                        Integer.toUnsignedLong(port.status().errors().linkFailures()));
+        counts(out, port.traffic(), port.status().discards());
+        return out.set("logins", Json.array(port.logins(), Descriptions::login));
+    }
+
+    static JsonNode login(FabricInspector.LoginReport login) {
+        return device(login.record())
+                .put("port", login.port())
+                .put("ageSeconds", Json.seconds(login.age()))
+                .put("registered", login.unregistered().isEmpty())
+                .put("problem", login.unregistered().orElse(null))
+                .put("visiblePorts", login.visible());
+    }
+
+    static JsonNode descriptor(FabricInspector.DescriptorReport remote, long sessions) {
+        return device(remote.record())
+                .put("alias", FcAddress.format(remote.descriptor().alias()))
+                .put("portal", Text.of(remote.descriptor().portal()))
+                .put("gateway", remote.record().text(Tag.PORTAL_SYMBOLIC_NAME))
+                .put(
+                        "gatewayWwn",
+                        remote.descriptor().gateway().map(Wwn::toString).orElse(null))
+                .put("sessions", sessions)
+                .set("seenBy", Json.texts(remote.seenBy()));
+    }
+
+    private static ObjectNode device(PortRecord port) {
+        return Json.object()
+                .put("wwpn", port.portName().toString())
+                .put(
+                        "wwnn",
+                        port.get(Tag.NODE_NAME)
+                                .map(name -> name.name().toString())
+                                .orElse(null))
+                .put("portId", FcAddress.format(port.portId()))
+                .put("role", Values.format(FcpRole.of(port)))
+                .put("symbolicName", port.text(Tag.SYMBOLIC_PORT_NAME));
+    }
+
+    static JsonNode link(LinkReport link) {
+        ObjectNode out = Json.object()
+                .put("peer", link.settings().peer().toString())
+                .put("state", link.isUp() ? "up" : "down")
+                .put("problem", link.problem().orElse(null))
+                .put("port", link.settings().port().orElse(null))
+                .put("ageSeconds", Json.seconds(link.age()))
+                .put("failures", link.failures())
+                .put("transitSeconds", link.transit().map(Json::seconds).orElse(null));
+        counts(out, link.traffic(), link.discards());
+        return out.set("connections", Json.array(link.connections(), Descriptions::connection));
+    }
+
+    private static JsonNode connection(LinkReport.Connection connection) {
+        ObjectNode out = Json.object()
+                .put("address", Text.of(connection.peer()))
+                .put("dscp", connection.dscp().stream().boxed().findFirst().orElse(null));
+        out.set("classes", FcipReader.classes(connection.usage()));
+        return out.set("tcp", connection.tcp().map(Descriptions::tcp).orElse(null));
+    }
+
+    static JsonNode tcp(TcpStatistics tcp) {
+        return Json.object()
+                .put("roundTripSeconds", Json.seconds(tcp.roundTrip()))
+                .put("retransmissions", tcp.retransmissions());
+    }
+
+    static ObjectNode session(SessionRecord session) {
+        SessionRecord.Ends ends = session.ends();
+        ObjectNode out = Json.object()
+                .put("id", session.id())
+                .put("state", Values.format(session.state()))
+                .put("loggedIn", session.isLoggedIn())
+                .put("localPort", ends.localName().toString())
+                .put("localId", FcAddress.format(ends.localId()))
+                .put("remotePort", ends.remote().portName().toString())
+                .put("remoteId", FcAddress.format(ends.remote().portId()))
+                .put("alias", FcAddress.format(ends.remote().alias()))
+                .put("peer", Text.of(ends.remote().portal()))
+                .put("openedHere", session.openedHere())
+                .put("accelerated", session.has(WanPolicy.ACCELERATION))
+                .put("compressed", session.has(WanPolicy.COMPRESSION))
+                .put("ageSeconds", Json.seconds(session.age()));
+        counts(out, session.traffic().totals(), session.discards().snapshot());
+        out.set(
+                "transit",
+                session.transit()
+                        .map(transit -> Json.object()
+                                .put("lastSeconds", Json.seconds(transit.last()))
+                                .put("longestSeconds", Json.seconds(transit.longest())))
+                        .orElse(null));
+        SessionRecord.LivenessTests tests = session.liveness();
+        out.putObject("liveness")
+                .put("sendIntervalSeconds", tests.sendInterval())
+                .put("receiveIntervalSeconds", tests.receiveInterval())
+                .put("sent", tests.sent())
+                .put("received", tests.received())
+                .put("lastSecondsAgo", tests.sinceLast().map(Json::seconds).orElse(null));
+        return out.set(
+                "end",
+                session.ending()
+                        .map(ending -> Json.object()
+                                .put("reason", Values.format(ending.reason()))
+                                .put("cause", ending.cause())
+                                .put(
+                                        "secondsAgo",
+                                        Json.seconds(session.sinceEnd().orElseThrow())))
+                        .orElse(null));
+    }
+
+    static void counts(ObjectNode out, Traffic.Totals traffic, Map<DiscardReason, Long> discards) {
+        ObjectNode reasons = out.put("framesSent", traffic.framesSent())
+                .put("bytesSent", traffic.bytesSent())
+                .put("framesReceived", traffic.framesReceived())
+                .put("bytesReceived", traffic.bytesReceived())
+                .putObject("discards");
+        discards.forEach((reason, count) -> reasons.put(reason.label(), count));
+    }
+}

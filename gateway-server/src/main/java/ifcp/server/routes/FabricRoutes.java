@@ -1,0 +1,190 @@
+package ifcp.server.routes;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.FcAddress;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.core.io.Loop;
+import ifcp.isns.FabricTime;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Status;
+import ifcp.isns.server.FabricAdmin;
+import ifcp.isns.server.Zoning;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.http.ApiError;
+import ifcp.server.http.ApiRoute;
+import ifcp.server.http.JsonInput;
+import ifcp.server.http.Listing;
+import ifcp.server.http.Reply;
+import ifcp.server.text.Json;
+import ifcp.server.text.Values;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
+
+/** The iSNS server's part of the HTTP API. */
+public final class FabricRoutes {
+
+    @FunctionalInterface
+    private interface Work<T> {
+        T run() throws ApiError, IsnsException;
+    }
+
+    private final FabricAdmin fabric;
+    private final Loop loop;
+
+    public FabricRoutes(FabricAdmin fabric, Loop serversLoop) {
+        this.fabric = fabric;
+        loop = serversLoop;
+    }
+
+    public List<ApiRoute> all() {
+        String zone = ApiPaths.ZONES + "/{name}";
+        return List.of(
+                new Listing<>(_ -> onLoop(fabric::zones), FabricRoutes::describe)
+                        .filter(
+                                "member",
+                                Wwn::parse,
+                                (summary, port) -> summary.members().contains(port))
+                        .at(ApiPaths.ZONES),
+                new ApiRoute(
+                        "GET",
+                        zone,
+                        request -> Reply.ok(describe(
+                                onLoop(() -> fabric.zone(request.name())).orElseThrow(() -> noZone(request.name()))))),
+                new ApiRoute("PUT", zone, request -> onLoop(() -> putZone(request.name(), request.body()))),
+                new ApiRoute("PATCH", zone, request -> onLoop(() -> patchZone(request.name(), request.body()))),
+                new ApiRoute("DELETE", zone, request -> {
+                    if (!onLoop(() -> fabric.deleteZone(request.name()))) throw noZone(request.name());
+                    return Reply.NO_CONTENT;
+                }),
+                new ApiRoute("GET", ApiPaths.ZONING, _ -> Reply.ok(ZoningFile.write(onLoop(fabric::exportZoning)))),
+                new ApiRoute("PUT", ApiPaths.ZONING, request -> importZoning(ZoningFile.read(request.body()))),
+                new ApiRoute("GET", ApiPaths.FABRIC_SETTINGS, _ -> onLoop(this::settings)),
+                new ApiRoute("PATCH", ApiPaths.FABRIC_SETTINGS, request -> onLoop(() -> patchSettings(request.body()))),
+                new Listing<>(_ -> onLoop(fabric::gateways), FabricRoutes::describe).at(ApiPaths.FABRIC_GATEWAYS),
+                new Listing<>(_ -> onLoop(fabric::ports), FabricRoutes::describe)
+                        .filter(
+                                "entity",
+                                Function.identity(),
+                                (port, entity) -> port.entity().equals(entity))
+                        .filter(
+                                "zone",
+                                Function.identity(),
+                                (port, name) -> port.zones().contains(name))
+                        .at(ApiPaths.FABRIC_PORTS));
+    }
+
+    private <T> T onLoop(Work<T> work) throws ApiError {
+        return ApiError.await(CompletableFuture.supplyAsync(
+                () -> {
+                    try {
+                        return work.run();
+                    } catch (IsnsException refused) {
+                        boolean noRoom = refused.status() == Status.INTERNAL_ERROR || refused.status() == Status.BUSY;
+                        throw new CompletionException(new ApiError(noRoom ? 507 : 400, Text.cause(refused)));
+                    } catch (ApiError refused) {
+                        throw new CompletionException(refused);
+                    }
+                },
+                loop));
+    }
+
+    private Reply importZoning(Zoning zoning) throws ApiError {
+        return onLoop(() -> {
+            fabric.importZoning(zoning);
+            return Reply.NO_CONTENT;
+        });
+    }
+
+    /** What GET returns may be sent back, so its other fields are let through. */
+    private Reply putZone(String name, JsonNode body) throws ApiError, IsnsException {
+        if (!JsonInput.fields(body, "members", "name", "enabled").has("members"))
+            throw ApiError.badRequest("members: is missing");
+        if (!body.path("enabled").asBoolean(true))
+            throw ApiError.badRequest("enabled: this route makes only enabled zones");
+        return save(name, JsonInput.list(body, "members", Wwn::parse));
+    }
+
+    private Reply patchZone(String name, JsonNode body) throws ApiError, IsnsException {
+        List<Wwn> added = JsonInput.list(JsonInput.fields(body, "add", "remove"), "add", Wwn::parse);
+        Optional<FabricAdmin.ZoneSummary> zone = fabric.zone(name);
+        if (zone.isEmpty() && added.isEmpty()) throw noZone(name);
+        if (zone.isPresent() && !zone.get().enabled())
+            throw new ApiError(409, "the zone is disabled, and this would enable it. Use PUT if you mean that");
+        Set<Wwn> members =
+                new LinkedHashSet<>(zone.map(FabricAdmin.ZoneSummary::members).orElse(List.of()));
+        for (Wwn removed : JsonInput.list(body, "remove", Wwn::parse)) {
+            // A typing error must not look like a port that has been shut out.
+            if (!members.remove(removed)) throw new ApiError(409, removed + " is not in the zone");
+        }
+        members.addAll(added);
+        return save(name, members);
+    }
+
+    private Reply save(String name, Collection<Wwn> members) throws ApiError, IsnsException {
+        JsonInput.value(JsonNodeFactory.instance.textNode(name), "name", ZoningFile::storableName);
+        boolean isNew = fabric.zone(name).isEmpty();
+        return Reply.json(isNew ? 201 : 200, describe(fabric.putZone(name, members)));
+    }
+
+    private Reply settings() {
+        FabricTime time = fabric.time();
+        return Reply.ok(Json.object()
+                .put("openZoning", fabric.isOpenZoning())
+                .put("ipTov", time.ipTov().map(Values::format).orElse(null))
+                .set("timeServers", Json.addresses(time.servers())));
+    }
+
+    private Reply patchSettings(JsonNode body) throws ApiError, IsnsException {
+        JsonNode limit = JsonInput.fields(body, "ipTov", "timeServers").path("ipTov");
+        FabricTime before = fabric.time();
+        Optional<Duration> ipTov = limit.isNull()
+                ? Optional.empty()
+                : limit.isMissingNode() ? before.ipTov() : Optional.of(JsonInput.value(limit, "ipTov", Values::ipTov));
+        List<InetSocketAddress> servers = body.has("timeServers")
+                ? JsonInput.list(body, "timeServers", text -> Values.address(text, Values.NTP_PORT))
+                : before.servers();
+        if (servers.size() > FabricTime.MAX_SERVERS)
+            throw ApiError.badRequest("timeServers: at most " + FabricTime.MAX_SERVERS);
+        fabric.setTime(new FabricTime(ipTov, servers.stream().distinct().toList()));
+        return settings();
+    }
+
+    private static ApiError noZone(String name) {
+        return new ApiError(404, "there is no zone named " + Text.printable(name));
+    }
+
+    private static JsonNode describe(FabricAdmin.ZoneSummary zone) {
+        return Json.object()
+                .put("name", zone.name())
+                .put("enabled", zone.enabled())
+                .set("members", Json.texts(zone.members()));
+    }
+
+    private static JsonNode describe(FabricAdmin.GatewaySummary gateway) {
+        ObjectNode entry = Json.object().put("name", gateway.name()).put("entity", gateway.entity());
+        entry.set("portals", Json.addresses(gateway.portals()));
+        entry.set("domains", Json.array(gateway.domains(), JsonNodeFactory.instance::numberNode));
+        return entry.put("ports", gateway.ports()).put("connected", gateway.connected());
+    }
+
+    private static JsonNode describe(FabricAdmin.PortSummary port) {
+        return Json.object()
+                .put("wwpn", port.name().toString())
+                .put("portId", FcAddress.format(port.portId()))
+                .put("symbolicName", port.symbolicName())
+                .put("entity", port.entity())
+                .put("alsoClaimedBy", port.claimant().orElse(null))
+                .set("zones", Json.texts(port.zones()));
+    }
+}

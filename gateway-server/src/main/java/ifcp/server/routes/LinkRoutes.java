@@ -1,0 +1,41 @@
+package ifcp.server.routes;
+
+import ifcp.core.Wwn;
+import ifcp.fcip.FcipEntity;
+import ifcp.fcip.LinkReport;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.http.ApiError;
+import ifcp.server.http.ApiRoute;
+import ifcp.server.http.Listing;
+import ifcp.server.http.Reply;
+import java.util.List;
+
+/** The routes for a gateway's FCIP links, each of which goes by its peer's name. */
+public final class LinkRoutes {
+
+    private final FcipEntity fcip;
+
+    public LinkRoutes(FcipEntity fcip) {
+        this.fcip = fcip;
+    }
+
+    public List<ApiRoute> all() {
+        String one = ApiPaths.LINKS + "/{peer}";
+        return List.of(
+                new Listing<>(_ -> ApiError.await(fcip.reports()), Descriptions::link).at(ApiPaths.LINKS),
+                new ApiRoute(
+                        "GET",
+                        one,
+                        request -> Reply.ok(Descriptions.link(find(fcip, request.name("peer", Wwn::parse))))),
+                new ApiRoute("POST", one + "/reset", request -> {
+                    Wwn peer = find(fcip, request.name("peer", Wwn::parse))
+                            .settings()
+                            .peer();
+                    return Reply.ok(Descriptions.link(ApiError.await(fcip.reset(peer))));
+                }));
+    }
+
+    static LinkReport find(FcipEntity fcip, Wwn peer) throws ApiError {
+        return ApiError.await(fcip.report(peer)).orElseThrow(() -> new ApiError(404, "there is no link with " + peer));
+    }
+}

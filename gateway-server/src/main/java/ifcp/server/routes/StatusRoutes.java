@@ -1,0 +1,133 @@
+package ifcp.server.routes;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
+import ifcp.fcip.LinkReport;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.config.GatewayConfig;
+import ifcp.server.gateway.Gateway;
+import ifcp.server.gateway.PortReport;
+import ifcp.server.http.ApiError;
+import ifcp.server.http.ApiRoute;
+import ifcp.server.http.Listing;
+import ifcp.server.http.Reply;
+import ifcp.server.process.Logging;
+import ifcp.server.process.RecentEvents;
+import ifcp.server.process.Version;
+import ifcp.server.text.Json;
+import ifcp.server.text.Values;
+import ifcp.time.TimeBase;
+import ifcp.wan.TransitTimes;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** The routes that describe a gateway as a whole. */
+public final class StatusRoutes {
+
+    private final Gateway gateway;
+    private final RecentEvents events;
+    private final Supplier<List<String>> health;
+
+    public StatusRoutes(Gateway gateway, RecentEvents events, Supplier<List<String>> health) {
+        this.health = health;
+        this.gateway = gateway;
+        this.events = events;
+    }
+
+    public List<ApiRoute> all() {
+        return List.of(
+                new ApiRoute("GET", ApiPaths.STATUS, _ -> Reply.ok(status())),
+                new ApiRoute("GET", ApiPaths.TIME, _ -> Reply.ok(time())),
+                new ApiRoute("GET", ApiPaths.ISNS, _ -> Reply.ok(isns())),
+                new Listing<>(_ -> events.latestFirst(), StatusRoutes::describe)
+                        .filter(
+                                "level",
+                                text -> Values.choice(text, Logging.Level.class),
+                                (event, least) -> event.level().compareTo(least) >= 0)
+                        .at(ApiPaths.EVENTS));
+    }
+
+    private JsonNode status() throws ApiError {
+        GatewayConfig config = gateway.config();
+        List<String> problems = health.get();
+        List<PortReport> ports = ApiError.await(gateway.ports().reports());
+        List<LinkReport> links = ApiError.await(gateway.fcip().reports());
+        ObjectNode out = Json.object()
+                .put("name", config.name())
+                .put("wwn", config.wwn().toString())
+                .put("version", Version.number())
+                .put("addressMode", Values.format(config.addressMode()))
+                .put("portal", Text.of(gateway.portal()))
+                .put("security", Values.format(config.security().mode()))
+                .put("uptimeSeconds", Json.seconds(gateway.uptime()))
+                .put("healthy", problems.isEmpty());
+        out.set("reasons", Json.texts(problems));
+        out.put("ports", ports.size())
+                .put(
+                        "portsUp",
+                        ports.stream()
+                                .filter(port -> port.state() == PortReport.State.UP)
+                                .count())
+                .put(
+                        "logins",
+                        ports.stream().mapToInt(port -> port.logins().size()).sum())
+                .put("descriptors", ApiError.await(gateway.fabric().descriptorCount()))
+                .put("sessions", gateway.sessions().openCount())
+                .put("links", links.size())
+                .put("linksUp", links.stream().filter(LinkReport::isUp).count());
+        Descriptions.counts(
+                out,
+                gateway.sessions().traffic().plus(gateway.fcip().totals()),
+                gateway.discards().snapshot());
+        TransitTimes.Totals transit =
+                gateway.sessions().transit().plus(gateway.fcip().transit());
+        out.putObject("transit").put("frames", transit.count()).put("sumSeconds", transit.sumSeconds());
+        out.set("time", time());
+        return out.set("isns", isns());
+    }
+
+    private JsonNode time() {
+        GatewayConfig.Time settings = gateway.config().time();
+        long now = gateway.time().base().now();
+        boolean hasTime = now != TimeBase.UNSYNCHRONIZED;
+        long hostNow = TimeBase.trusting(InstantSource.system()).now();
+        Optional<TimeBase.Source> source = gateway.time().base().source();
+        return Json.object()
+                .put("synchronized", hasTime)
+                .put("problem", hasTime ? null : gateway.time().base().problem())
+                .put("trustHostClock", settings.trustHostClock())
+                .put("server", source.map(last -> Text.of(last.server())).orElse(null))
+                .put(
+                        "lastAnswerSecondsAgo",
+                        source.map(last -> Json.seconds(last.age())).orElse(null))
+                .put(
+                        "aheadOfHostSeconds",
+                        hasTime
+                                ? Double.valueOf(Json.seconds(Duration.ofNanos(TimeBase.nanosBetween(hostNow, now))))
+                                : null)
+                .put("ipTovSeconds", Json.seconds(gateway.time().ipTov()))
+                .put("unsynchronized", Values.format(settings.unsynchronized()))
+                .set("servers", Json.addresses(gateway.time().servers()));
+    }
+
+    private JsonNode isns() {
+        Optional<String> problem = gateway.isns().problem();
+        return Json.object()
+                .put("registered", problem.isEmpty())
+                .put("problem", problem.orElse(null))
+                .put("server", Text.of(gateway.isns().server()))
+                .put("hosted", gateway.config().isns().serve().isPresent())
+                .put("domain", gateway.domain().orElse(null));
+    }
+
+    private static JsonNode describe(RecentEvents.Event event) {
+        return Json.object()
+                .put("time", event.time().toString())
+                .put("level", Values.format(event.level()))
+                .put("message", event.message());
+    }
+}

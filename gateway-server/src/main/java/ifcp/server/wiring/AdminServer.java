@@ -1,0 +1,101 @@
+package ifcp.server.wiring;
+
+import ifcp.core.io.NettyLoop;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.http.AdminTokens;
+import ifcp.server.http.ApiRoute;
+import ifcp.server.http.ApiRouter;
+import ifcp.server.http.AuditLog;
+import ifcp.server.http.HttpServer;
+import ifcp.server.http.Reply;
+import ifcp.server.protection.RunningSecurity;
+import ifcp.server.routes.Bundled;
+import ifcp.server.routes.SecurityRoute;
+import ifcp.server.telemetry.Metrics;
+import ifcp.server.telemetry.ProcessMetrics;
+import ifcp.server.telemetry.SecurityMetrics;
+import ifcp.server.text.Json;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** The HTTP API of a gateway or an iSNS server, with the routes that both have. */
+public final class AdminServer {
+    private final AdminTokens tokens;
+    private final AuditLog audit;
+    private final ApiRouter router;
+    private final Metrics metrics = new Metrics();
+
+    private final RunningSecurity security;
+    private final HttpServer http;
+    private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
+
+    /** The tokens and the audit log lie in the data directory. */
+    public AdminServer(NettyLoop loop, InetSocketAddress address, Path dataDir, RunningSecurity security)
+            throws IOException {
+        this.security = security;
+        tokens = new AdminTokens(dataDir);
+        audit = new AuditLog(dataDir, InstantSource.system());
+        router = new ApiRouter(audit, ApiPaths.NO_ROUTE);
+        router.add(List.of(
+                ApiRoute.openPage(ApiPaths.HEALTH, _ -> health()),
+                SecurityRoute.of(security),
+                ApiRoute.page(ApiPaths.METRICS, _ -> metrics.scrape()),
+                Bundled.openApi()));
+        metrics.add(page -> ProcessMetrics.write(page, problems().isEmpty()));
+        metrics.add(page -> SecurityMetrics.write(page, security));
+        http = new HttpServer(
+                loop, address, router, tokens, new HttpServer.Guard(security.https(), security.refusals()));
+        security.onApiListening(http.address());
+        security.watchExpiry(loop);
+    }
+
+    public ApiRouter router() {
+        return router;
+    }
+
+    Metrics metrics() {
+        return metrics;
+    }
+
+    public AdminTokens tokens() {
+        return tokens;
+    }
+
+    public AuditLog audit() {
+        return audit;
+    }
+
+    public void reportHealth(Supplier<List<String>> problems) {
+        this.problems = problems;
+    }
+
+    /** What keeps the server from serving; empty when it is healthy. */
+    public List<String> problems() {
+        return Stream.concat(security.problems().stream(), problems.get().stream())
+                .toList();
+    }
+
+    public RunningSecurity security() {
+        return security;
+    }
+
+    public InetSocketAddress address() {
+        return http.address();
+    }
+
+    public void stop() {
+        http.stop();
+    }
+
+    private Reply health() {
+        List<String> reasons = problems();
+        return Reply.json(
+                reasons.isEmpty() ? 200 : 503,
+                Json.object().put("healthy", reasons.isEmpty()).set("reasons", Json.texts(reasons)));
+    }
+}

@@ -1,0 +1,187 @@
+package ifcp.server.wiring;
+
+import ifcp.core.Discards;
+import ifcp.core.Text;
+import ifcp.core.io.Loop;
+import ifcp.core.io.Multipath;
+import ifcp.core.io.NettyLoop;
+import ifcp.core.io.NettyNetwork;
+import ifcp.isns.FabricTime;
+import ifcp.isns.server.IsnsServer;
+import ifcp.isns.server.IsnsSettings;
+import ifcp.port.InProcessPort;
+import ifcp.server.config.GatewayConfig;
+import ifcp.server.gateway.AddressFile;
+import ifcp.server.gateway.Gateway;
+import ifcp.server.gateway.Surroundings;
+import ifcp.server.process.DataDirectory;
+import ifcp.server.process.Logging;
+import ifcp.server.process.RecentEvents;
+import ifcp.server.process.Resources;
+import ifcp.server.protection.RunningSecurity;
+import ifcp.server.routes.Bundled;
+import ifcp.server.routes.CaptureRoute;
+import ifcp.server.routes.DescriptorRoutes;
+import ifcp.server.routes.LinkRoutes;
+import ifcp.server.routes.PortRoutes;
+import ifcp.server.routes.ProbeRoutes;
+import ifcp.server.routes.SessionRoutes;
+import ifcp.server.routes.StatusRoutes;
+import ifcp.server.telemetry.GatewayMetrics;
+import ifcp.time.SntpTimeBase;
+import ifcp.time.TimeBase;
+import ifcp.wan.Compressor;
+import ifcp.wan.WanPolicy;
+import ifcp.wan.WanSettings;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A gateway on real threads, sockets and clocks, with its ports and the services beside it. */
+public final class RunningGateway {
+    private static final Logger LOG = LoggerFactory.getLogger(RunningGateway.class);
+
+    private final RunningPorts ports;
+    private final AdminServer api;
+    private final RunningSecurity security;
+    private final List<InetSocketAddress> hostedIsns;
+    private final Gateway gateway;
+
+    /** Whatever it opens is added to the resources, also when it fails halfway. */
+    public RunningGateway(GatewayConfig config, Resources resources) throws IOException {
+        DataDirectory.create(config.dataDir());
+        RecentEvents events = RecentEvents.collect(resources);
+        checkWan(config.wan());
+        Discards discards = new Discards();
+        AddressFile addresses = new AddressFile(config.dataDir(), config.wwn());
+        security = new RunningSecurity(
+                config.security(),
+                new RunningSecurity.Holder(
+                        Optional.of(config.wwn()), config.isns().serve().isPresent()),
+                InstantSource.system(),
+                resources);
+        NettyLoop services = resources.newLoop("services");
+        NettyLoop control = resources.newLoop("control");
+        // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
+        ports = new RunningPorts(config.wwn(), config.fcip().links(), discards, resources);
+        ports.open(config.ports());
+        api = new AdminServer(services, config.admin(), config.dataDir(), security);
+        resources.onClose(api::stop);
+        hostedIsns = hostIsns(config, services, api, resources);
+        gateway = new Gateway(
+                config,
+                isnsServers(config),
+                new Surroundings(
+                        control,
+                        ports.linkLoop(),
+                        security.network(NettyNetwork.PORTAL_LIMITS),
+                        timeBase(config, control, resources),
+                        addresses,
+                        discards,
+                        security.refusals()));
+        security.onListening("The portal", gateway.portal());
+        gateway.fcip().address().ifPresent(address -> security.onListening("FCIP", address));
+        resources.onClose(this::stop);
+        ports.attach(gateway, config.disabledPorts());
+        serveApi(events);
+        LOG.info(
+                "Gateway {} ({}) has its portal on {}, and its admin API on {}",
+                config.name(),
+                config.wwn(),
+                Text.of(gateway.portal()),
+                Text.of(api.address()));
+    }
+
+    public Gateway gateway() {
+        return gateway;
+    }
+
+    RunningSecurity security() {
+        return security;
+    }
+
+    public AdminServer api() {
+        return api;
+    }
+
+    /** Adds a port for a device that the program runs itself. */
+    public InProcessPort addPort(String name) {
+        InProcessPort port = ports.newSoftwarePort(name);
+        gateway.ports().attach(port);
+        return port;
+    }
+
+    public NettyLoop newDeviceLoop(String name) {
+        return ports.newDeviceLoop(name);
+    }
+
+    /** Takes the effective settings of a {@link Reload}. If a new port cannot be opened, nothing changes. */
+    void reconfigure(GatewayConfig config) throws IOException {
+        ports.open(config.ports());
+        ports.attach(gateway, config.disabledPorts());
+        gateway.reconfigure(config, isnsServers(config));
+        Logging.apply(config.log());
+    }
+
+    private static void checkWan(WanSettings wan) throws IOException {
+        if (wan.usesMultipath())
+            Multipath.problem()
+                    .ifPresent(
+                            cause -> LOG.warn("Sessions use plain TCP on one path, and not Multipath TCP: {}", cause));
+        Optional<String> missing = (wan.features() & WanPolicy.COMPRESSION) == 0 ? Optional.empty() : Compressor.load();
+        if (missing.isPresent()) throw new IOException("wan.compression: its library does not load: " + missing.get());
+    }
+
+    private void serveApi(RecentEvents events) {
+        Stream.of(
+                        new StatusRoutes(gateway, events, api::problems).all(),
+                        new PortRoutes(gateway).all(),
+                        new DescriptorRoutes(gateway).all(),
+                        new SessionRoutes(gateway.sessions()).all(),
+                        new LinkRoutes(gateway.fcip()).all(),
+                        new ProbeRoutes(gateway).all(),
+                        List.of(CaptureRoute.of(gateway)),
+                        Bundled.console())
+                .forEach(api.router()::add);
+        api.metrics().add(new GatewayMetrics(gateway));
+        api.reportHealth(gateway::problems);
+    }
+
+    private void stop() {
+        long patience = gateway.stopTime().plusSeconds(3).toMillis();
+        if (!gateway.stop()
+                .completeOnTimeout(false, patience, TimeUnit.MILLISECONDS)
+                .join()) {
+            LOG.warn("Not every peer answered in time; their connections are closed");
+        }
+        LOG.info("Gateway {} has stopped", gateway.config().name());
+    }
+
+    private List<InetSocketAddress> isnsServers(GatewayConfig config) {
+        return config.isns().servers().isEmpty() ? hostedIsns : config.isns().servers();
+    }
+
+    /** Returns where the gateway reaches the server that it hosts, if it hosts one. */
+    private static List<InetSocketAddress> hostIsns(
+            GatewayConfig config, NettyLoop loop, AdminServer api, Resources resources) throws IOException {
+        IsnsSettings hosted = config.isns().serve().orElse(null);
+        if (hosted == null) return List.of();
+        IsnsServer server =
+                RunningIsns.start(hosted, config.wan().usesMultipath(), config.dataDir(), loop, api, resources);
+        return List.of(RunningIsns.localAddress(server.address(), config.security()));
+    }
+
+    private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {
+        if (config.time().trustHostClock()) return TimeBase.trusting(InstantSource.system());
+        SntpTimeBase time = SntpTimeBase.start(
+                loop, config.time().servers(FabricTime.UNSET), config.time().ipTov(FabricTime.UNSET));
+        resources.onClose(() -> loop.execute(time::close));
+        return time;
+    }
+}

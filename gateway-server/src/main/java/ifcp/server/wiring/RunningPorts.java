@@ -1,0 +1,143 @@
+package ifcp.server.wiring;
+
+import ifcp.core.Discards;
+import ifcp.core.Text;
+import ifcp.core.Wwn;
+import ifcp.core.io.NettyLoop;
+import ifcp.device.SoftwareDisk;
+import ifcp.fcip.LinkSettings;
+import ifcp.port.FcPort;
+import ifcp.port.InProcessPort;
+import ifcp.port.PortDriver;
+import ifcp.port.TunnelPort;
+import ifcp.port.fcoe.FcoePort;
+import ifcp.port.fcoe.FcoeSettings;
+import ifcp.port.fcoe.FcoeTunnelPort;
+import ifcp.server.config.GatewayConfig.Port;
+import ifcp.server.gateway.Gateway;
+import ifcp.server.process.Resources;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** The ports that a gateway's configuration names, spread over its data loops. */
+final class RunningPorts {
+    private record Opened(PortDriver port, Consumer<Gateway> start, Runnable abandon) {}
+
+    private final List<LinkSettings> links;
+
+    private final Wwn gatewayName;
+    private final Discards discards;
+    private final Resources devices = new Resources();
+    private final List<NettyLoop> dataLoops = new ArrayList<>();
+    private final Map<Port, PortDriver> attached = new HashMap<>();
+    private final Map<Port, Opened> waiting = new LinkedHashMap<>();
+    private Set<Port> disabled = Set.of();
+    private int count;
+
+    RunningPorts(Wwn gatewayName, List<LinkSettings> links, Discards discards, Resources resources) {
+        this.links = links;
+        this.gatewayName = gatewayName;
+        this.discards = discards;
+
+        // All are made now, so that they outlive the gateway's stop; a loop that no port uses starts no thread.
+        for (int i = 0; i < Runtime.getRuntime().availableProcessors(); i++) dataLoops.add(resources.newLoop("data"));
+        resources.onClose(devices::close);
+    }
+
+    /** Opens those that are new: all of them, or none. */
+    void open(List<Port> ports) throws IOException {
+        try {
+            for (Port port : ports) {
+                if (!attached.containsKey(port)) waiting.put(port, open(port));
+            }
+        } catch (IOException failure) {
+            waiting.values().forEach(opened -> opened.abandon().run());
+            waiting.clear();
+            throw failure;
+        }
+    }
+
+    /** Starts the opened ports. What an operator has enabled or disabled stays so, unless its setting has changed. */
+    void attach(Gateway gateway, Set<Port> nowDisabled) {
+        waiting.forEach((setting, opened) -> attached.put(setting, opened.port()));
+        attached.forEach((setting, port) -> {
+            if (nowDisabled.contains(setting) != disabled.contains(setting))
+                gateway.ports().setEnabled(port, !nowDisabled.contains(setting));
+        });
+        disabled = nowDisabled;
+        waiting.values().forEach(opened -> opened.start().accept(gateway));
+        waiting.clear();
+    }
+
+    /** That of the first port too, so that its frames need no other thread. */
+    NettyLoop linkLoop() {
+        return dataLoops.getFirst();
+    }
+
+    /** For a software device. It outlives the gateway, whose last frames it must take. */
+    NettyLoop newDeviceLoop(String name) {
+        return devices.newLoop(name);
+    }
+
+    InProcessPort newSoftwarePort(String name) {
+        return new InProcessPort(name, nextLoop(), discards);
+    }
+
+    private Opened open(Port setting) throws IOException {
+        return switch (setting) {
+            case Port.Fcoe(FcoeSettings settings) -> {
+                Optional<LinkSettings> tunnel = links.stream()
+                        .filter(link -> link.port().equals(Optional.of(settings.portName())))
+                        .findFirst();
+                if (tunnel.isPresent()) {
+                    TunnelPort port = FcoeTunnelPort.open(settings, tunnel.get().neighbour(), linkLoop(), discards);
+                    yield new Opened(
+                            port,
+                            gateway -> gateway.ports().attach(port),
+                            () -> port.loop().execute(port::stop));
+                }
+                NettyLoop loop = nextLoop();
+                FcPort port = FcoePort.open(settings, loop, dataLoops.indexOf(loop), gatewayName, discards);
+                yield new Opened(
+                        port,
+                        gateway -> gateway.ports().attach(port),
+                        () -> port.loop().execute(port::stop));
+            }
+            case Port.Disk(Path file, long size, Wwn wwpn) -> {
+                InProcessPort port = newSoftwarePort("disk " + Text.printable(file.toString()));
+                NettyLoop loop = new NettyLoop("disk");
+                SoftwareDisk disk;
+                try {
+                    disk = new SoftwareDisk(wwpn, file, size, port, loop);
+                } catch (IOException failure) {
+                    loop.close();
+                    throw failure;
+                }
+                Runnable close = () -> {
+                    disk.stop();
+                    loop.close();
+                };
+                devices.onClose(close);
+                yield new Opened(
+                        port,
+                        gateway -> {
+                            gateway.ports().attach(port);
+                            disk.start();
+                        },
+                        close);
+            }
+        };
+    }
+
+    private NettyLoop nextLoop() {
+        return dataLoops.get(count++ % dataLoops.size());
+    }
+}

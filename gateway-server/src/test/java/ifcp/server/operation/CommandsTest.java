@@ -1,0 +1,162 @@
+package ifcp.server.operation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import ifcp.core.Text;
+import ifcp.server.Main;
+import ifcp.server.fixture.LiveSites;
+import ifcp.testing.Outside;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import picocli.CommandLine;
+
+/** The commands that ask a gateway, run in this process. */
+class CommandsTest extends LiveSites {
+    private final ByteArrayOutputStream output = new ByteArrayOutputStream();
+
+    /** The exit status, and then all that was printed. */
+    private String ifcp(String words) {
+        PrintStream out = System.out;
+        PrintStream err = System.err;
+        output.reset();
+        System.setOut(new PrintStream(output, true, UTF_8));
+        System.setErr(System.out);
+        try {
+            String server = words.contains("--admin")
+                    ? ""
+                    : " --admin " + Text.of(near.api().address());
+            return Main.execute((words + server + " --data " + directory).split(" ", -1)) + " "
+                    + output.toString(UTF_8);
+        } finally {
+            System.setOut(out);
+            System.setErr(err);
+        }
+    }
+
+    @Test
+    void listsAreTablesOrJson() throws Exception {
+        assertThat(ifcp("status"))
+                .startsWith("0 Gateway   site-1 (10:00:52:54:00:fe:00:01)")
+                .contains("Health    good\n", "Ports     1 of 2 up\n", "Devices   1 local, 1 remote\n");
+        assertThat(ifcp("ports"))
+                .containsPattern("\n1 +disk \\S+spare.img +disabled +- ")
+                .containsPattern("\n2 +host +up +" + HOST);
+        assertThat(ifcp("logins")).containsPattern("\n" + HOST + " +010100 +2 +initiator +true +1 .* Software host\n");
+        assertThat(ifcp("descriptors"))
+                .containsPattern("\n" + DISK + " +020100 +010100 +site-2 +127.0.0.1:\\d+ +target +1 ");
+        assertThat(ifcp("sessions --wwpn " + HOST))
+                .containsPattern("\n1 +" + HOST + " +" + DISK + " +127.0.0.1:\\d+ +open ");
+        for (String command :
+                List.of("ports", "logins", "descriptors", "sessions", "fabric ports", "fabric gateways")) {
+            assertThat(new ObjectMapper()
+                            .readTree(ifcp(command + " --json").substring(2))
+                            .path(0)
+                            .isObject())
+                    .as(command)
+                    .isTrue();
+        }
+    }
+
+    @Test
+    void theExitStatusTellsTheKindOfTrouble() throws Exception {
+        assertThat(ifcp("why " + HOST + " " + DISK)).startsWith("0 ").contains("reach each other");
+        assertThat(ifcp("why " + HOST + " 2000000000000001"))
+                .startsWith("3 ")
+                .contains("Broken link: registered\nRemedy: ");
+        assertThat(ifcp("why " + HOST + " 20")).startsWith("2 OTHER_WWPN: expected a WWN");
+        assertThat(ifcp("sessions end 9")).isEqualTo("1 ifcp: there is no session 9\n");
+        assertThat(ifcp("sessions end 1 --token-file " + directory.resolve("readonly.token")))
+                .startsWith("1 ifcp: this token may only read");
+        assertThat(ifcp("zone list --admin " + Text.of(far.api().address())))
+                .startsWith("1 ")
+                .contains("not the kind of server");
+        assertThat(ifcp("status --admin 127.0.0.1:" + Outside.freePort()))
+                .startsWith("1 ")
+                .contains("nothing listens there");
+
+        Path config = directory.resolve("1.yaml");
+        Files.writeString(config, Files.readString(config).replace("site-1", "other"));
+        assertThat(ifcp("reload")).isEqualTo("3 APPLIED  NEED RESTART\n-        name\n");
+
+        far.gateway().stop().join();
+        assertThat(ifcp("status --admin " + Text.of(far.api().address())))
+                .startsWith("3 ")
+                .contains("NOT HEALTHY", "stopping");
+    }
+
+    @Test
+    void sessionsAreEndedAndPortsDisabled() throws Exception {
+        assertThat(ifcp("sessions end 1")).isEqualTo("0 Session 1 has ended\n");
+        Outside.await("it is listed", () -> ifcp("sessions --ended").contains("ago  an operator ended it"));
+        assertThat(ifcp("ports disable host")).containsPattern("\n2 +host +disabled");
+    }
+
+    @Test
+    void pingTimesLocalAndRemotePorts() {
+        assertThat(ifcp("ping -c 2 " + DISK))
+                .matches("0 (" + DISK + " answered in [\\d.]+ m?s\n){2}2 of 2 answered; least .*\n");
+        assertThat(ifcp("ping -c 1 --json " + HOST)).startsWith("0 [").contains("\"answer\" : \"accept\"");
+
+        host.stop();
+        assertThat(ifcp("ping -c 1 " + HOST)).isEqualTo("3 " + HOST + ": no answer within 2 s\n0 of 1 answered\n");
+    }
+
+    /** A read of 8 KiB is a command, four data frames and the status. */
+    @ParameterizedTest
+    @CsvSource({"--session 1, ifcp", "--port host, fc"})
+    void tsharkDecodesACapture(String subject, String protocol) throws Exception {
+        String tshark = Outside.program("tshark");
+        Path file = directory.resolve("trace.pcapng");
+        CompletableFuture<String> capture = CompletableFuture.supplyAsync(
+                () -> ifcp("capture " + subject + " --frames 12 --duration 1min -o " + file),
+                task -> Thread.ofVirtual().start(task));
+        Outside.await("it has begun", () -> output.toString(UTF_8).contains("Capturing"));
+        assertThat(api.send("POST", "/api/v1/capture?port=1", "")).startsWith("409");
+
+        readDisk();
+        readDisk();
+        assertThat(capture.join()).startsWith("0 ");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
+                .isEqualTo("rw-------");
+        String decoded = Outside.run(
+                        tshark,
+                        "-r",
+                        file.toString(),
+                        "-o",
+                        "fc.reassemble:FALSE",
+                        "-Y",
+                        protocol + " && !_ws.malformed && !tcp.analysis.flags",
+                        "-T",
+                        "fields",
+                        "-e",
+                        "fc.r_ctl",
+                        "-e",
+                        "_ws.col.Info")
+                .output();
+        assertThat(decoded).containsPattern("(?s)0x06\tSCSI: Read\\(16\\).*(0x01\t.*){4}0x07\t");
+    }
+
+    @Test
+    void everyCommandHasAnExampleOfItsOwn() {
+        Deque<CommandLine> commands =
+                new ArrayDeque<>(Main.commandLine().getSubcommands().values());
+        while (!commands.isEmpty()) {
+            CommandLine command = commands.remove();
+            assertThat(command.getUsageMessage().replaceFirst("(?s).*\nExamples:", ""))
+                    .contains(command.getCommandSpec().qualifiedName());
+            commands.addAll(command.getSubcommands().values());
+        }
+    }
+}
