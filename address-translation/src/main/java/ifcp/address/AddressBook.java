@@ -18,7 +18,10 @@ import java.util.SequencedMap;
 
 /** A gateway's N_Port IDs, aliases and domain ID, kept in step with a store. It belongs to the control loop. */
 public final class AddressBook {
-    /** A disk that is slower than this must not keep devices out, which give up on a login after E_D_TOV. */
+    /**
+     * How long a login waits for its address to be saved. Devices give up after E_D_TOV, and a slow disk must not keep
+     * them out.
+     */
     private static final Duration PATIENCE = FcTimeouts.E_D_TOV.dividedBy(2);
 
     private static final Duration RETRY = Duration.ofSeconds(10);
@@ -34,7 +37,7 @@ public final class AddressBook {
     private final Alarm retry;
     private OptionalInt domain;
 
-    /** That of the saved N_Port IDs, which a change of the address mode leaves behind. */
+    /** The domain of the saved N_Port IDs. After a change of the address mode it differs from the current domain. */
     private int savedIdDomain;
 
     private long changes;
@@ -64,7 +67,7 @@ public final class AddressBook {
         return aliases;
     }
 
-    /** The last one that iSNS assigned, in this run or an earlier one. */
+    /** The domain ID that iSNS assigned last, in this run or an earlier one. */
     public OptionalInt domain() {
         return domain;
     }
@@ -83,7 +86,7 @@ public final class AddressBook {
     /** An N_Port as the last run knew it, with the MAC address of its device. */
     public record EarlierPort(Wwn name, int portId, long mac) {}
 
-    /** The N_Ports of those devices, the most recently used last. */
+    /** The N_Ports that were logged in on this port in the last run, the most recently used last. */
     public List<EarlierPort> earlierPortsOn(String port) {
         List<EarlierPort> found = new ArrayList<>();
         store.loaded().portIds().forEach((name, portId) -> {
@@ -94,8 +97,8 @@ public final class AddressBook {
     }
 
     /**
-     * Sets an N_Port ID aside for a port, if one is free, and runs the task once a crash can no longer give it to another.
-     * Tasks run in the order given.
+     * Reserves an N_Port ID for a port, if one is free. The task runs once the ID is saved, so that a crash cannot give
+     * it to another port. Tasks run in the order given.
      */
     public void reserve(Wwn port, Optional<SavedAddresses.Station> station, Runnable then) {
         if (portIds.reserve(port) && station.isPresent() && !station.get().equals(stations.put(port, station.get())))

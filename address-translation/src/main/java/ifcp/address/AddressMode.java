@@ -2,8 +2,8 @@ package ifcp.address;
 
 /** How far an N_Port ID reaches. */
 public enum AddressMode {
-    /** Only to its own gateway: a remote port is known by an alias. */
+    /** An N_Port ID is valid only at its own gateway. A remote port is known by an alias. */
     TRANSLATION,
-    /** Across the fabric: each gateway has a domain of its own. */
+    /** An N_Port ID is valid across the fabric. Each gateway has a domain of its own. */
     TRANSPARENT
 }

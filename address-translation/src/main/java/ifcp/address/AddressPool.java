@@ -11,8 +11,8 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The addresses of one domain. A port that comes back gets the address that it had. Another port gets a freed address
- * only when no unused one is left, and never while a frame for its last holder could still be under way.
+ * The addresses of one domain. A port that comes back gets the address that it had. A freed address goes to another
+ * port only when no unused address is left, and never while a frame for its last holder could still be under way.
  */
 public final class AddressPool {
     /** The domain of local ports in translation mode. */
@@ -30,7 +30,10 @@ public final class AddressPool {
     private int domain;
     private int everUsed;
 
-    /** The earlier addresses count as just freed. The task runs whenever a port gets one that it did not have. */
+    /**
+     * The earlier addresses count as just freed. The task runs whenever a port gets an address that it did not have
+     * before.
+     */
     AddressPool(int domain, LongSupplier nanoClock, Map<Wwn, Integer> earlier, Runnable assigned) {
         this.domain = domain;
         this.nanoClock = nanoClock;
@@ -65,7 +68,7 @@ public final class AddressPool {
         return domain;
     }
 
-    /** Each port keeps the rest of its address. */
+    /** Changes the domain. Each port keeps the area and port bytes of its address. */
     void moveTo(int otherDomain) {
         domain = otherDomain;
     }
@@ -77,7 +80,7 @@ public final class AddressPool {
         return all;
     }
 
-    /** Areas count up first, as on a switch, since some devices take a shared area for a shared loop. */
+    /** The area byte counts up first, as on a switch, since some devices assume that ports in one area share a loop. */
     private int addressOf(char number) {
         return domain << 16 | Character.reverseBytes(number);
     }

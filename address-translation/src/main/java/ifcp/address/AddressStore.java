@@ -7,6 +7,8 @@ public interface AddressStore {
     /** What the last run left. */
     SavedAddresses loaded();
 
-    /** Tells, later and on any thread, whether they are now safe from a crash. It is given one at a time. */
+    /**
+     * Saves the addresses, and reports later, on any thread, whether they are safe from a crash. Saves never overlap.
+     */
     void save(SavedAddresses addresses, Consumer<Boolean> done);
 }

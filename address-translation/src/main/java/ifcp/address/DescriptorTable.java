@@ -9,7 +9,9 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 
-/** One descriptor for each remote port that some local port can see. It lasts while any of them holds it. */
+/**
+ * One descriptor for each remote port that some local port can see. A descriptor lasts while any local port holds it.
+ */
 public final class DescriptorTable {
     private final AddressMode mode;
     private final AddressPool aliases;

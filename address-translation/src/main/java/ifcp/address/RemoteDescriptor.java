@@ -7,10 +7,10 @@ import java.util.Optional;
 /**
  * How to reach a port at another gateway.
  *
- * @param gateway that gateway's name, if it is one of ours
- * @param features those beyond the standard that it has announced
- * @param portId its address there
- * @param alias its address here, which in transparent mode is the same
+ * @param gateway the name of the port's gateway, if that gateway runs this program
+ * @param features the features beyond the standard that the gateway has announced
+ * @param portId the port's address at its own gateway
+ * @param alias the port's address here, which in transparent mode equals {@code portId}
  */
 public record RemoteDescriptor(
         Wwn portName, Optional<Wwn> gateway, int features, InetSocketAddress portal, int portId, int alias) {}

@@ -6,7 +6,10 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.SequencedMap;
 
-/** What a gateway must still know after a restart. The maps run from the longest unused address to those in use. */
+/**
+ * What a gateway must still know after a restart. In each map, the address unused for longest comes first, and
+ * addresses in use come last.
+ */
 public record SavedAddresses(
         OptionalInt domain,
         SequencedMap<Wwn, Integer> portIds,

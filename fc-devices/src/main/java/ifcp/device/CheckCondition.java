@@ -34,17 +34,17 @@ final class CheckCondition extends Exception {
                 data.remaining() < code + 2 ? NONE : (data.get(key) & 0x0F) << 16 | data.getChar(code));
     }
 
-    /** The disk has news, and did not run the command. */
+    /** Whether the disk reports an event, such as a reset, in place of running the command. */
     boolean isUnitAttention() {
         return sense >> 16 == RESET_OCCURRED >> 16;
     }
 
-    /** With any qualifier: the disk has dropped the commands that it had. */
+    /** Whether the disk has dropped the commands that it held. The sense qualifier does not matter. */
     boolean tellsOfAbortedCommands() {
         return sense >> 8 == RESET_OCCURRED >> 8 || sense >> 8 == COMMANDS_CLEARED >> 8;
     }
 
-    /** In the fixed format. */
+    /** The sense data, in the fixed format. */
     byte[] senseData() {
         return ByteBuffer.allocate(18)
                 .put(0, (byte) 0x70)

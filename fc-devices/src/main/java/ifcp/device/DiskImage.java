@@ -26,7 +26,7 @@ final class DiskImage implements AutoCloseable {
         this.blocks = blocks;
     }
 
-    /** Creates the file with the given size if it is missing or empty. One that holds data keeps its size. */
+    /** Creates the file with the given size if it is missing or empty. A file that holds data keeps its size. */
     static DiskImage open(Path path, long sizeIfNew) throws IOException {
         if (sizeIfNew == 0 && !Files.exists(path))
             throw new IOException("it does not exist, and no size is set to create it with");

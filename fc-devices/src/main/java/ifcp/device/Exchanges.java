@@ -17,7 +17,7 @@ import java.util.function.IntFunction;
 
 /** The requests of one port that wait for a link service or name server reply. */
 final class Exchanges {
-    /** The lower half is left to SCSI commands. */
+    /** The lower half of the OX_IDs is left to SCSI commands. */
     static final int FIRST_ID = 0x8000;
 
     private static final int IDS = 0x4000;
@@ -33,7 +33,7 @@ final class Exchanges {
         this.loop = loop;
     }
 
-    /** Sends what the function makes of a new OX_ID. Completes with the reply's payload, or fails after a time. */
+    /** Sends the request that the function builds for a new OX_ID. Completes with the reply's payload, or times out. */
     CompletableFuture<ByteBuffer> ask(IntFunction<FcFrame> request, FrameSink link) {
         int id = FIRST_ID + count++ % IDS;
         FcFrame frame = request.apply(id);

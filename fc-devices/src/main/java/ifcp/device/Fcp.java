@@ -57,7 +57,7 @@ final class Fcp {
                 ByteBuffer.wrap(status).position((int) start).slice());
     }
 
-    /** Whole blocks to a frame where they fit, as real devices send them. */
+    /** The payload size of data frames: a whole number of blocks if a block fits, as real devices send them. */
     static int frameSize(int receiveSize) {
         return receiveSize < BLOCK ? receiveSize : receiveSize / BLOCK * BLOCK;
     }

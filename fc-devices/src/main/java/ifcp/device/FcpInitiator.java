@@ -21,7 +21,9 @@ import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The initiator's side of FCP. It repeats a command only after a unit attention: one that loses a frame fails. */
+/**
+ * The initiator's side of FCP. It repeats a command only after a unit attention. A command that loses a frame fails.
+ */
 final class FcpInitiator {
     private static final int MAX_COMMANDS = 256;
     private static final int MAX_REPEATS = 4;
@@ -52,7 +54,7 @@ final class FcpInitiator {
         this.loop = loop;
     }
 
-    /** Completes, with the array, only if the target reports success and all of the array was moved. */
+    /** Completes with {@code data}, but only if the target reports success and the whole array was transferred. */
     CompletableFuture<byte[]> execute(FrameSink link, int source, int target, byte[] cdb, byte[] data, boolean writes) {
         if (commands.size() >= MAX_COMMANDS)
             return CompletableFuture.failedFuture(new IOException("too many commands at once"));
@@ -119,7 +121,7 @@ final class FcpInitiator {
 
     private void onCheckCondition(int exchange, Attempt attempt, CheckCondition sense) {
         Command command = attempt.command();
-        // The disk gives no status for the commands that it aborts, and only older ones can be among them.
+        // The disk sends no status for the commands that it aborts. Only commands older than this one can be affected.
         List<Integer> aborted = !sense.tellsOfAbortedCommands()
                 ? List.of()
                 : commands.entrySet().stream()

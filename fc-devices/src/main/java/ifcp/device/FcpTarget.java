@@ -61,7 +61,7 @@ final class FcpTarget implements SoftwarePort.Role {
     public void onLoggedOut(int peer) {
         attentions.removeHost(peer);
         abort(task -> task.host() == peer);
-        // Not at once, since the other hosts may be about to lose their logins too.
+        // Start waiting commands later, since the other hosts may be about to lose their logins too.
         loop.execute(this::work);
     }
 

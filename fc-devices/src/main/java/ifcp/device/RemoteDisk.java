@@ -54,12 +54,12 @@ public final class RemoteDisk {
         return portName;
     }
 
-    /** As the host knows it. */
+    /** The disk's N_Port ID, as the host knows it. */
     public int address() {
         return address;
     }
 
-    /** Whether it is one of ours, by its own word. */
+    /** Whether the disk says that it is a {@link SoftwareDisk}. */
     public boolean isSoftware() {
         return software;
     }

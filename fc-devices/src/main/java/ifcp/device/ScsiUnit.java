@@ -41,7 +41,7 @@ final class ScsiUnit {
     private static final int CACHING_PAGE = 0x08;
     private static final int ALL_PAGES = 0x3F;
 
-    /** What a command comes to. */
+    /** The result of a command. */
     sealed interface Outcome {
         record Data(ByteBuf bytes) implements Outcome {
             Data(byte[] bytes) {
@@ -62,7 +62,7 @@ final class ScsiUnit {
         this.name = name;
     }
 
-    /** @param attention takes the sense of the host's unit attention, if it has one */
+    /** @param attention returns and clears the sense of the host's unit attention, if one is pending */
     Outcome execute(long unit, ByteBuffer cdb, IntSupplier attention) throws CheckCondition {
         int opcode = cdb.get(0) & 0xFF;
         if (opcode != INQUIRY && opcode != REPORT_LUNS) {

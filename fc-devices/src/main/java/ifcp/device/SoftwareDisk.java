@@ -8,7 +8,7 @@ import ifcp.port.InProcessPort;
 import java.io.IOException;
 import java.nio.file.Path;
 
-/** A file as a Fibre Channel disk. It waits for the file on its own loop, which therefore must not be a port's. */
+/** A file as a Fibre Channel disk. File I/O blocks the disk's loop, so that loop must not also serve a port. */
 public final class SoftwareDisk {
     private final Loop loop;
     private final DiskImage image;

@@ -15,7 +15,10 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 
-/** A SCSI initiator that joins the fabric, asks the name server for disks, and logs in to the first wanted one that answers. */
+/**
+ * A SCSI initiator that joins the fabric, asks the name server for disks, and logs in to the first wanted disk that
+ * answers.
+ */
 public final class SoftwareHost {
     private static final int GPN_FT = 0x0172;
     private static final int ENTRY_LENGTH = 16;

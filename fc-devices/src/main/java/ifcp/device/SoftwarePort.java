@@ -72,7 +72,7 @@ final class SoftwarePort implements InProcessPort.Device {
         link = port.plug(loop, this);
     }
 
-    /** Zero while it is not in the fabric. */
+    /** Zero while the port is not logged in to the fabric. */
     int portId() {
         return portId;
     }

@@ -16,7 +16,7 @@ final class TaskSet {
         SIMPLE,
         HEAD_OF_QUEUE,
         ORDERED,
-        /** ACA, which the disk never establishes, or a reserved code. */
+        /** ACA, which this disk never establishes, or a reserved task attribute. */
         INVALID
     }
 
@@ -78,7 +78,7 @@ final class TaskSet {
         boolean anyAhead = false;
         boolean held = false;
         for (Task task : tasks) {
-            // A command for a unit that is not there has no place in the order.
+            // A command for a logical unit that does not exist need not wait for other commands.
             if (task.unit != ScsiUnit.NUMBER) {
                 if (!task.started) return task;
                 continue;

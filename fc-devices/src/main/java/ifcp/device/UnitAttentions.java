@@ -4,8 +4,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * What each host has yet to be told, with one entry for each login that {@link SoftwarePort} allows. A login starts with
- * nothing to tell, since scripts expect their first command to succeed.
+ * The pending unit attention of each host, with one entry for each login that {@link SoftwarePort} allows. A login
+ * starts without a unit attention, since scripts expect their first command to succeed.
  */
 final class UnitAttentions {
     private final Map<Integer, Integer> senseByHost = new HashMap<>();
@@ -22,7 +22,7 @@ final class UnitAttentions {
         senseByHost.replaceAll((_, _) -> CheckCondition.RESET_OCCURRED);
     }
 
-    /** A reset that is still to be told outranks this. */
+    /** A pending unit attention for a reset takes precedence. */
     void onCommandsCleared(int host) {
         senseByHost.replace(host, CheckCondition.NONE, CheckCondition.COMMANDS_CLEARED);
     }

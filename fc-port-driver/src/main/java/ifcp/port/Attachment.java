@@ -6,19 +6,19 @@ import ifcp.core.Recall;
 import ifcp.core.Wwn;
 import java.util.OptionalLong;
 
-/** A driver's way to one device, which may hold several logins. Equal attachments lead to the same device. */
+/** A driver's path to one device, which may hold several logins. Equal attachments lead to the same device. */
 public interface Attachment {
     /** Sends to the N_Port with this ID, which for a broadcast is not the frame's D_ID. */
     void send(int portId, FcFrame frame);
 
-    /** As for a {@link BoundedSink}. */
+    /** See {@link BoundedSink#hasRoom}. */
     boolean hasRoom();
 
     void whenRoom(Runnable task);
 
     default void recall(Recall recall) {}
 
-    /** As for a {@link VirtualLink}. */
+    /** See {@link VirtualLink#pause}. */
     Runnable pause();
 
     /** Answers FLOGI, FDISC or a fabric logout. */
@@ -27,7 +27,7 @@ public interface Attachment {
     /** Tells the device that one of its logins is gone. */
     void sendCleared(int portId, Wwn portName);
 
-    /** Its MAC address, if it is on Ethernet. */
+    /** The device's MAC address, if it is on Ethernet. */
     default OptionalLong station() {
         return OptionalLong.empty();
     }

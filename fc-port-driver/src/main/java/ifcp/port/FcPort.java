@@ -19,13 +19,19 @@ public interface FcPort extends PortDriver {
     /** A login of an earlier run, and the MAC address of the device that held it. */
     record EarlierLogin(long station, int portId, Wwn portName) {}
 
-    /** The same, naming each port, which some devices insist on. The most recently used come last. */
+    /**
+     * Like {@link #clearEarlierLogins}, but names each N_Port, as some devices require. The most recently used logins
+     * come last.
+     */
     default void clearEarlierLoginsByName(List<EarlierLogin> earlier) {
         clearEarlierLogins(
                 earlier.stream().map(EarlierLogin::station).distinct().toList());
     }
 
-    /** Frames of the last run may be under way for this long, and so its devices are told only then. Call it before the start. */
+    /**
+     * Delays telling devices that their earlier logins are gone, since frames of the last run may be under way for this
+     * long. Call it before the start.
+     */
     default void delayClearing(Duration delay) {}
 
     void start(LoginListener listener);

@@ -15,9 +15,9 @@ import ifcp.core.io.FramePipe;
 import ifcp.core.io.Loop;
 import java.util.Optional;
 
-/** A port for software devices in the gateway's own process. Each runs on a loop of its own choosing. */
+/** A port for software devices in the gateway's own process. Each device chooses the loop that it runs on. */
 public final class InProcessPort implements FcPort {
-    /** Gets its frames, and this news, on its own loop. */
+    /** A software device. All its methods are called on its own loop. */
     public interface Device extends FrameSink {
         /** The fabric has dropped this login. */
         void onCleared(int portId);
@@ -37,7 +37,10 @@ public final class InProcessPort implements FcPort {
         logins = new PortLogins(name, loop::nanoTime, discards);
     }
 
-    /** Cables a device, and returns where it sends its frames from its loop. Any thread may call it. */
+    /**
+     * Connects a device, and returns the sink to which the device sends its frames from its own loop. Any thread may
+     * call it.
+     */
     public BoundedSink plug(Loop deviceLoop, Device device) {
         return new FramePipe(
                         deviceLoop,
@@ -119,7 +122,7 @@ public final class InProcessPort implements FcPort {
             this.device = device;
         }
 
-        /** Takes nothing during a pause, so that the device runs out of credit. */
+        /** Takes no frames during a pause, so that the device's pipe fills and the device has to wait. */
         private final class Inlet implements BoundedSink {
             @Override
             public void send(FcFrame frame) {

@@ -35,7 +35,7 @@ public final class LoginLink implements VirtualLink {
         return device;
     }
 
-    /** Zero until it is granted. */
+    /** Zero until the login is granted. */
     public int portId() {
         return grant == null ? 0 : grant.portId();
     }
@@ -53,7 +53,7 @@ public final class LoginLink implements VirtualLink {
         requireNonNull(grant).listener().send(frame);
     }
 
-    /** Ends the link without a word to the device, which knows or is gone. */
+    /** Ends the link without telling the device, which either knows already or is gone. */
     public void end(String cause) {
         if (endCause != null) return;
         endCause = cause;
@@ -91,12 +91,12 @@ public final class LoginLink implements VirtualLink {
         leave(false, cause, this::sendCleared);
     }
 
-    /** Clears it once the device's open commands have finished. */
+    /** Clears the login once the device's open commands have finished. */
     void retire(String cause) {
         leave(true, cause, this::sendCleared);
     }
 
-    /** Clears it without waiting for anything. */
+    /** Clears the login without waiting for anything. */
     void clearAtOnce(String cause) {
         endWith(cause, this::sendCleared);
     }
@@ -123,7 +123,7 @@ public final class LoginLink implements VirtualLink {
     @Override
     public void send(FcFrame frame) {
         boolean addressed = frame.destination() == portId() || frame.destination() == FcAddress.BROADCAST;
-        // Between gateways a frame may be longer than any device takes, for its supplemental data.
+        // Supplemental data can make a frame between gateways longer than any device accepts.
         if (frame.length() > FcFrame.MAX_LENGTH) discards.count(DiscardReason.BAD_LENGTH);
         else if (endCause == null && isGranted() && addressed) device.send(portId(), frame);
         else discards.count(DiscardReason.DEVICE_GONE);

@@ -3,14 +3,14 @@ package ifcp.port;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 
-/** How fast a port takes logins: all that it can hold twice over at once, and then a steady number. */
+/** Limits how fast a port takes logins: a burst of twice its login limit, and then a steady rate. */
 final class LoginRate {
     private static final long INTERVAL = Duration.ofSeconds(1).toNanos() / 200;
     private static final long BURST = 2L * PortLogins.LIMIT;
 
     private final LongSupplier nanoClock;
 
-    /** When the logins so far would have ended, had they come at the steady rate. */
+    /** The time by which the logins so far would all have arrived at the steady rate. */
     private long paidUntil;
 
     LoginRate(LongSupplier nanoClock) {

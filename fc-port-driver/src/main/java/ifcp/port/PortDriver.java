@@ -9,7 +9,7 @@ public interface PortDriver {
 
     Loop loop();
 
-    /** A disabled port takes no new logins, and clears each that it has once its open commands have finished. */
+    /** A disabled port takes no new logins, and clears each existing login once its open commands have finished. */
     void setEnabled(boolean enabled);
 
     /** Any thread may ask. */
@@ -18,10 +18,12 @@ public interface PortDriver {
     /** Any thread may ask. */
     Traffic traffic();
 
-    /** Does to the logins what disabling does, ahead of a {@link #stop}. */
+    /** Prepares for {@link #stop}: takes no new logins, and clears each login once its open commands have finished. */
     default void retire() {}
 
-    /** Runs the task once a disabled or retired port has cleared its last login. For any other port that is at once. */
+    /**
+     * Runs the task once a disabled or retired port has cleared its last login. Any other port runs the task at once.
+     */
     default void whenCleared(Runnable task) {
         task.run();
     }

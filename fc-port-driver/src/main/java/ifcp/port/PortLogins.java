@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The logins of one port, asked for and granted. Drivers keep them here. */
+/** The logins of one port, both requested and granted. */
 public final class PortLogins {
     public static final int LIMIT = 1024;
 
@@ -121,13 +121,13 @@ public final class PortLogins {
         return new LinkErrors(linkFailures.get(), invalidCrcs.get());
     }
 
-    /** Takes no more logins, and clears each once its open commands have finished. */
+    /** Takes no more logins, and clears each login once its open commands have finished. */
     public void retireAll() {
         listener = null;
         all().forEach(link -> link.retire(STOPPING));
     }
 
-    /** Runs the task when no login is left, or when the port is enabled and so takes new ones. */
+    /** Runs the task when no login is left, or when the port takes new logins again. */
     public void whenEmpty(Runnable task) {
         waitingForEmpty.add(task);
         wakeIfEmpty();
@@ -145,7 +145,7 @@ public final class PortLogins {
     }
 
     void grant(LoginLink link) {
-        // Clear Virtual Links for an earlier login with this address would hit the new one if it came later.
+        // Clear an earlier login with this address now. Sent later, its Clear Virtual Links would end the new login.
         LoginLink earlier = granted.get(link.portId());
         if (earlier != null) earlier.clearAtOnce("it logged in again");
         granted.put(link.portId(), link);

@@ -3,7 +3,9 @@ package ifcp.port;
 import ifcp.core.BoundedSink;
 import ifcp.core.FrameSink;
 
-/** A port that is one end of a cable: it serves nobody, and passes on every sound frame of any class. */
+/**
+ * A port that acts as one end of a cable. It offers no fabric services, and passes on every sound frame of any class.
+ */
 public interface TunnelPort extends PortDriver, BoundedSink {
     void start(FrameSink received);
 

@@ -7,11 +7,11 @@ import ifcp.core.Wwn;
 import java.util.OptionalLong;
 
 /**
- * The path to one logged-in N_Port, for the life of that one login. Once it has ended it discards, so a frame meant for
- * this login never reaches a later one with the same address.
+ * The path to one logged-in N_Port, for the life of one login. An ended link discards frames, so a frame for this login
+ * never reaches a later login with the same address.
  */
 public interface VirtualLink extends BoundedSink {
-    /** Gets the frames that the N_Port sends: sound, and with the S_ID of this login. */
+    /** Gets the frames that the N_Port sends. They have been checked, and carry the S_ID of this login. */
     interface Listener extends FrameSink {
         /** The link has ended, for whatever cause. Called once. */
         void onLost(String cause);
@@ -35,13 +35,16 @@ public interface VirtualLink extends BoundedSink {
     /** Answers the N_Port's fabric logout, and ends the link. */
     void logOut(FcFrame accept);
 
-    /** Ends the link, and tells the device so that it logs in again. That waits until its frames can no longer arrive. */
+    /**
+     * Ends the link, and tells the device so that it logs in again. The device is told only when its earlier frames can
+     * no longer arrive.
+     */
     void clear(String cause);
 
     /** Asks the device to stop sending, until the returned task is run once. Frames may come all the same. */
     Runnable pause();
 
-    /** Of the whole port. Any thread may ask. */
+    /** The error counts of the whole port. Any thread may ask. */
     LinkErrors errors();
 
     /** The device's MAC address, if it is on Ethernet. Any thread may ask. */

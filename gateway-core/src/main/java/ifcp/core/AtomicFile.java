@@ -20,7 +20,7 @@ public final class AtomicFile {
         write(file, content, "rw-r--r--");
     }
 
-    /** Only its owner can ever read it. */
+    /** Writes a file that only its owner can read, even while it is being written. */
     public static void writeSecret(Path file, String content) throws IOException {
         write(file, content, "rw-------");
     }

@@ -17,7 +17,7 @@ public record CommonTransport(int revision, int service, int subtype, int code, 
         return new CommonTransport(REVISION, DIRECTORY, NAME_SERVER, command, 0);
     }
 
-    /** Reads the header, which must be there whole, and leaves the buffer at the body. */
+    /** Reads the header and leaves the buffer at the body. The buffer must hold the whole header. */
     public static CommonTransport read(ByteBuffer message) {
         CommonTransport header = new CommonTransport(
                 message.get(0) & 0xFF,
@@ -33,7 +33,10 @@ public record CommonTransport(int revision, int service, int subtype, int code, 
         return message(0, body);
     }
 
-    /** Cut to the size that this request allows, with the number of words that did not fit. */
+    /**
+     * The accept for this request. A body longer than the request allows is cut, and the header says how many words
+     * were left out.
+     */
     public byte[] accept(byte[] body) {
         int words = Math.ceilDiv(body.length, 4);
         int residual = sizeInWords == 0 ? 0 : Math.max(0, words - sizeInWords);

@@ -1,8 +1,8 @@
 package ifcp.core;
 
 /**
- * Rewrites the addresses of one stream of frames. A CRC is linear, so the same change to frames of the same length
- * changes it by the same bits, which spares a pass over each frame after the first.
+ * Rewrites the addresses in one stream of frames without computing each CRC again. A CRC is linear, so the same change
+ * to frames of the same length flips the same bits of their CRCs.
  */
 public final class CrcPatch {
     private int length;

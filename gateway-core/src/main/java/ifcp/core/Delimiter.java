@@ -12,12 +12,12 @@ public final class Delimiter {
 
     private Delimiter() {}
 
-    /** Whether iFCP carries a frame so delimited: classes 2 and 3, ended normally. */
+    /** Whether iFCP carries a frame with these delimiters: class 2 or 3, with a normal end. */
     public static boolean areCarried(int sof, int eof) {
         return (sof == SOF_I3 || sof == SOF_N3 || sof == SOF_I2 || sof == SOF_N2) && (eof == EOF_N || eof == EOF_T);
     }
 
-    /** Whether RFC 3643 has the two codes. It adds classes F and 4, and the ends of invalid and aborted frames. */
+    /** Whether RFC 3643 defines both codes. Unlike iFCP, it allows classes F and 4, and invalid and aborted frames. */
     static boolean areLegal(int sof, int eof) {
         boolean starts = switch (sof) {
             case SOF_F, SOF_I2, SOF_N2, SOF_I3, SOF_N3, 0x29, 0x31, 0x39 -> true;

@@ -7,16 +7,16 @@ public enum DiscardReason {
     BAD_LENGTH,
     BAD_DELIMITER,
     BAD_CRC,
-    /** Like the next, it also ends the session. */
+    /** The CRC of the encapsulation header is wrong. This also ends the session. */
     BAD_HEADER_CRC,
-    /** The encapsulation header failed another of its checks. */
+    /** The encapsulation header failed a check other than its CRC. This also ends the session. */
     BAD_ENCAPSULATION,
     WRONG_ADDRESS_MODE,
     /** In transparent mode, the frame's addresses are not those of its session. */
     WRONG_ADDRESS,
     /** In flight for longer than IP_TOV. */
     STALE,
-    /** It waited in this gateway for longer than it may. */
+    /** The frame waited too long in this gateway. */
     EXPIRED,
     NO_TIME_STAMP,
     /** This gateway's time base is not synchronized. */
@@ -32,23 +32,25 @@ public enum DiscardReason {
     NOT_LOGGED_IN,
     /** The device that the frame was for has left. */
     DEVICE_GONE,
-    /** The sender may see no port at the D_ID. */
+    /** No port that the sender may see has this D_ID. */
     UNKNOWN_DESTINATION,
     NO_SESSION,
-    /** The FCIP link that it needs is down. */
+    /** The FCIP link that the frame needs is down. */
     LINK_DOWN,
-    /** It came over an FCIP link after an error, before the stream could be trusted again. */
+    /** The frame came over an FCIP link after an error, before the stream could be trusted again. */
     UNSYNCHRONIZED,
-    /** Part of an accelerated write that was refused, aborted or broken off before its target had asked for it. */
+    /** Data of an accelerated write that was refused, aborted or broken off before the target asked for the data. */
     WRITE_ENDED,
     BAD_LINK_SERVICE,
     /** A session control message that is malformed or out of place. */
     BAD_SESSION_CONTROL,
-    /** A fabric service got something that is no request of its protocol. */
+    /** A fabric service got a frame that is not a request of its protocol. */
     UNSERVED_REQUEST,
-    /** Not class 3, or a link service other than FARP-REQ. */
+    /** A broadcast that is not class 3, or that carries a link service other than FARP-REQ. */
     BAD_BROADCAST,
-    /** A broadcast that other gateways could not trace to its sender, and so could not keep within its zones. */
+    /**
+     * A broadcast whose sender other gateways could not identify, so they could not keep it within the sender's zones.
+     */
     UNTRACEABLE_BROADCAST,
     SERVICE_QUEUE_FULL,
     SESSION_QUEUE_FULL,
@@ -57,9 +59,9 @@ public enum DiscardReason {
     RECEIVE_RING_FULL,
     /** The network interface refused the frame. */
     TRANSMIT_FAILED,
-    /** Its sender's login with the other port ended before it could be delivered. */
+    /** The login between sender and recipient ended before the frame could be delivered. */
     LOGIN_ENDED,
-    /** A new command, while the open ones finish before an orderly end. */
+    /** A new command arrived during an orderly end, while only open commands may finish. */
     DRAINING;
 
     /** The name in logs and documents. */

@@ -18,7 +18,7 @@ public final class Discards {
         this.whole = whole;
     }
 
-    /** Counts for a port or a session, which add to these too. */
+    /** New counters for a port or a session. Whatever they count is also added to this object. */
     public Discards newPart() {
         return new Discards(this);
     }

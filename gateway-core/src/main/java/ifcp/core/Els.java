@@ -44,7 +44,7 @@ public final class Els {
         return FrameBuilder.replyTo(request).build(rejectPayload(reason));
     }
 
-    /** The LS_RJT for a basic link service, which has no reply of that kind itself. */
+    /** Rejects a basic link service with LS_RJT, although that reply belongs to the extended link services. */
     public static FcFrame rejectBasic(FcFrame request) {
         return FrameBuilder.replyTo(request)
                 .routing(FcHeader.R_CTL_ELS_REPLY)

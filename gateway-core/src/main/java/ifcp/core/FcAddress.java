@@ -9,7 +9,7 @@ public final class FcAddress {
     public static final int FABRIC_CONTROLLER = 0xFFFFFD;
     public static final int NAME_SERVER = 0xFFFFFC;
     public static final int MANAGEMENT_SERVER = 0xFFFFFA;
-    /** The domain controllers begin here. */
+    /** The lowest reserved address. The range begins with the domain controllers. */
     private static final int FIRST_WELL_KNOWN = 0xFFFC00;
 
     private FcAddress() {}

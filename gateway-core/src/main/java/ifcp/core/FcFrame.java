@@ -57,7 +57,7 @@ public final class FcFrame {
     @SuppressWarnings("ReferenceEquality")
     public FcFrame wrap(ByteBuf buffer, int start, int length, int sof, int eof) {
         this.start = Objects.checkFromIndexSize(start, length, buffer.capacity());
-        // Storing a reference costs the collector's barrier, and it is nearly always the same one.
+        // The buffer rarely changes, and storing a reference costs a write barrier of the garbage collector.
         if (this.buffer != buffer) this.buffer = buffer;
         this.length = length;
         this.sof = sof;
@@ -85,12 +85,12 @@ public final class FcFrame {
         return hasArrival ? arrival : nanoClock.getAsLong();
     }
 
-    /** Why a received frame must be discarded, or null if it is sound. Nothing else may be read from a faulty one. */
+    /** Why a received frame must be discarded, or null if it is sound. Read no field of a faulty frame. */
     public @Nullable DiscardReason fault(int maxLength) {
         return fault(maxLength, Delimiter.areCarried(sof, eof));
     }
 
-    /** The same for FCIP, which carries every class and ending. */
+    /** Like {@link #fault(int)}, but for FCIP, which carries every class and every kind of EOF. */
     public @Nullable DiscardReason faultInAnyClass() {
         return fault(MAX_LENGTH, Delimiter.areLegal(sof, eof));
     }
@@ -113,19 +113,19 @@ public final class FcFrame {
                 .setInt(start + length - Crc.LENGTH, newCrc);
     }
 
-    /** Renews the CRC. */
+    /** Sets RX_ID and renews the CRC. */
     public void setResponderExchange(int exchange) {
         buffer.setShort(start + RX_ID, exchange);
         renewCrc();
     }
 
-    /** Renews the CRC. */
+    /** Sets SEQ_CNT and renews the CRC. */
     public void setSequenceCount(int count) {
         buffer.setShort(start + SEQ_CNT, count);
         renewCrc();
     }
 
-    /** Renews the CRC. */
+    /** Sets four bytes of the payload and renews the CRC. */
     public void setPayloadWord(int offset, int word) {
         buffer.setInt(inPayload(offset, 4), word);
         renewCrc();

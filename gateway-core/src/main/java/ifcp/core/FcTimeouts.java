@@ -5,7 +5,7 @@ import java.time.Duration;
 /** The fabric's time-out values, as told to every device at login. */
 public final class FcTimeouts {
     public static final Duration E_D_TOV = Duration.ofSeconds(2);
-    /** Devices are told more where IP_TOV is above its default. */
+    /** Devices are told a longer R_A_TOV if IP_TOV is above its default. */
     public static final Duration R_A_TOV = Duration.ofSeconds(10);
     /** After this long no frame or reply of an exchange can still turn up. */
     public static final Duration EXCHANGE_LIFETIME = R_A_TOV.multipliedBy(2);

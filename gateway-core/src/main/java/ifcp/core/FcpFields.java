@@ -27,7 +27,7 @@ public final class FcpFields {
                 .build(ByteBuffer.allocate(12).putInt(4, length).array());
     }
 
-    /** The initiator's answer to such a request. */
+    /** The data that the initiator sends in answer to FCP_XFER_RDY. */
     public static FrameBuilder burst(FcFrame transferReady, int offset) {
         return FrameBuilder.replyTo(transferReady)
                 .routing(FcHeader.R_CTL_DATA)

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 public final class FileTrees {
     private FileTrees() {}
 
-    /** Follows no link, and leaves what it cannot delete. */
+    /** Deletes a directory tree. Symbolic links are not followed, and files that cannot be deleted are left. */
     public static void delete(Path tree) {
         File[] children = Files.isSymbolicLink(tree) ? null : tree.toFile().listFiles();
         if (children != null) Stream.of(children).map(File::toPath).forEach(FileTrees::delete);

@@ -12,7 +12,9 @@ import static ifcp.core.FcHeader.UNASSIGNED_EXCHANGE;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 
-/** Makes the frames of one sequence. The header set here is that of its last frame; the others are derived. */
+/**
+ * Makes the frames of one sequence. The setters describe the last frame's header; earlier headers are derived from it.
+ */
 public final class FrameBuilder {
     private static final byte[] NONE = {};
     private static final int MAX_OPTIONAL_HEADERS = 16 + 32 + 64;
@@ -66,7 +68,7 @@ public final class FrameBuilder {
         return reply;
     }
 
-    /** The sequence that ran from {@code first} to {@code last}, to be given another payload. */
+    /** A builder with the headers of the sequence from {@code first} to {@code last}, for sending another payload. */
     public static FrameBuilder like(FcFrame first, FcFrame last) {
         FrameBuilder copy =
                 request(first.routing(), first.type(), first.destination(), first.source(), first.originatorExchange());
@@ -83,7 +85,7 @@ public final class FrameBuilder {
         return copy;
     }
 
-    /** A link control frame of class 2, sent back for one frame in its own sequence. */
+    /** A class 2 link control frame that answers one frame, within that frame's sequence. */
     static FrameBuilder linkControl(int routing, int type, FcFrame answered, boolean terminates) {
         FrameBuilder answer = replyTo(answered).routing(routing).type(type).sequenceId(answered.sequenceId());
         answer.control =
@@ -148,7 +150,7 @@ public final class FrameBuilder {
         return this;
     }
 
-    /** The same for every other frame. A sequence that is under way takes them from its next frame on. */
+    /** DF_CTL and the optional headers of all later frames. A sequence under way uses them from its next frame on. */
     public FrameBuilder laterHeaders(int dataFieldControl, byte[] headers) {
         laterDataFieldControl = dataFieldControl;
         laterHeaders = headers;
@@ -167,17 +169,19 @@ public final class FrameBuilder {
         send(payload, maxPayload, maxPayload, sink);
     }
 
-    /** The same, for a payload whose first frame ends at a boundary of its own. */
+    /** Sends a sequence whose first frame has a different payload limit than the others. */
     public void send(ByteBuf payload, int maxFirst, int maxOthers, FrameSink sink) {
         for (Sequence frames = sequence(payload, maxFirst, maxOthers); frames.hasNext(); ) sink.send(frames.next());
     }
 
-    /** The same, for a sender that stops and goes on. */
+    /** Makes the frames one at a time, for a sender that may have to pause between them. */
     public Sequence sequence(ByteBuf payload, int maxFirst, int maxOthers) {
         return new Sequence(payload, maxFirst, maxOthers);
     }
 
-    /** Makes each frame when it is asked for, from the payload as it then is. A frame is valid until the next. */
+    /**
+     * Makes each frame on demand, from what the payload holds at that moment. A frame is valid until the next is made.
+     */
     public final class Sequence {
         private final ByteBuf payload;
         private final int maxFirst;
@@ -199,7 +203,7 @@ public final class FrameBuilder {
             return index == 0 || offset < payload.readableBytes();
         }
 
-        /** How much of the payload must be there for the next frame. */
+        /** The payload offset at which the next frame ends. */
         public int nextEnd() {
             return Math.min(offset + (index == 0 ? maxFirst : maxOthers), payload.readableBytes());
         }
@@ -208,12 +212,15 @@ public final class FrameBuilder {
             return nextUpTo(nextEnd());
         }
 
-        /** How much of the payload the frames so far have held. */
+        /** How many payload bytes the frames so far have carried. */
         public int sent() {
             return offset;
         }
 
-        /** A frame that may be shorter than {@link #nextEnd} allows. Only the last may end inside a word. */
+        /**
+         * The next frame, ending at this offset, which may be before {@link #nextEnd}. Only the last frame may end
+         * inside a word.
+         */
         public FcFrame nextUpTo(int end) {
             int start = offset;
             offset = end;

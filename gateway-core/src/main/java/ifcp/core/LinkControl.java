@@ -2,7 +2,7 @@ package ifcp.core;
 
 import java.nio.ByteBuffer;
 
-/** The answers that frames get below the link services: class 2 acknowledgements and refusals, and aborts. */
+/** Replies below the level of link services: class 2 acknowledgements and refusals, and the accept of an abort. */
 public final class LinkControl {
     private static final int ACK_1 = 0xC0;
     private static final int F_RJT = 0xC3;
@@ -19,7 +19,7 @@ public final class LinkControl {
         return (frame.routing() & 0xF0) == ACK_1;
     }
 
-    /** Whether the sender waits for an ACK, or for word that there will be none. */
+    /** Whether the frame's sender waits for an ACK, or else for F_BSY or F_RJT. */
     public static boolean needsAnswer(FcFrame frame) {
         return frame.isClass2() && !isLinkControl(frame);
     }

@@ -2,7 +2,10 @@ package ifcp.core;
 
 import io.netty.buffer.ByteBuf;
 
-/** What one port sent to another under a login that has ended. Link services are spared, since they end and begin logins. */
+/**
+ * Selects the frames from one port to another that must be discarded because their login has ended. Link service frames
+ * are spared, since they end and begin logins.
+ */
 public record Recall(int source, int destination) {
     private static final int D_ID = 1;
     private static final int S_ID = 5;
@@ -15,7 +18,7 @@ public record Recall(int source, int destination) {
         return kind != EXTENDED_LINK_SERVICES && kind != LINK_CONTROL;
     }
 
-    /** Whether it covers the frame whose FC header begins at this index. */
+    /** Whether the recall covers the frame whose FC header begins at this index. */
     public boolean covers(ByteBuf buffer, int header) {
         return buffer.getUnsignedMedium(header + S_ID) == source
                 && buffer.getUnsignedMedium(header + D_ID) == destination

@@ -17,9 +17,9 @@ public final class RoomWaiters {
         return tasks.isEmpty();
     }
 
-    /** Wakes senders in turn while there is room, so that one that fills the queue again goes to the back. */
+    /** Wakes senders in turn while there is room. A sender that fills the queue again goes to the back of the line. */
     public void wake(BooleanSupplier hasRoom) {
-        // What a woken sender does may ask for this again, which would nest once for each that waits.
+        // A woken sender may cause another call of this method. Without the guard, calls would nest once per waiter.
         if (waking) return;
         waking = true;
         try {

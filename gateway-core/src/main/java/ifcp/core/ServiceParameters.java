@@ -41,7 +41,7 @@ public record ServiceParameters(Wwn portName, Wwn nodeName, int receiveSize, int
                 new ServiceParameters(new Wwn(portName), new Wwn(fields.getLong(NODE_NAME)), receiveSize, classes));
     }
 
-    /** As an N_Port sends them, in a request or an accept. */
+    /** The payload as an N_Port sends it, in a request or an accept. */
     public byte[] asNPort(int command) {
         int openSequences = 255;
         int offsetByCategory = 0x001F;
@@ -55,7 +55,7 @@ public record ServiceParameters(Wwn portName, Wwn nodeName, int receiveSize, int
         return payload.array();
     }
 
-    /** As the fabric accepts a login: the names are those of the F_Port and the fabric. */
+    /** The payload with which the fabric accepts a login. The two names are those of the F_Port and the fabric. */
     public byte[] asFabricAccept() {
         return asFabricAccept(FcTimeouts.R_A_TOV);
     }

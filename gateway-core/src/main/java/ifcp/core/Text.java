@@ -11,7 +11,9 @@ import java.nio.file.NoSuchFileException;
 import java.util.Objects;
 import java.util.regex.Pattern;
 
-/** Keeps text from users and devices from being taken for anything else. */
+/**
+ * Formats text for logs and messages, so that input from users and devices cannot forge lines or control a terminal.
+ */
 public final class Text {
     private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
@@ -24,7 +26,7 @@ public final class Text {
                 .replaceAll(found -> "\\\\u%04x".formatted(found.group().codePointAt(0)));
     }
 
-    /** A failure's cause in a few words, without a class name where it has a message. */
+    /** A failure's cause in a few words. The class name appears only if the failure has no message. */
     public static String cause(Throwable failure) {
         return switch (failure) {
             case NoSuchFileException _ -> "no such file or directory";

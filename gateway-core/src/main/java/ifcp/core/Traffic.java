@@ -3,12 +3,12 @@ package ifcp.core;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** Where the frames of a port or session are counted, and shown to a capture. Its loop writes; any thread reads. */
+/** Counts the frames of a port or session, and shows them to a capture. The owning loop writes; any thread reads. */
 public final class Traffic {
     private static final int SENT = 0;
     private static final int RECEIVED = 2;
 
-    /** Is lent each frame, on the loop, as it was on the wire. */
+    /** Sees each frame as it was on the wire. It is called on the loop, and must not keep the buffer. */
     @FunctionalInterface
     public interface Tap {
         void onFrame(boolean sent, ByteBuf buffer, int start, int length);
@@ -38,7 +38,7 @@ public final class Traffic {
         this.whole = whole;
     }
 
-    /** For a session on the same loop, whose counts add to these. */
+    /** New counters for a session on the same loop. Whatever they count is also added to this object. */
     public Traffic newPart() {
         return new Traffic(this);
     }
@@ -59,7 +59,7 @@ public final class Traffic {
         note(RECEIVED, frame.buffer(), frame.start(), frame.length());
     }
 
-    /** Null removes it. */
+    /** Null removes the tap. */
     public void setTap(@Nullable Tap tap) {
         this.tap = tap;
     }

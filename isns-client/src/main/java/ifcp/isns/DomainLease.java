@@ -23,7 +23,7 @@ final class DomainLease {
         this.requests = requests;
         this.link = link;
         needed = gateway.fabricId().isPresent();
-        // A first choice that follows from the name seldom meets another gateway's.
+        // Derive the first choice from the gateway's name, so that gateways seldom ask for the same ID.
         domain = 1 + (int) Long.remainderUnsigned(gateway.wwn().bits(), FcAddress.LAST_DOMAIN);
     }
 
@@ -31,12 +31,14 @@ final class DomainLease {
         domain = earlier;
     }
 
-    /** The server no longer has the gateway. While it does, asking again would get a second ID. */
+    /**
+     * Call it when the server has lost the gateway. Asking again while the server still has it would get a second ID.
+     */
     void markLost() {
         held = false;
     }
 
-    /** Runs the task once the gateway has an ID, and gives up the connection if it gets none. */
+    /** Runs the task once the gateway has a domain ID. If the server grants none, the connection is given up. */
     void secure(FabricListener listener, Runnable then) {
         if (!needed || held) {
             then.run();

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /**
  * The time settings that the iSNS server holds for all gateways. RFC 4171 has no attributes for them, so they are
- * vendor-specific ones of the server, each led by our OUI.
+ * vendor-specific attributes of the server, and each value starts with our OUI.
  */
 public record FabricTime(Optional<Duration> ipTov, List<InetSocketAddress> servers) {
     public static final FabricTime UNSET = new FabricTime(Optional.empty(), List.of());
@@ -31,7 +31,7 @@ public record FabricTime(Optional<Duration> ipTov, List<InetSocketAddress> serve
         servers = List.copyOf(servers);
     }
 
-    /** Skips what has another vendor's OUI or cannot be right. */
+    /** Skips attributes that have another vendor's OUI or an invalid value. */
     public static FabricTime of(List<Attribute> attributes) {
         return new FabricTime(
                 values(attributes, Tag.VENDOR_IP_TOV)

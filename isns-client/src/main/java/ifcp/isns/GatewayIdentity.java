@@ -11,10 +11,10 @@ import java.util.regex.Pattern;
 /**
  * How a gateway appears in iSNS.
  *
- * @param portal where peers reach it
- * @param fabricId the bounded fabric in which it needs a domain ID; empty in translation mode
- * @param ipsec whether its portal is reached only through IPsec
- * @param features those beyond the standard that it announces
+ * @param portal where peers reach the gateway
+ * @param fabricId the bounded fabric in which the gateway needs a domain ID; empty in translation mode
+ * @param ipsec whether the portal is reached only through IPsec
+ * @param features the features beyond the standard that the gateway announces
  */
 public record GatewayIdentity(
         String name, Wwn wwn, InetSocketAddress portal, Optional<String> fabricId, boolean ipsec, int features) {

@@ -11,14 +11,17 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The requests that a gateway sends. It registers its own WWN as a port of type iFCP, so that it has a source to speak
- * as while no device is logged in.
+ * The requests that a gateway sends. Every request needs a source, even while no device is logged in, so the gateway
+ * registers its own WWN as a port of type iFCP.
  */
 final class GatewayRequests {
     static final Duration REGISTRATION_PERIOD = Duration.ofSeconds(90);
     private static final int PROTOCOL_IFCP = 3;
 
-    /** With forward secrecy, in tunnel mode. Main and aggressive mode belong to IKEv1. */
+    /**
+     * IPsec with forward secrecy, in tunnel mode. The bits for main and aggressive mode stay clear: they belong to
+     * IKEv1.
+     */
     private static final int IPSEC_POLICY = PortRecord.SECURITY_IPSEC | 0x10 | 0x40;
 
     private static final List<Tag> DEVICE_TAGS = Stream.of(ObjectKind.PORT, ObjectKind.NODE)
@@ -57,7 +60,7 @@ final class GatewayRequests {
                 Attribute.of(Tag.SCN_PORT, notificationPort),
                 Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
         if (gateway.features() != 0) objects.add(PortRecord.announcing(gateway.features()));
-        // Whoever holds a domain ID must let the server ask whether it is still there.
+        // A gateway that holds a domain ID must accept the server's status inquiries.
         if (gateway.fabricId().isPresent()) {
             objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));
             objects.add(Attribute.of(Tag.ESI_PORT, notificationPort));
@@ -104,7 +107,9 @@ final class GatewayRequests {
         return Request.of(Request.DEREGISTER, self, List.of(), List.of(named(port)));
     }
 
-    /** Any message renews the registration; the answer to this one also shows that it still stands. */
+    /**
+     * Any message renews the registration. The answer to this query also shows whether the registration still exists.
+     */
     Request queryOwnEntity() {
         return Request.of(Request.QUERY, self, List.of(entity), List.of(Attribute.empty(Tag.ENTITY_ID)));
     }

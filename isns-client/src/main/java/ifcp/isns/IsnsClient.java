@@ -44,7 +44,7 @@ public final class IsnsClient {
     private final DomainLease domain;
     private final Alarm refresh;
     private final Map<Wwn, Registration> ports = new LinkedHashMap<>();
-    /** Ports that left and that the server may still hold, with what each could see. */
+    /** Ports that have left but may still be registered at the server, each with the ports that it could see. */
     private final Map<Wwn, List<PortRecord>> departed = new LinkedHashMap<>();
 
     private final Set<IsnsConnection> notifiers = new LinkedHashSet<>();
@@ -79,7 +79,7 @@ public final class IsnsClient {
         domain.prefer(earlier);
     }
 
-    /** Opens a free port for notifications, and starts to look for a server. Call it from outside the loop. */
+    /** Opens a free TCP port for notifications, and starts to look for a server. Call it from outside the loop. */
     public void start(FabricListener listener) throws IOException {
         this.listener = listener;
         notifications = network.listen(loop, new InetSocketAddress(localAddress, 0), this::acceptNotifier);
@@ -96,12 +96,15 @@ public final class IsnsClient {
         return link.server();
     }
 
-    /** The server in use stays so if it is still listed. */
+    /** The server in use is kept if it is still listed. */
     public void setServers(List<InetSocketAddress> servers) {
         link.setServers(servers);
     }
 
-    /** Registers a port now or as soon as a server is there. One that left while none was there sees what it saw before. */
+    /**
+     * Registers a port now, or as soon as a server is reached. A port that left and came back while no server was
+     * reachable sees the ports that it saw before.
+     */
     public Registration register(PortRecord port, ViewListener listener) {
         Registration registration = new Registration(this, loop, port, listener);
         ports.put(port.portName(), registration);
@@ -177,7 +180,7 @@ public final class IsnsClient {
         registered = true;
         link.confirm();
         refresh.repeat(refreshInterval, this::refresh);
-        // A port that is back is only updated, so that peers keep the sessions that it has opened meanwhile.
+        // A port that has come back is updated and not deregistered, so that peers keep its new sessions.
         departed.keySet().removeAll(ports.keySet());
         List.copyOf(departed.keySet()).forEach(this::deregister);
         ports.values().forEach(Registration::register);
@@ -227,7 +230,10 @@ public final class IsnsClient {
         return new Response(Status.SUCCESS, List.of(recipient));
     }
 
-    /** Our server notifies on the connection that we opened; others call back. */
+    /**
+     * Accepts a server's connection for notifications. Our own server uses the connection that we opened; other servers
+     * call back.
+     */
     private void acceptNotifier(Wire wire) {
         if (!link.isServer(wire.remoteAddress().getAddress())
                 || !wire.peer().mayBeIsnsServer()
@@ -263,7 +269,8 @@ public final class IsnsClient {
         }
 
         private void registerGateway() {
-            // Replacing makes every peer drop its sessions with us, so a mere reconnection only updates.
+            // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
+            // updates it.
             Request request = requests.registerGateway(
                     requireNonNull(notifications).address().getPort());
             if (mustReplace) domain.markLost();

@@ -43,7 +43,10 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return global ? server.with(GLOBAL_BROADCAST_SERVER) : server;
     }
 
-    /** The ports in a query's answer. Of several portals the first counts; a port with none is unreachable. */
+    /**
+     * The ports in a query's answer. If a port has several portals, the first counts. A port without a portal is
+     * unreachable.
+     */
     static List<PortRecord> allIn(List<Attribute> answer) {
         List<Map<Tag, Attribute>> ports = new ArrayList<>();
         for (Attribute attribute : answer) {
@@ -69,12 +72,12 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return Optional.ofNullable(attributes.get(tag)).filter(attribute -> !attribute.isEmpty());
     }
 
-    /** Zero if it was never registered. */
+    /** Zero if the attribute was never registered. */
     public int number(Tag tag) {
         return get(tag).map(Attribute::number).orElse(0);
     }
 
-    /** Empty if it was never registered. */
+    /** Empty if the attribute was never registered. */
     public String text(Tag tag) {
         return get(tag).map(Attribute::text).orElse("");
     }
@@ -90,18 +93,18 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return get(Tag.PORT_NAME).orElseThrow().name();
     }
 
-    /** Its address at its own gateway. */
+    /** The port's address at its own gateway. */
     public int portId() {
         return number(Tag.PORT_ID) & FcAddress.MASK;
     }
 
-    /** Only a record that iSNS gave has one. */
+    /** The portal of the port's gateway. Only a record that came from iSNS has a portal. */
     public InetSocketAddress portal() {
         int port = number(Tag.PORTAL_PORT) & 0xFFFF;
         return new InetSocketAddress(get(Tag.PORTAL_ADDRESS).orElseThrow().address(), port == 0 ? IFCP_PORT : port);
     }
 
-    /** The name of its gateway, if that is one of ours. */
+    /** The name of the port's gateway, if that gateway runs this program. */
     public Optional<Wwn> gateway() {
         return GatewayIdentity.gatewayOf(text(Tag.ENTITY_ID));
     }
@@ -115,7 +118,7 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
                         .array());
     }
 
-    /** What its gateway can do beyond the standard. */
+    /** The features beyond the standard that the port's gateway has announced. */
     public int gatewayFeatures() {
         return get(Tag.VENDOR_PORTAL_FEATURES)
                 .map(announced -> ByteBuffer.wrap(announced.bytes()))
@@ -124,7 +127,7 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
                 .orElse(0);
     }
 
-    /** Whether its portal wants IPsec, if it says. */
+    /** Whether the portal wants IPsec. Empty if the portal does not say. */
     public Optional<Boolean> wantsIpsec() {
         int policy = number(Tag.PORTAL_SECURITY);
         return Optional.of((policy & SECURITY_IPSEC) != 0).filter(_ -> (policy & SECURITY_VALID) != 0);

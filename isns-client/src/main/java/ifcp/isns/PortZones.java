@@ -19,7 +19,7 @@ public record PortZones(List<String> names, Set<Wwn> members, boolean open) {
         Function<Tag, Stream<Attribute>> all =
                 tag -> answer.stream().filter(attribute -> attribute.is(tag) && !attribute.isEmpty());
         List<Wwn> members = all.apply(Tag.MEMBER_PORT_NAME).map(Attribute::name).toList();
-        // Open zoning shows as a default zone, which the port is in without being listed.
+        // With open zoning the server reports a default zone, which does not list the port as a member.
         boolean open = all.apply(Tag.ZONE_ID).count() > Collections.frequency(members, port);
         return new PortZones(all.apply(Tag.ZONE_NAME).map(Attribute::text).toList(), Set.copyOf(members), open);
     }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One local port in iSNS: keeps it registered, and keeps its listener told of what it may see. */
+/** One local port in iSNS. Keeps the port registered, and tells its listener which other ports it may see. */
 public final class Registration {
     private static final Logger LOG = LoggerFactory.getLogger(Registration.class);
     private static final Duration RETRY = Duration.ofSeconds(5);
@@ -40,7 +40,7 @@ public final class Registration {
     /** Lookups under way or just answered, so that a peer that keeps asking costs the server one query a second. */
     private final Cache<Wwn, CompletableFuture<Boolean>> answers;
 
-    /** What the server last said, which unlike the listener's view takes no account of local logouts. */
+    /** The visible ports as the server last reported them. Unlike the listener's view, this ignores local logouts. */
     private final Map<Wwn, PortRecord> visible = new LinkedHashMap<>();
 
     private PortRecord record;
@@ -76,7 +76,8 @@ public final class Registration {
 
     /**
      * Asks the server about one port, and runs the task once the listener has the answer. If the server is away or
-     * slow, or too many are asking, the task runs within a second all the same, and what the listener already knows has to do.
+     * slow, or too many lookups are open, the task still runs within a second, and the listener must use what it
+     * already knows.
      */
     public void lookUp(Wwn subject, Runnable then) {
         if (!subscribed || !client.hasRoomForLookup()) {
@@ -86,7 +87,7 @@ public final class Registration {
         answers.get(subject, _ -> client.countLookup(query(subject, false))).thenRunAsync(then, loop);
     }
 
-    /** Why iSNS does not have the port now. */
+    /** Why the port is not registered at present, if it is not. */
     public Optional<String> problem() {
         if (subscribed) return Optional.empty();
         return client.problem()
@@ -98,12 +99,14 @@ public final class Registration {
         return Optional.ofNullable(visible.get(subject));
     }
 
-    /** Like {@link #lookUp}, past the cache. Completes with whether the server answered. */
+    /** Like {@link #lookUp}, but bypasses the cache. Completes with whether the server answered. */
     public CompletableFuture<Boolean> askAbout(Wwn subject) {
         return subscribed ? query(subject, false) : CompletableFuture.completedFuture(false);
     }
 
-    /** Whether the server shows the port now. Nothing is done about the answer, which is empty if there is none. */
+    /**
+     * Asks whether the server shows the port now, without telling the listener. Empty if the server does not answer.
+     */
     public CompletableFuture<Optional<Boolean>> peek(Wwn subject) {
         return ask(
                 GatewayRequests.queryOne(record.portName(), subject),
@@ -133,14 +136,14 @@ public final class Registration {
         return response.isSuccess() || response.status() == Status.NO_SUCH_ENTRY;
     }
 
-    /** Takes another port for gone, until the server next speaks of it. */
+    /** Treats another port as gone until the server reports it again. */
     public void forget(Wwn subject) {
         answers.invalidate(subject);
         visible.remove(subject);
         listener.onHidden(subject);
     }
 
-    /** Has the server tell every port that sees this one that something about it has changed. */
+    /** Makes the server send a change notification to every port that sees this port. */
     public void announce() {
         if (subscribed) client.request(GatewayRequests.announce(record.portName()), _ -> {});
     }
@@ -164,7 +167,7 @@ public final class Registration {
             refusal = null;
             if (subscribed) return;
             subscribed = true;
-            // In this order no change falls between the list and the first notification.
+            // Subscribe before loading the list, so that no change falls between the list and the first notification.
             send(GatewayRequests.subscribe(record.portName()), _ -> {});
             loadAll(visible.isEmpty() || !client.serverForgot());
         });
@@ -177,7 +180,7 @@ public final class Registration {
         answers.invalidateAll();
     }
 
-    /** A notification may be overtaken by an answer on another connection, so it only prompts a query. */
+    /** A notification only prompts a query, since a newer answer on another connection may have overtaken it. */
     void onNotified(Wwn subject) {
         if (subscribed && !subject.equals(record.portName())) answers.put(subject, query(subject, true));
     }

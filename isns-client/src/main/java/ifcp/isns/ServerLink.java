@@ -64,7 +64,7 @@ final class ServerLink implements IsnsConnection.Handler {
         reconnect = new Alarm(loop);
     }
 
-    /** The one in use, or being tried. */
+    /** The server in use, or being tried. */
     InetSocketAddress server() {
         return current;
     }
@@ -82,7 +82,7 @@ final class ServerLink implements IsnsConnection.Handler {
         network.connect(loop, from, current, CONNECT_TIMEOUT, this::onConnected, this::onFailure);
     }
 
-    /** Dropped while there is no connection: the owner starts afresh on the next one. */
+    /** The request is dropped if there is no connection, since the owner starts afresh on the next connection. */
     void request(Request request, Consumer<Response> answered) {
         if (connection == null) return;
         connection.request(request, response -> {

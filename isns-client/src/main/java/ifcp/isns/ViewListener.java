@@ -14,7 +14,10 @@ public interface ViewListener {
      */
     void onAll(List<PortRecord> visible, boolean settled);
 
-    /** If the server has notified us of the port, that is news even when its record is the same. */
+    /**
+     * A port is visible. If {@code notified}, the server announced a change, which counts even if the record is the
+     * same.
+     */
     void onVisible(PortRecord port, boolean notified);
 
     void onHidden(Wwn port);

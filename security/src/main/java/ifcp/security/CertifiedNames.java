@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** A machine's identity as the DNS names of its certificate, under a domain that can never be anybody's host. */
+/** Encodes a machine's identity as DNS names in its certificate, under a domain in which no real host can exist. */
 final class CertifiedNames {
     static final String DOMAIN = "ifcp.invalid";
 

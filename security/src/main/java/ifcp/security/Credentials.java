@@ -64,7 +64,7 @@ public final class Credentials {
         return signer.verify(signature);
     }
 
-    /** The key goes first, so that a directory with a certificate is whole. */
+    /** Writes the certificate last, so that a directory with a certificate is complete. */
     public void write(Path directory) throws IOException {
         AtomicFile.writeSecret(directory.resolve(KEY_FILE), Pem.of(key));
         AtomicFile.write(

@@ -67,7 +67,7 @@ public final class FabricAuthority {
     private static final String ISSUED = "issued";
     private static final Duration LIFETIME = Duration.ofDays(20 * 365);
 
-    /** A new certificate works at once on a machine whose clock is behind. */
+    /** Certificates are backdated, so that they work at once on a machine whose clock is behind. */
     private static final Duration BACKDATING = Duration.ofHours(1);
 
     public record Issued(String serial, PeerIdentity.Certified identity, Instant expiry, boolean revoked) {}
@@ -135,7 +135,11 @@ public final class FabricAuthority {
         return name;
     }
 
-    /** The hosts are what HTTPS clients and IKE peers know the machine as. It ends no later than the authority. */
+    /**
+     * Issues a certificate, which expires no later than the authority's own.
+     *
+     * @param hosts the names and addresses by which HTTPS clients and IKE peers know the machine
+     */
     public Credentials issue(PeerIdentity.Certified identity, List<String> hosts, Duration lifetime)
             throws IOException {
         Instant now = clock.instant();
@@ -171,7 +175,7 @@ public final class FabricAuthority {
             if (!Credentials.belongTogether(certificate, key))
                 throw new KeyException(KEY_FILE + " is another authority's");
             X509Certificate signed = sign(machine, keys.getPublic(), key);
-            // Recorded before it exists anywhere else, since what is not recorded cannot be revoked.
+            // Record the certificate before handing it out, since only a recorded certificate can be revoked.
             AtomicFile.write(directory.resolve(ISSUED).resolve(serialOf(signed) + ".pem"), Pem.of(signed));
             return new Credentials(signed, keys.getPrivate(), Trust.load(directory));
         } catch (GeneralSecurityException failure) {
@@ -179,7 +183,7 @@ public final class FabricAuthority {
         }
     }
 
-    /** In the order of their expiry. */
+    /** The issued certificates, in the order of their expiry. */
     public List<Issued> issued() throws IOException {
         if (Files.notExists(directory.resolve(ISSUED))) return List.of();
         Trust trust = Trust.load(directory);
@@ -200,9 +204,9 @@ public final class FabricAuthority {
         return all;
     }
 
-    /** Returns the file that every machine must now be given. */
+    /** Returns the new revocation list's file, which every machine must now be given. */
     public Path revoke(List<Issued> certificates) throws IOException {
-        // Without the lock, one of two revocations at once would be lost.
+        // Without the lock, one of two concurrent revocations would be lost.
         try (FileChannel keyFile = FileChannel.open(directory.resolve(KEY_FILE), StandardOpenOption.WRITE);
                 FileLock _ = keyFile.lock()) {
             return writeRevocations(Trust.load(directory).listsOf(certificate), certificates);
@@ -223,7 +227,7 @@ public final class FabricAuthority {
         }
         for (Issued revoked : more)
             list.addCRLEntry(new BigInteger(revoked.serial(), 16), Date.from(clock.instant()), CRLReason.unspecified);
-        // Machines get a list only by hand, so one that ran out would stop the fabric.
+        // Lists are copied to machines by hand, so a list that expired would stop the fabric.
         list.setNextUpdate(certificate.getNotAfter())
                 .addExtension(Extension.cRLNumber, false, new CRLNumber(BigInteger.valueOf(1 + entries)))
                 .addExtension(
@@ -239,7 +243,7 @@ public final class FabricAuthority {
         return certificate.getSerialNumber().toString(16);
     }
 
-    /** Always 24 hexadecimal digits, so that none can be taken for a WWN. */
+    /** A serial number always has 24 hexadecimal digits, so that it cannot be mistaken for a WWN. */
     private static BigInteger newSerial() {
         return new BigInteger(94, new SecureRandom()).setBit(94);
     }

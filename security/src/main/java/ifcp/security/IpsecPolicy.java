@@ -10,10 +10,10 @@ import java.util.OptionalInt;
 /**
  * The tunnels of one machine.
  *
- * @param interfaceId that of an XFRM interface; empty for the TUN device of strongSwan's kernel-libipsec
+ * @param interfaceId the ID of the XFRM interface; empty for the TUN device of strongSwan's kernel-libipsec
  */
 public record IpsecPolicy(End local, List<Peer> peers, OptionalInt interfaceId, Duration rekey) {
-    /** The address that the tunnel protects, and the one that its IKE and ESP packets have. */
+    /** One end of a tunnel: the address that the tunnel protects, and the outer address of its IKE and ESP packets. */
     public record End(InetAddress address, InetAddress via) {}
 
     /** Without a pre-shared key, both ends prove themselves by certificate. */

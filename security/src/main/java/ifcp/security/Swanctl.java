@@ -27,7 +27,7 @@ public final class Swanctl {
 
     private Swanctl() {}
 
-    /** Returns the files, of which the first is the configuration. */
+    /** Returns the files written. The first is the configuration. */
     public static List<Path> write(IpsecPolicy policy, Optional<Credentials> credentials, Path directory)
             throws IOException {
         SequencedMap<String, String> files = new LinkedHashMap<>();
@@ -73,10 +73,14 @@ public final class Swanctl {
         return files.keySet().stream().map(directory::resolve).toList();
     }
 
-    /** The second proposal has the cipher that RFC 7146 requires. A group in ESP's gives each rekeying forward secrecy. */
+    /**
+     * The second proposal has the cipher that RFC 7146 requires. The Diffie-Hellman group in the ESP proposals gives
+     * each rekeying forward secrecy.
+     */
     private static String connection(
             String name, IpsecPolicy policy, IpsecPolicy.End peer, String ownProof, String peersProof) {
-        // kernel-libipsec has no extended sequence numbers, and would agree to them all the same.
+        // kernel-libipsec would agree to extended sequence numbers although it lacks them, so they are not offered to
+        // it.
         String sequence = policy.interfaceId().isPresent() ? "-esn-noesn" : "";
         String steering = policy.interfaceId().stream()
                 .mapToObj(id -> "\n        if_id_in = %1$d\n        if_id_out = %1$d".formatted(id))
@@ -128,7 +132,7 @@ public final class Swanctl {
                         steering);
     }
 
-    /** The key is the file's first line, as the text that a peer of another make would be given. */
+    /** The key is the first line of the file, taken as text, so that the same text works on another vendor's peer. */
     private static String secret(String name, IpsecPolicy.End peer, Path keyFile) throws IOException {
         String key;
         try (InputStream in = Files.newInputStream(keyFile)) {

@@ -39,7 +39,7 @@ import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import javax.net.ssl.X509ExtendedTrustManager;
 
-/** Mutual TLS 1.3 under the fabric's authority, by BoringSSL where that loads. Any thread may use it. */
+/** Mutual TLS 1.3 under the fabric's authority. It uses BoringSSL if that library loads. Any thread may use it. */
 public final class Tls implements Protection, AutoCloseable {
     private static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(10);
     private static final String VERSION = "TLSv1.3";
@@ -70,7 +70,10 @@ public final class Tls implements Protection, AutoCloseable {
         return contexts.credentials();
     }
 
-    /** New connections use these. Standing ones go on, unless their peer is now revoked or of no trusted authority. */
+    /**
+     * New connections use these credentials. Established connections stay, unless the peer's certificate is now revoked
+     * or its authority is no longer trusted.
+     */
     public void replace(Credentials credentials) throws IOException {
         Contexts next = contextsOf(credentials, clock);
         synchronized (this) {
@@ -118,7 +121,8 @@ public final class Tls implements Protection, AutoCloseable {
                         (X509Certificate) handler.engine().getSession().getPeerCertificates()[0];
                 peers.put(channel, peer);
                 channel.closeFuture().addListener(_ -> peers.remove(channel));
-                // Checked again, since a resumed handshake skips the check, and the trust may have changed meanwhile.
+                // Check again: a resumed handshake skips the check, and the trusted authorities or revocations may have
+                // changed.
                 proven.setSuccess(credentials().trust().admit(peer, clock.instant()));
             } catch (SSLPeerUnverifiedException | CertificateException refused) {
                 proven.setFailure(refused);
@@ -159,7 +163,7 @@ public final class Tls implements Protection, AutoCloseable {
         PeerCheck check = new PeerCheck(own.trust(), clock);
         return new Contexts(
                 own,
-                // A peer is known by its WWN, which whoever uses the connection compares, and not by a host name.
+                // No host name check: a peer is known by its WWN, which the user of the connection compares.
                 build(SslContextBuilder.forClient()
                         .keyManager(own.key(), own.certificate())
                         .trustManager(check)
@@ -176,7 +180,7 @@ public final class Tls implements Protection, AutoCloseable {
                 .build();
     }
 
-    /** Refusing within the handshake sends the peer an alert that says so. */
+    /** Checks the peer during the handshake, so that a refused peer gets a TLS alert. */
     private static final class PeerCheck extends X509ExtendedTrustManager {
         private final Trust trust;
         private final InstantSource clock;

@@ -16,7 +16,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** The fabric's authorities, each with what it has revoked. There are two while one replaces the other. */
+/** The fabric's authorities and their revocation lists. There are two authorities while one replaces the other. */
 record Trust(List<X509Certificate> authorities, List<X509CRL> revocations) {
 
     static Trust load(Path directory) throws IOException {
@@ -42,7 +42,10 @@ record Trust(List<X509Certificate> authorities, List<X509CRL> revocations) {
         return identity;
     }
 
-    /** Checks a peer that is connected. It may have renewed its certificate since, so the dates no longer count. */
+    /**
+     * Checks a peer that is already connected. Dates are ignored, since the peer may have renewed its certificate by
+     * now.
+     */
     PeerIdentity.Certified checkStanding(X509Certificate certificate) throws CertificateException {
         try {
             PKIXParameters rules = new PKIXParameters(authorities.stream()

@@ -27,8 +27,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Binds every socket to the interface of an IPsec tunnel, unless it stays on loopback. The kernel then sends and accepts
- * nothing for it by any other way, so nothing depends on the IKE daemon being there, or on our noticing that it is not.
+ * Binds every socket to the interface of an IPsec tunnel, except sockets on loopback. The kernel then lets the socket's
+ * packets use no other interface, so they stay protected even if the IKE daemon dies and we do not notice.
  */
 public final class Tunnel implements Protection, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Tunnel.class);
@@ -60,7 +60,7 @@ public final class Tunnel implements Protection, AutoCloseable {
         return problem;
     }
 
-    /** It also listens on loopback, by which a gateway reaches a server on its own machine. */
+    /** Also listens on loopback, so that a gateway can reach a server on its own machine. */
     @Override
     public synchronized Network.Acceptor listen(InetSocketAddress address, Binder binder) throws IOException {
         if (address.getAddress().isLoopbackAddress()) return binder.bind(address, boundTo(LOOPBACK_INDEX));
@@ -110,7 +110,10 @@ public final class Tunnel implements Protection, AutoCloseable {
         };
     }
 
-    /** strongSwan makes its interface anew at each start, and a socket that is bound to the old one is of no more use. */
+    /**
+     * strongSwan recreates its interface at each start, which makes sockets that are bound to the old interface
+     * useless.
+     */
     private synchronized void inspect() {
         Optional<InterfaceState> found = InterfaceState.read(libc, name);
         int current = found.filter(InterfaceState::isTunnel)

@@ -43,7 +43,7 @@ public final class Vici {
     private static final int LIST_ITEM = 5;
     private static final int LIST_END = 6;
 
-    /** A single value is a list of one. */
+    /** A section of a VICI message. A single value is stored as a list with one element. */
     private record Section(Map<String, List<String>> values, List<Section> sections) {
         String text(String key) {
             return String.join(",", values.getOrDefault(key, List.of()));
@@ -100,7 +100,7 @@ public final class Vici {
             try {
                 remote.add(Subnet.parse(selector));
             } catch (IllegalArgumentException _) {
-                // One that is narrowed to a protocol or a range is somebody else's.
+                // A selector that is narrowed to a protocol or a range does not belong to our tunnels.
             }
         }
         String cipher = Stream.of("encr-alg", "encr-keysize", "integ-alg", "dh-group")
@@ -172,7 +172,7 @@ public final class Vici {
         try {
             daemon.close();
         } catch (IOException _) {
-            // Whoever waits on it is woken all the same.
+            // The thread that waits on the socket is woken even if closing fails.
         }
     }
 }

@@ -8,7 +8,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A time base that trusts a clock. It reads that at most once a millisecond for frames, not for each of them. */
+/**
+ * A time base that trusts a clock. For time stamps it reads the clock at most once a millisecond, not once per frame.
+ */
 final class HostClock implements TimeBase {
     private static final Logger LOG = LoggerFactory.getLogger(HostClock.class);
     private static final long REREAD_AFTER = Duration.ofMillis(1).toNanos();
@@ -32,7 +34,8 @@ final class HostClock implements TimeBase {
         long before = nanoClock.getAsLong();
         long time = now();
         long after = nanoClock.getAsLong();
-        // A thread that is held up between the two clocks must not take that for a step.
+        // The time between the two monotonic readings counts as error, so that a delayed thread does not see a clock
+        // step.
         SntpAnswer.Time reading = new SntpAnswer.Time(time, after, after - before);
         if (last.compareAndSet(previous, reading) && previous != null) logAnyStep(previous, reading);
         return reading.at(nanos);

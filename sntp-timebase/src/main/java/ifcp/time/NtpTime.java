@@ -17,7 +17,7 @@ final class NtpTime {
         return plus((SECONDS_TO_UNIX_EPOCH + instant.getEpochSecond()) << 32, instant.getNano());
     }
 
-    /** Never zero, which would mean no time. */
+    /** Never returns zero, which means that there is no time. */
     static long plus(long time, long nanos) {
         long sum = time + span(nanos);
         return sum == TimeBase.UNSYNCHRONIZED ? 1 : sum;

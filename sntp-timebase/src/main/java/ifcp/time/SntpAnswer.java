@@ -3,9 +3,10 @@ package ifcp.time;
 /** The outcome of asking one time server once. */
 sealed interface SntpAnswer {
     /**
-     * It was {@code time} when the monotonic clock read {@code atNanos}.
+     * The time was {@code time} when the monotonic clock read {@code atNanos}.
      *
-     * @param errorNanos how far off that may be by the server's own word: its root distance and half the round trip
+     * @param errorNanos the largest error of that time: the root distance that the server states, plus half the
+     *     round trip
      */
     record Time(long time, long atNanos, long errorNanos) implements SntpAnswer {
         Time(long time, long atNanos) {

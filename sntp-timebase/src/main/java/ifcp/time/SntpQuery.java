@@ -65,15 +65,16 @@ final class SntpQuery {
         return new SntpAnswer.Time(NtpTime.plus(transmit, oneWay), receivedNanos, distance + oneWay);
     }
 
-    /** Both fields have 16 bits of fraction, and the delay has a sign. */
+    /** Root delay and root dispersion both have 16 bits of fraction. The delay is signed. */
     private static long rootDistanceNanos(NtpV3Packet reply) {
         long distance = Math.abs((long) reply.getRootDelay()) / 2 + Integer.toUnsignedLong(reply.getRootDispersion());
         return NtpTime.nanosBetween(0, distance << 16);
     }
 
     /**
-     * A connected socket takes datagrams from the server alone. It notes the times itself, since the library's work around
-     * the first exchange takes milliseconds, which would pass for delay on one way.
+     * Makes connected sockets, which take datagrams from the server alone. The sockets note the times of sending and
+     * receiving themselves: the library spends milliseconds around its first exchange, which would look like one-way
+     * delay.
      */
     private static final class TimedSockets extends DefaultDatagramSocketFactory {
         private final InetSocketAddress server;

@@ -11,23 +11,23 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
-/** Asks time servers side by side, and none of them more often than RFC 4330 allows. Use it only on its loop. */
+/** Asks time servers in parallel, none more often than RFC 4330 allows. Use it only on its loop. */
 final class SntpServers {
     /** The least that RFC 4330 allows between requests to one server. */
     static final Duration LEAST_INTERVAL = Duration.ofSeconds(15);
 
     private static final Duration REST_AFTER_KISS = Duration.ofSeconds(1024);
-    /** Once one server has given a time, a name that is slow to resolve holds it up no longer than this. */
+    /** How long a poll waits for the other servers once one has given a time. A name may be slow to resolve. */
     private static final Duration WAIT_FOR_THE_REST = Duration.ofSeconds(2);
 
     private final Loop loop;
     private final BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask;
     private final Alarm deadline;
-    /** Holds at most the servers of the present list and of the one before. */
+    /** When each server may be asked again. It holds only servers of the current and the previous list. */
     private final Map<InetSocketAddress, Long> restingUntil = new HashMap<>();
 
     private List<InetSocketAddress> all = List.of();
-    /** Tells the answers that we wait for from those that are outdated. */
+    /** Numbers the polls, so that late answers to an earlier poll are ignored. */
     private int round;
 
     SntpServers(Loop loop, BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask) {
@@ -40,7 +40,7 @@ final class SntpServers {
         return all;
     }
 
-    /** Returns whether the list is another than before. A server that is named twice has one vote. */
+    /** Returns whether the list has changed. A server that is listed twice gets one vote. */
     boolean replace(List<InetSocketAddress> servers) {
         List<InetSocketAddress> distinct = servers.stream().distinct().toList();
         if (distinct.equals(all)) return false;
@@ -56,7 +56,7 @@ final class SntpServers {
         deadline.cancel();
     }
 
-    /** Leaves out the servers that must rest. The answers are in the order of the list. */
+    /** Skips the servers that may not be asked again yet. The answers are in the order of the list. */
     void ask(List<InetSocketAddress> servers, Consumer<Map<InetSocketAddress, SntpAnswer>> done) {
         List<InetSocketAddress> asked = servers.stream().filter(this::mayAsk).toList();
         Map<InetSocketAddress, SntpAnswer> answers = new HashMap<>();
@@ -74,7 +74,7 @@ final class SntpServers {
         for (InetSocketAddress server : asked) {
             rest(server, LEAST_INTERVAL);
             ask.accept(server, answer -> {
-                // The request may have left long after we asked for it, when the name had resolved.
+                // Count the interval from the answer: a slow name lookup may have delayed the request.
                 if (all.contains(server))
                     rest(server, answer instanceof SntpAnswer.KissOfDeath ? REST_AFTER_KISS : LEAST_INTERVAL);
                 if (mine != round) return;

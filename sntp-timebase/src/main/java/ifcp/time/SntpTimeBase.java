@@ -20,13 +20,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Time from SNTP servers, carried between polls on the monotonic clock so that a step of the host's clock changes
- * nothing. It counts as lost when the drift since the last believed answer could exceed a tenth of IP_TOV.
+ * Time from SNTP servers. Between polls it runs on the monotonic clock, so a step of the host's clock changes nothing.
+ * The time counts as lost once the drift since the last believed answer could exceed a tenth of IP_TOV.
  */
 public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SntpTimeBase.class);
     private static final Duration POLL = Duration.ofSeconds(64);
-    /** A server that creeps no faster than clocks drift shows only beside the others. */
+    /** A server whose error grows no faster than clocks drift can be found only by comparing it with the others. */
     private static final int POLLS_BETWEEN_COMPARISONS = 16;
 
     private enum Fault {
@@ -51,7 +51,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private volatile @Nullable Witness believed;
     private volatile String problem = "no time server has answered yet";
 
-    /** With no host's clock to settle a tie. */
+    /** A time base that does not use the host's clock to settle a tie between servers. */
     SntpTimeBase(
             Loop loop,
             List<InetSocketAddress> servers,
@@ -74,7 +74,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         nextPoll = new Alarm(loop);
     }
 
-    /** The time that we have holds until a new server is believed. */
+    /** The current time stays valid until one of the new servers is believed. */
     @Override
     public void configure(List<InetSocketAddress> newServers, Duration ipTov) {
         holdoverNanos = TimeJudge.holdoverNanos(ipTov);
@@ -88,7 +88,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         poll();
     }
 
-    /** Polls the servers, of which there is at least one, until closed on the loop. */
+    /** Polls the servers until it is closed, which must happen on the loop. The list must not be empty. */
     public static SntpTimeBase start(Loop loop, List<InetSocketAddress> servers, Duration ipTov) {
         SntpTimeBase base = new SntpTimeBase(
                 loop,

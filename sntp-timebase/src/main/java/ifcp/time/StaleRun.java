@@ -5,7 +5,10 @@ import java.util.Optional;
 
 /** The stale frames that have come since the last fresh one. Any thread may use it. */
 final class StaleRun {
-    /** TCP delivers what an outage has held up in one burst, which is no sign of a lasting fault. */
+    /**
+     * A shorter run of stale frames is no sign of a lasting fault: after an outage, TCP delivers old frames in one
+     * burst.
+     */
     private static final long SHORTEST = Duration.ofSeconds(1).toNanos();
     /** Longer than the usual time between two LTESTs. */
     private static final long REMEMBERED = Duration.ofSeconds(30).toNanos();
@@ -23,7 +26,7 @@ final class StaleRun {
     }
 
     void end() {
-        // Every loop calls this for each frame, so it must not write to shared memory.
+        // Every loop calls this for each frame, so write to shared memory only on a change.
         if (running) running = false;
     }
 

@@ -15,7 +15,7 @@ public interface TimeBase {
     /** Seconds since 1900 in the upper half and their fraction in the lower, or {@link #UNSYNCHRONIZED}. */
     long now();
 
-    /** The time when the loops' monotonic clock read this. */
+    /** The fabric's time at the moment when the loops' monotonic clock read {@code nanos}. */
     default long at(long nanos, LongSupplier nanoClock) {
         long now = now();
         return now == UNSYNCHRONIZED ? now : NtpTime.plus(now, nanos - nanoClock.getAsLong());

@@ -17,10 +17,10 @@ final class TimeJudge {
     /** How many polls in a row must show a jump that no majority confirms. */
     static final int POLLS_TO_CONFIRM = 3;
 
-    /** Two clocks of 100 ppm each drift apart by one part in this many. */
+    /** Two clocks that are each accurate to 100 ppm drift apart by one part in this many. */
     private static final int DRIFT_DIVISOR = 5000;
 
-    /** What a poll comes to. An offset is that of the witness from the time held before. */
+    /** The result of a poll. An offset is the witness's time minus the time that was held before. */
     sealed interface Verdict {
         record Follow(Witness witness) implements Verdict {}
 
@@ -29,7 +29,7 @@ final class TimeJudge {
         record Unconfirmed(Witness witness, long offsetNanos) implements Verdict {}
     }
 
-    /** The most that has vouched for the time since it last jumped. */
+    /** The strongest support that the time has had since it last jumped. */
     private enum Backing {
         ONE_ANSWER,
         ONE_SERVER,
@@ -42,7 +42,10 @@ final class TimeJudge {
     private long toleranceNanos;
     private long holdoverNanos;
 
-    /** Follows the believed answers no faster than clocks drift, so that many small steps add up to a jump. */
+    /**
+     * The held time. It follows believed answers no faster than clocks drift, so that many small steps still show as a
+     * jump.
+     */
     private @Nullable Time steady;
 
     private Backing backing = Backing.ONE_ANSWER;
@@ -73,13 +76,15 @@ final class TimeJudge {
         return answer.errorNanos() > toleranceNanos;
     }
 
-    /** A less precise answer also supports a more precise one that its error allows. */
+    /**
+     * Whether the two answers agree. A voter that is less precise than the candidate gets its extra error as leeway.
+     */
     boolean supports(Time voter, Time candidate) {
         return Math.abs(voter.nanosAheadOf(candidate))
                 <= toleranceNanos + Math.max(0, voter.errorNanos() - candidate.errorNanos());
     }
 
-    /** Whether the time is one server's word against the host's clock. */
+    /** Whether the held time rests on a single server, and the host's clock disagrees with it. */
     boolean isDisputed() {
         return steady != null && backing != Backing.SEVERAL_SERVERS && !hostAgrees(steady);
     }
@@ -88,7 +93,7 @@ final class TimeJudge {
         return backing == Backing.ONE_ANSWER;
     }
 
-    /** Takes the answers of one poll, of which there is at least one, in the order of the settings. */
+    /** Judges the answers of one poll, given in the order of the settings. The list must not be empty. */
     Verdict judge(List<Witness> all) {
         Time held = steady;
         if (held == null) {
@@ -169,7 +174,10 @@ final class TimeJudge {
                         .thenComparingLong(time -> time.errorNanos() / toleranceNanos));
     }
 
-    /** A rough answer whose error allows a precise one is no vote for a rough one. */
+    /**
+     * Counts the answers that back a candidate. A rough answer that agrees with some precise answer does not vote for a
+     * rough candidate.
+     */
     private long votes(Time candidate, List<Witness> all) {
         return all.stream()
                 .map(Witness::time)
@@ -186,13 +194,19 @@ final class TimeJudge {
                 && (!isRough(voter) || hostAgrees(candidate) || all.stream().noneMatch(one -> hostAgrees(one.time())));
     }
 
-    /** The voter's error gets at least the room here that it gets for the jump, even if the held time is rough. */
+    /**
+     * Whether the voter also agrees with the held time. It gets at least as much leeway as it gets for the new time,
+     * even if the held time is rough.
+     */
     private boolean allowsHeld(Time voter, Time jumped, Time held) {
         long error = Math.min(held.errorNanos(), jumped.errorNanos());
         return isSteady(voter) || supports(voter, new Time(held.time(), held.atNanos(), error));
     }
 
-    /** A voter that allows both times cannot confirm a jump. If it is nearer to the new time, it does not refute it either. */
+    /**
+     * A voter that agrees with both times cannot confirm a jump. If it is nearer to the new time, it does not count
+     * against the jump either.
+     */
     private boolean abstains(Time voter, Time jumped, Time held) {
         return !isSteady(voter)
                 && supports(voter, jumped)
@@ -209,7 +223,7 @@ final class TimeJudge {
                 all.stream().filter(voter -> supports(voter.time(), candidate)).count();
     }
 
-    /** Whether the answer goes on from the time that is held, with no jump. */
+    /** Whether the answer continues the held time without a jump. */
     boolean isSteady(Time answer) {
         return steady != null && Math.abs(answer.nanosAheadOf(steady)) <= toleranceNanos + drift(steady, answer);
     }

@@ -16,7 +16,7 @@ public final class TransitLimit {
 
     private final TimeBase time;
     private final StaleRun staleRun = new StaleRun();
-    /** The least R_A_TOV that a device has been told. */
+    /** The shortest R_A_TOV that any device has been told. */
     private volatile long promisedNanos = Long.MAX_VALUE;
 
     private volatile long limit;
@@ -48,8 +48,8 @@ public final class TransitLimit {
     }
 
     /**
-     * How long after a frame has reached one gateway it can still leave the other. Its wait in the first is part of IP_TOV,
-     * since it is stamped with its arrival.
+     * The longest time from a frame's arrival at one gateway to its departure from the other. The wait in the first
+     * gateway counts as part of IP_TOV, since a frame is stamped with its time of arrival.
      */
     public Duration frameLifetime() {
         return FcTimeouts.LONGEST_STAY.plusNanos(ipTovNanos + ipTovNanos / CLOCK_ERROR_DIVISOR);
@@ -62,14 +62,20 @@ public final class TransitLimit {
         return raTov;
     }
 
-    /** The nanoseconds by which a received frame's stay must be cut short to keep that promise. */
+    /**
+     * By how many nanoseconds a received frame's stay must be shortened, so that the frame does not outlive the
+     * promised R_A_TOV.
+     */
     public long overdraft(long stamp, long now) {
         long allowed = promisedNanos - FcTimeouts.LONGEST_STAY.toNanos() - ipTovNanos / CLOCK_ERROR_DIVISOR;
         if (allowed >= ipTovNanos || stamp == TimeBase.UNSYNCHRONIZED || now == TimeBase.UNSYNCHRONIZED) return 0;
         return Math.max(0, NtpTime.nanosBetween(stamp, now) - allowed);
     }
 
-    /** How old the last frame seemed, if all that came lately were stale. It is negative for a stamp of the future. */
+    /**
+     * The apparent age of the last frame, if all recent frames were stale. It is negative if the stamp lay in the
+     * future.
+     */
     public Optional<Duration> ageOfStaleFrames() {
         return staleRun.lastAge(stamp());
     }

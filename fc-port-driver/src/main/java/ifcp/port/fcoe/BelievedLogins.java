@@ -10,11 +10,11 @@ import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 
 /**
- * The logins that devices may believe in, so that those which have ended can be cleared by name. ESXi and older QLogic
- * drivers ignore a Clear Virtual Links that names no port, and some take only one name in a message.
+ * The logins that devices may still believe in, kept so that ended logins can be cleared by name. ESXi and older QLogic
+ * drivers ignore a Clear Virtual Links that names no port, and some drivers take only one name per message.
  */
 final class BelievedLogins {
-    /** Beyond it the oldest is forgotten. That port still names itself in its own keep-alive. */
+    /** Beyond this limit the oldest login is forgotten. It can still be cleared when its port sends a keep-alive. */
     private static final int LIMIT = 4 * PortLogins.LIMIT;
 
     private static final int CLEARS_PER_SECOND = 256;
@@ -50,7 +50,7 @@ final class BelievedLogins {
         this.nanoClock = nanoClock;
     }
 
-    /** It is announced unasked, and more than once, since a port that only waits gives no other occasion. */
+    /** Such a login is cleared unprompted and several times, since an idle port sends nothing that would prompt it. */
     void addFromEarlierRun(long node, int portId, Wwn portName) {
         Login login = add(node, portId, portName);
         login.ended = true;
@@ -61,7 +61,7 @@ final class BelievedLogins {
         add(node, portId, portName);
     }
 
-    /** The device has just been told, and may not have heard. */
+    /** The device has just been sent Clear Virtual Links. The login is remembered in case that frame is lost. */
     void onCleared(long node, int portId, Wwn portName) {
         Login login = add(node, portId, portName);
         login.ended = true;
@@ -77,7 +77,9 @@ final class BelievedLogins {
         byPortId.values().forEach(login -> login.ended = true);
     }
 
-    /** The node is starting over, and Linux would start over again at each further Clear Virtual Links. */
+    /**
+     * Stops clearing: the node is starting over, and Linux would start over again at each further Clear Virtual Links.
+     */
     void onSolicitation(long node) {
         of(node).forEach(login -> login.clearsOwed = 0);
     }
@@ -93,7 +95,7 @@ final class BelievedLogins {
         if (login != null && login.mayBeTold()) remind(login.node);
     }
 
-    /** The node acts as if it had logins that have ended. */
+    /** Clears the node's ended logins again, because the node acts as if it still had them. */
     void remind(long node) {
         if (allowance == 0) return;
         of(node).filter(Login::mayBeTold).forEach(login -> login.clearsOwed = Math.max(1, login.clearsOwed));

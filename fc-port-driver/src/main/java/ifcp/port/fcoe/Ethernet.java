@@ -25,7 +25,10 @@ interface Ethernet {
         /** The frame is lent for this call. Its VLAN tag, if it had one, has been taken out; without one the tag is 0. */
         void onFrame(ByteBuf buffer, int start, int length, int tag, long arrival);
 
-        /** Frames come faster than they are taken, and would soon be lost. Run the returned task when that is over. */
+        /**
+         * Frames arrive faster than they are read, and will soon be lost. The returned task is run when the backlog has
+         * shrunk.
+         */
         Runnable onCrowded();
 
         void onLinkDown();
@@ -38,17 +41,20 @@ interface Ethernet {
 
     void start(Receiver receiver);
 
-    /** A buffer to append one frame to and then {@link #commit}, or null, and counted, if the queue is full. */
+    /**
+     * A buffer to which the caller appends one frame before {@link #commit}. If the queue is full, counts a discard and
+     * returns null.
+     */
     @Nullable
     ByteBuf claim();
 
-    /** The frame is not sent if it gets too old, counted from its arrival at the gateway. */
+    /** Queues the claimed frame. It is discarded if it gets too old, counted from its arrival at the gateway. */
     void commit(long arrival);
 
     /** Sends what the interface will take, and then discards the queued FCoE frames that the recall covers. */
     void recall(Recall recall);
 
-    /** Sends past the queue, or not at all. */
+    /** Sends a frame at once, ahead of the queue. If the interface does not take the frame, it is dropped. */
     void sendAhead(ByteBuf frame);
 
     boolean hasRoom();

@@ -12,7 +12,7 @@ final class FcoeFraming {
 
     private FcoeFraming() {}
 
-    /** Points the view at the FC frame, which is not yet checked, or returns why there is none. */
+    /** Points the view at the FC frame without checking that frame, or returns why the Ethernet frame holds none. */
     static @Nullable DiscardReason unwrap(ByteBuf buffer, int start, int length, FcFrame view) {
         int fcLength = length - FC_START - TRAILER;
         if (fcLength < FcFrame.MIN_LENGTH) return DiscardReason.BAD_LENGTH;
@@ -22,7 +22,7 @@ final class FcoeFraming {
         return null;
     }
 
-    /** What follows the EtherType. */
+    /** Appends what follows the EtherType: the FCoE header, the FC frame and the trailer. */
     static ByteBuf append(ByteBuf out, FcFrame frame) {
         frame.appendTo(out.writeLong(0).writeInt(0).writeShort(frame.sof()));
         return out.writeInt(frame.eof() << 24);

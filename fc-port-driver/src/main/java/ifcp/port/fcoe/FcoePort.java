@@ -41,7 +41,7 @@ public final class FcoePort implements FcPort {
     private final BelievedLogins believed;
     private final Alarm advertising;
     private final Alarm aging;
-    /** While it is set, no device is told that a login of the last run is over. */
+    /** While this alarm is set, no device is told that a login of the last run is over. */
     private final Alarm reticence;
 
     private final Traffic traffic = new Traffic();
@@ -215,7 +215,7 @@ public final class FcoePort implements FcPort {
         return null;
     }
 
-    /** Only discovery may be multicast, and only the search for the VLAN may come from outside it. */
+    /** Only discovery may be multicast, and only VLAN discovery may come from outside the port's VLAN. */
     private boolean isForThisPort(FipRequest request, long to, int onVlan) {
         return switch (request) {
             case FipRequest.VlanRequest _ -> true;
@@ -253,7 +253,7 @@ public final class FcoePort implements FcPort {
                 if (mac != from) return DiscardReason.BAD_FIP;
                 List<LoginLink> links = logins.of(new Node(this, from));
                 links.forEach(keepAlives::onNode);
-                // It believes in a login that we do not have, as after our restart.
+                // The node believes in a login that we do not have, for example after our restart.
                 if (links.isEmpty() && !reticence.isSet()) {
                     believed.remind(from);
                     transmit.clearAllLinks(from);

@@ -4,8 +4,9 @@ package ifcp.port.fcoe;
  * How an interface carries FCoE.
  *
  * @param vlan 0 for untagged frames
- * @param priority the 802.1p priority of its tags and of its frames in the kernel, and one that it always pauses
- * @param pinned whether its loop keeps to one processor while it is busy
+ * @param priority the 802.1p priority of the port's frames, in their VLAN tags and in the kernel. Pause frames
+ *     always include this priority
+ * @param pinned whether the port's loop stays on one processor while it is busy
  */
 public record FcoeSettings(String interfaceName, int vlan, int priority, boolean pinned) {
     public static final int DEFAULT_PRIORITY = 3;

@@ -46,7 +46,7 @@ final class FcoeTransmitter {
         advertisement(Ethernet.ALL_ENODES, 0, 0);
     }
 
-    /** Padded to the size that the device takes, so that its arrival proves the path's MTU. */
+    /** The advertisement is padded to the device's largest frame size, so that its arrival proves the path's MTU. */
     void advertiseTo(long device, int maxSize) {
         advertisement(device, Fip.SOLICITED, Math.min(maxSize, Ethernet.FULL_PAYLOAD));
     }

@@ -20,8 +20,8 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The Ethernet end of an FCIP tunnel. It speaks no FIP. Frames go to one neighbour's MAC address, or without one between
- * the addresses that their D_ID and S_ID map to.
+ * The Ethernet end of an FCIP tunnel. It speaks no FIP. Frames go to the neighbour's MAC address. If no neighbour is
+ * set, a frame's MAC addresses are derived from its D_ID and S_ID.
  */
 public final class FcoeTunnelPort implements TunnelPort {
     private final FcoeSettings settings;
@@ -45,7 +45,7 @@ public final class FcoeTunnelPort implements TunnelPort {
         pause = new PriorityPause(ethernet, loop, traffic, settings);
     }
 
-    /** As for an {@link FcoePort} on the gateway's first loop. */
+    /** Opens the interface as {@link FcoePort#open} does, for the gateway's first loop. */
     public static FcoeTunnelPort open(FcoeSettings settings, OptionalLong neighbour, NettyLoop loop, Discards ofGateway)
             throws IOException {
         Discards discards = ofGateway.newPart();

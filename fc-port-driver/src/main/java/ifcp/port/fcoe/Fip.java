@@ -35,7 +35,7 @@ final class Fip {
     static final int VX_PORT = 11;
     static final int KEEP_ALIVE_PERIOD = 12;
     static final int VLAN = 14;
-    /** A receiver skips descriptors from here up that it does not know. */
+    /** A receiver skips an unknown descriptor if its type is at least this. */
     static final int FIRST_OPTIONAL = 128;
 
     static final int FC_MAP = 0x0EFC00;

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.LongSupplier;
 
-/** Finds the logins whose device has stopped sending keep-alives, after two and a half periods as FC-BB-5 has it. */
+/** Finds the logins whose device has sent no keep-alive for two and a half periods, the limit in FC-BB-5. */
 final class KeepAlives {
     private static final long NODE_SILENCE = Fip.ADVERTISEMENT_PERIOD.toNanos() * 5 / 2;
     private static final long PORT_SILENCE = Duration.ofSeconds(90).toNanos() * 5 / 2;
@@ -30,7 +30,7 @@ final class KeepAlives {
         heard.put(link, new Heard(lastHeard(link).fromNode(), nanoClock.getAsLong()));
     }
 
-    /** A login counts as heard when it is first seen here. */
+    /** The silence of a new login counts from the first call that includes it. */
     List<LoginLink> silentAmong(List<LoginLink> links) {
         heard.keySet().retainAll(Set.copyOf(links));
         long now = nanoClock.getAsLong();

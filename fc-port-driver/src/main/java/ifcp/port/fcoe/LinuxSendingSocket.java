@@ -8,9 +8,12 @@ import java.io.IOException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A packet socket that only sends, so that each frame that the kernel frees need not ask epoll whom to wake. */
+/**
+ * A packet socket that only sends. It is not in epoll, which spares the kernel a wake-up check for each frame that it
+ * frees.
+ */
 final class LinuxSendingSocket implements SendingSocket {
-    /** As the option takes it. The kernel doubles it. */
+    /** The value for the socket option. The kernel doubles it. */
     private static final int WANTED_BUFFER = 4 << 20;
 
     private static final Logger LOG = LoggerFactory.getLogger(LinuxSendingSocket.class);
@@ -44,7 +47,7 @@ final class LinuxSendingSocket implements SendingSocket {
                     largestBuffer / 2 / 1024,
                     WANTED_BUFFER);
         }
-        // The kernel chooses a card's traffic class by this, and not by the tag.
+        // The kernel chooses a card's traffic class by the socket's priority, and not by the VLAN tag.
         if (set(PacketCalls.SO_PRIORITY, settings.priority()) < 0) {
             LOG.warn(
                     "Port {} cannot queue its frames with priority {}. Before Linux 5.17 that needs CAP_NET_ADMIN",
@@ -99,7 +102,10 @@ final class LinuxSendingSocket implements SendingSocket {
         hold.release();
     }
 
-    /** The kernel shows a packet socket each frame that leaves the queue discipline. Ours is never read, and only counts. */
+    /**
+     * Opens a packet socket that only counts, and is never read. The kernel shows it each frame that leaves the queue
+     * discipline.
+     */
     @Override
     public boolean startCounting() {
         countingFd = PacketCalls.open(libc);

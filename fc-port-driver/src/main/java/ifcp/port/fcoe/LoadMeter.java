@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 final class LoadMeter {
     private static final Duration WINDOW = Duration.ofMillis(10);
 
-    /** In a window: about 1.6 Gbit/s of full frames. */
+    /** This many frames in one window is heavy load: about 1.6 Gbit/s of full frames. */
     private static final int BUSY_FRAMES = 1000;
 
     private final Consumer<Boolean> setBusy;

@@ -4,11 +4,13 @@ import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 
 /**
- * Hands frames to the kernel so that they stay in order and none is lost unseen. Linux picks a transmit queue by the
- * sending processor, or by EtherType and VLAN, so we change either only while the kernel holds none of our frames. A queue
- * discipline may drop a frame that it has accepted, so we compare what we sent with what reached the driver.
+ * Hands frames to the kernel so that they stay in order and no loss goes unnoticed.
  *
- * <p>Both cost time, and are done only while the interface is seen to queue frames, which a bare veth never does.
+ * <p>Linux picks a transmit queue by the sending processor, or by EtherType and VLAN. To keep the order, we change any
+ * of these only while the kernel holds none of our frames. A queue discipline may also drop a frame that it has
+ * accepted, so we compare the number of frames sent with the number that reached the driver.
+ *
+ * <p>Both measures cost time, so they apply only while the interface is seen to queue frames. A bare veth never does.
  */
 final class OrderedSender implements TransmitQueue.Outlet {
     /** What the kernel charges to the socket for a full frame. */
@@ -24,7 +26,7 @@ final class OrderedSender implements TransmitQueue.Outlet {
     private final int vlan;
     private final Discards discards;
 
-    /** As last seen. Only our sending raises it. */
+    /** The kernel's backlog when it was last read. Only our own sending raises it. */
     private int backlog;
 
     private int lastLane;
@@ -33,13 +35,13 @@ final class OrderedSender implements TransmitQueue.Outlet {
     private boolean counting;
     private long unconfirmed;
 
-    /** The counts can be compared only while the kernel is empty, so nothing is sent until then. */
+    /** The counts can be compared only while the kernel holds no frames, so sending waits until then. */
     private boolean comparisonDue;
 
     private boolean heavyLoad;
     private boolean finishing;
 
-    /** @param sendBuffer the largest that the kernel grants, in bytes */
+    /** @param sendBuffer the largest send buffer that the kernel grants, in bytes */
     OrderedSender(SendingSocket socket, int sendBuffer, int vlan, Discards discards) {
         this.socket = socket;
         this.vlan = vlan;
@@ -56,7 +58,10 @@ final class OrderedSender implements TransmitQueue.Outlet {
         return window.isWidest();
     }
 
-    /** One at a time shows the first frame that is queued, before a second can push it out or overtake it. */
+    /**
+     * An unwatched interface under light load gets one frame at a time. We then notice the first queued frame before a
+     * second can displace or overtake it.
+     */
     @Override
     public int batch() {
         return isWatching() || heavyLoad ? BATCH : 1;
@@ -102,13 +107,13 @@ final class OrderedSender implements TransmitQueue.Outlet {
         if (backlog == 0 && --secondsLeftToWatch == 0) stopWatching();
     }
 
-    /** From now on the kernel gets all that it takes, since the socket is about to be closed. */
+    /** Stops holding frames back, since the socket is about to be closed. */
     void finish() {
         finishing = true;
         window.widen();
     }
 
-    /** Also for when the interface has been replaced. */
+    /** Also called when the interface has been replaced. */
     void stopWatching() {
         if (counting) socket.stopCounting();
         counting = false;
@@ -125,7 +130,7 @@ final class OrderedSender implements TransmitQueue.Outlet {
     private void watch() {
         if (!isWatching()) {
             counting = socket.startCounting();
-            // The count may or may not include what is queued now, so it begins after that.
+            // The kernel's count may or may not include the frames queued now, so comparing starts once they have left.
             unconfirmed = 0;
             comparisonDue = true;
         }

@@ -44,7 +44,7 @@ final class PacketCalls {
         }
     }
 
-    /** As for a {@link TransmitQueue.Outlet}. */
+    /** Returns what {@link TransmitQueue.Outlet#send} returns. */
     static int send(Libc libc, int fd, long headers, int count) {
         int sent = libc.sendMessages(fd, headers, count);
         if (sent > 0) return sent;

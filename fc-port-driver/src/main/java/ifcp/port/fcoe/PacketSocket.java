@@ -41,14 +41,19 @@ final class PacketSocket implements Ethernet {
     private static final int PACKET_QDISC_BYPASS = 20;
     private static final int PACKET_IGNORE_OUTGOING = 23;
 
-    /** A host that has lost its link goes on by another path, and what it left in our queues must not follow it. */
+    /**
+     * A host that loses its link continues on another path. We must notice soon, so that its old frames in our queues
+     * are not delivered afterwards.
+     */
     private static final Duration CARRIER_CHECK = Duration.ofMillis(50);
 
     private static final int BATCH = 128;
     private static final int QUEUED_FRAMES = 4096;
     private static final Duration BUSY_RETRY = Duration.ofNanos(200_000);
 
-    /** A fast link empties a send buffer that the kernel has clamped before the usual retry. */
+    /**
+     * The retry delay when the kernel has clamped the send buffer, which a fast link empties before the usual retry.
+     */
     private static final Duration CLAMPED_RETRY = Duration.ofNanos(50_000);
 
     private static final int CLOSING_RETRIES = 200;
@@ -93,7 +98,7 @@ final class PacketSocket implements Ethernet {
         this.loop = loop;
         this.libc = libc;
         this.fd = fd;
-        // A card that filters VLANs passes those that it was not told of only in this mode.
+        // A card that filters VLANs passes frames of an unconfigured VLAN only in promiscuous mode.
         promiscuous = anyAddress || settings.vlan() != UNTAGGED;
         this.discards = discards;
         state = InterfaceState.read(libc, fd, name)
@@ -111,7 +116,8 @@ final class PacketSocket implements Ethernet {
         watch = new Alarm(loop);
         carrierWatch = new Alarm(loop);
         queue = new TransmitQueue(sender, QUEUED_FRAMES, discards);
-        // Pause frames leave by the other socket, whose buffer is never full. They are no FC frames to count.
+        // Pause frames use the receiving socket, whose send buffer is never full. Lost ones are not counted as
+        // discards.
         ahead = new TransmitQueue(
                 (headers, count, _, _) -> PacketCalls.send(libc, fd, headers, count), 1, new Discards());
         ring = new ReceiveRing(libc, fd, discards, loop.nanoTime());
@@ -159,7 +165,8 @@ final class PacketSocket implements Ethernet {
         SocketFilter.received().attach(libc, fd);
         libc.check("packet options", PacketCalls.setOption(libc, fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1));
         libc.check("packet options", bypassQueueDiscipline(true));
-        // Pause frames must not wait in the class of the data. Before Linux 5.17, 6 is the highest that we may ask for.
+        // Pause frames must not wait in the traffic class of the data. Before Linux 5.17 we may ask for priority 6 at
+        // most.
         if (PacketCalls.setOption(libc, fd, SOL_SOCKET, PacketCalls.SO_PRIORITY, CONTROL_PRIORITY) < 0)
             libc.check(
                     "priority",
@@ -206,7 +213,7 @@ final class PacketSocket implements Ethernet {
         reader = new RingReader(loop, fd, ring, thread, receiver, new RingReader.Owner() {
             @Override
             public void onError() {
-                // Reading the error clears it; it means that the interface went down.
+                // Reading the socket's error clears it. The error means that the interface went down.
                 libc.getOption(fd, SOL_SOCKET, SO_ERROR, 1);
                 receiver.onLinkDown();
             }
@@ -283,7 +290,7 @@ final class PacketSocket implements Ethernet {
         ahead.commit(0);
         ahead.flush(0);
         if (ahead.size() == 0) return;
-        // The card's ring is full, and late is better than never.
+        // The card's ring is full. Queue the frame after all, since a late pause is better than none.
         bypassQueueDiscipline(false);
         ahead.flush(0);
         bypassQueueDiscipline(true);
@@ -329,7 +336,7 @@ final class PacketSocket implements Ethernet {
         libc.close(fd);
         sender.stopWatching();
         sending.close();
-        // Later, since a frame in the ring may be on the stack.
+        // Unmap later, since a caller up the stack may still be reading a frame in the ring.
         loop.execute(() -> ring.unmap(libc));
     }
 

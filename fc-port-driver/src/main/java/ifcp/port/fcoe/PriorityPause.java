@@ -9,8 +9,8 @@ import java.time.Duration;
 import java.util.Arrays;
 
 /**
- * Keeps a link's storage priorities paused (IEEE 802.1Qbb) while anybody wants that: the port's own, 0 if it is untagged,
- * and any that its devices have lately sent with.
+ * Keeps a link's storage priorities paused (IEEE 802.1Qbb) while anybody holds the pause. These are the port's own
+ * priority, priority 0 if the port is untagged, and any priority that its devices have used lately.
  */
 final class PriorityPause {
     private static final long PAUSE_ADDRESS = 0x0180C2000001L;
@@ -24,7 +24,10 @@ final class PriorityPause {
 
     private static final Duration RENEWAL = Duration.ofMillis(1);
 
-    /** On a link so fast that the pause runs out before its renewal, frames that come again renew it. */
+    /**
+     * On a very fast link the pause runs out before the timer renews it. An arriving frame then renews it, at most this
+     * often.
+     */
     private static final long EARLIEST_RENEWAL = Duration.ofMillis(1).toNanos() / 10;
 
     private static final int PRIORITIES = 8;
@@ -39,7 +42,7 @@ final class PriorityPause {
     private final ByteBuf frame = Unpooled.wrappedBuffer(new byte[LENGTH]);
     private int holders;
 
-    /** A bit for each priority. It only grows during a pause, since a paused priority shows no frames. */
+    /** A bit for each paused priority. No bit is cleared during a pause, since a paused priority only looks unused. */
     private int paused;
 
     private long sentAt;
@@ -53,7 +56,7 @@ final class PriorityPause {
         renewal = new Alarm(loop);
     }
 
-    /** Run the returned task once, to let go. */
+    /** Starts or joins a pause. Run the returned task once to release it. */
     Runnable hold() {
         if (holders++ == 0) {
             send(LONGEST_PAUSE);

@@ -19,7 +19,7 @@ final class ProcessorHold {
         this.libc = libc;
     }
 
-    /** Returns the processor. */
+    /** Holds the calling thread on its current processor, and returns that processor's number. */
     int take() {
         if (libc.readProcessors(allowed) == 0 && allowedCount() > 1) {
             int processor = Math.max(0, libc.processor());

@@ -91,7 +91,10 @@ final class ReceiveRing {
         return index / SLOTS_PER_BLOCK * BLOCK + index % SLOTS_PER_BLOCK * SLOT;
     }
 
-    /** The kernel's stamp is of the wall clock, which may step, but no frame is older than the ring's last empty moment. */
+    /**
+     * When a frame arrived, on the loops' clock. The kernel stamps frames with the wall clock, which may step, so the
+     * result is never earlier than the moment when the ring was last empty.
+     */
     private long arrival(int slot, long now, long wallMillis) {
         long stampMillis = Integer.toUnsignedLong(memory.get(JAVA_INT, slot + SECONDS)) * 1000
                 + memory.get(JAVA_INT, slot + NANOSECONDS) / 1_000_000;

@@ -14,8 +14,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when a port's loop reads its ring. Under light load each frame wakes it. Under heavy load a timer does, as a
- * network card moderates its interrupts: the batches grow, and the kernel is spared a wake-up for each frame.
+ * Decides when a port's loop reads its ring. Under light load each frame wakes the loop. Under heavy load a timer does,
+ * much as a network card moderates its interrupts: batches grow, and the kernel saves a wake-up per frame.
  */
 final class RingReader implements EpollIoHandle {
     private static final int BATCH = 64;
@@ -68,7 +68,7 @@ final class RingReader implements EpollIoHandle {
         registration = null;
         if (stopped) return;
         if (busy) {
-            // Unlike an alarm, this allocates nothing each time.
+            // Unlike an Alarm, Netty's repeating timer allocates nothing per tick.
             timer = loop.eventLoop()
                     .scheduleWithFixedDelay(() -> more.request(loop), 0, MODERATION.toNanos(), TimeUnit.NANOSECONDS);
         } else {
@@ -91,7 +91,7 @@ final class RingReader implements EpollIoHandle {
         else loop.execute(RingReader::stepAside);
     }
 
-    /** The batch has been passed on and the ring is empty, so whoever shares the processor may go first. */
+    /** The batch has been passed on and the ring is empty, so let other threads on this processor run. */
     @SuppressWarnings("ThreadPriorityCheck") // only speed depends on it
     private static void stepAside() {
         Thread.yield();

@@ -4,8 +4,8 @@ import java.time.Duration;
 import java.util.function.IntConsumer;
 
 /**
- * How many frames the kernel may hold: enough to keep the link busy, and few more. There they cannot be recalled or
- * expired, and a queue discipline may drop them, as fq_codel does to those that keep waiting over 5 ms.
+ * How many frames the kernel may hold: enough to keep the link busy, and few more. Frames in the kernel cannot be
+ * recalled or expired, and a queue discipline may drop them, as fq_codel does when frames keep waiting over 5 ms.
  */
 final class SendWindow {
     /** The kernel's smallest send buffer takes this many. */
@@ -51,7 +51,10 @@ final class SendWindow {
         fullAt = now;
     }
 
-    /** If frames waited for the window meanwhile, it was too small, unless we were late for once. */
+    /**
+     * If the kernel ran empty while frames waited for the window, the window is too small. An occasional late visit of
+     * our own does not count.
+     */
     void onKernelEmpty(long now) {
         if (full && (now - fullAt <= SHORTEST_WAIT || ++lateVisits >= LATE_VISITS)) resize(2L * frames);
         full = false;
@@ -69,7 +72,7 @@ final class SendWindow {
         measuredFrames = 0;
     }
 
-    /** What was learnt about a link does not outlast its traffic. */
+    /** Shrinks the window to the last second's traffic, so that an idle link starts again with a small window. */
     void onSecond() {
         resize(Math.min(frames, framesThisSecond));
         framesThisSecond = 0;

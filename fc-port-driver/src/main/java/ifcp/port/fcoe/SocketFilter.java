@@ -32,7 +32,7 @@ final class SocketFilter {
 
     private SocketFilter() {}
 
-    /** Of any VLAN, since the kernel has taken the tag out of a received frame. */
+    /** Accepts frames of any VLAN, since the kernel has already taken the tag out of a received frame. */
     static SocketFilter received() {
         return new SocketFilter().acceptByTypeAt(TYPE);
     }

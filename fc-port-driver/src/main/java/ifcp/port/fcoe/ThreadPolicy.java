@@ -5,8 +5,9 @@ import java.util.BitSet;
 import java.util.OptionalInt;
 
 /**
- * Gives a busy loop's thread one processor, whose cache then holds its buffers, and Linux's batch policy, under which it does
- * not preempt whoever is delivering its next frames. Neither needs a privilege.
+ * Tunes a busy loop's thread in two ways, neither of which needs a privilege. The thread stays on one processor, whose
+ * cache then holds its buffers. It also gets Linux's batch policy, so that it does not preempt the thread that delivers
+ * its next frames.
  */
 final class ThreadPolicy {
     private static final int NORMAL = 0;
@@ -17,10 +18,10 @@ final class ThreadPolicy {
     private final BitSet allowed;
     private final BitSet whileBusy;
 
-    /** A policy that the operator has given the process stays. */
+    /** False if the operator has given the process a scheduling policy, which we then leave alone. */
     private final boolean isOurs;
 
-    /** Loops are numbered from 0, and take the processors from the last, since interrupts tend to go to the first. */
+    /** Loop 0 takes the last processor, loop 1 the one before, and so on, since interrupts tend to go to the first. */
     ThreadPolicy(Libc libc, OptionalInt pinnedLoop) {
         this.libc = libc;
         isOurs = libc.schedulingPolicy() == NORMAL;
@@ -33,7 +34,7 @@ final class ThreadPolicy {
         }
     }
 
-    /** Calls come in pairs, from each direction of each port that the loop serves. */
+    /** Each direction of each port on the loop calls this with true, and later with false. */
     void setBusy(boolean busy) {
         int streams = BUSY_STREAMS.get() + (busy ? 1 : -1);
         BUSY_STREAMS.set(streams);

@@ -34,10 +34,11 @@ final class TransmitQueue {
         }
 
         /**
-         * Returns how many frames it took, or that it is busy, or that it will never take the first.
+         * Returns the number of frames taken, {@link #BUSY}, or {@link #REFUSED} if the first frame will never be
+         * taken.
          *
-         * @param headers the address of their mmsghdr structures
-         * @param lane the VLAN and EtherType that they all have
+         * @param headers the address of the frames' mmsghdr structures
+         * @param lane the VLAN and EtherType that all the frames have
          */
         int send(long headers, int count, int lane, long now);
     }
@@ -98,7 +99,7 @@ final class TransmitQueue {
         return size;
     }
 
-    /** The rest is kept for frames whose sender cannot wait. */
+    /** Three quarters of the slots are kept for frames whose sender cannot wait. */
     boolean hasRoom() {
         return size < slots / 4;
     }
@@ -121,12 +122,12 @@ final class TransmitQueue {
                 gone = 1;
             }
             size -= gone;
-            // Starting over keeps a queue that does not back up within the processor's cache.
+            // An empty queue starts again at slot 0, so that a short queue stays within the processor's cache.
             first = size == 0 ? 0 : (first + gone) % slots;
         }
     }
 
-    /** Sends what it can first. The other frames close up, in their order. */
+    /** Sends what it can, and then removes the recalled frames. The remaining frames keep their order. */
     void recall(Recall recall, long now) {
         flush(now);
         int kept = 0;

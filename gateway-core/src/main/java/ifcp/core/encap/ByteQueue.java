@@ -6,7 +6,10 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
-/** A byte stream that arrives in any pieces. Bytes are read where they lie; only those that straddle two pieces are copied. */
+/**
+ * A byte stream that arrives in pieces of any size. Bytes are read in place, and copied only where a read spans two
+ * pieces.
+ */
 public final class ByteQueue implements AutoCloseable {
     private static final int SMALLEST_JOIN = 4096;
 
@@ -18,7 +21,10 @@ public final class ByteQueue implements AutoCloseable {
         pieces.add(bytes);
     }
 
-    /** A buffer that has at least this many of the next bytes to read, valid until the next call; null until they have come. */
+    /**
+     * A buffer with at least the next {@code length} bytes, valid until the next call. Null if they have not all
+     * arrived.
+     */
     public @Nullable ByteBuf peek(int length) {
         if (joined != null && !joined.isReadable()) dropJoined();
         ByteBuf join = joined;

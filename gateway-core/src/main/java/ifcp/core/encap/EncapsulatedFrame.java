@@ -23,7 +23,7 @@ public final class EncapsulatedFrame {
     public static final int TRANSPARENT = 0x02;
     public static final int SPECIAL = 0x01;
 
-    /** Ours, and set only where write acceleration is agreed: the frame holds a tag in place of an RX_ID. */
+    /** Our own flag, used only where write acceleration is agreed: the frame holds a tag in place of an RX_ID. */
     public static final int TAGGED = 0x80;
 
     /** The most supplemental data that a link service appends to a full frame. */
@@ -75,7 +75,7 @@ public final class EncapsulatedFrame {
         return (buffer.getByte(start + FLAGS) & flag) != 0;
     }
 
-    /** For a special accept, the command that it answers; otherwise zero. */
+    /** For the accept of a special link service, the command that it answers; otherwise zero. */
     public int acceptedCommand() {
         return buffer.getUnsignedByte(start + ACCEPTED_COMMAND);
     }
@@ -103,7 +103,7 @@ public final class EncapsulatedFrame {
                 buffer.getUnsignedByte(start + EOF));
     }
 
-    /** Appends a frame in its encapsulation. The CRC is only a tool to compute with. */
+    /** Appends a frame in its encapsulation. {@code crc} is a reusable calculator for the header's CRC. */
     public static void append(ByteBuf out, FcFrame frame, int flags, int acceptedCommand, long timeStamp, Crc crc) {
         int start = out.writerIndex();
         out.writeInt(withComplement(PROTOCOL_AND_VERSION))

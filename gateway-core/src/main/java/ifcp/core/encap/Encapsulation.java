@@ -8,7 +8,7 @@ import io.netty.buffer.ByteBuf;
 public final class Encapsulation {
     public static final int HEADER_LENGTH = 28;
 
-    /** What it adds to an FC frame. */
+    /** The bytes that encapsulation adds to an FC frame. */
     public static final int OVERHEAD = HEADER_LENGTH + 8;
 
     public static final int FLAGS_AND_LENGTH = 12;
@@ -17,7 +17,10 @@ public final class Encapsulation {
 
     private static final int LENGTH_MASK = 0x03FF;
 
-    /** Appends a frame in one protocol's encapsulation. The flags and the command are iFCP's; the CRC is a tool to compute with. */
+    /**
+     * Appends a frame in one protocol's encapsulation. Only iFCP uses the flags and the command. {@code crc} is a
+     * reusable calculator.
+     */
     @FunctionalInterface
     public interface Encoder {
         void append(ByteBuf out, FcFrame frame, int flags, int acceptedCommand, long timeStamp, Crc crc);
@@ -25,12 +28,12 @@ public final class Encapsulation {
 
     private Encapsulation() {}
 
-    /** In bytes, as the header that starts here has it. */
+    /** The length in bytes of the encapsulated frame that starts here, according to its header. */
     public static int length(ByteBuf buffer, int start) {
         return (buffer.getUnsignedShort(start + FLAGS_AND_LENGTH) & LENGTH_MASK) * 4;
     }
 
-    /** What follows the header. */
+    /** Appends what follows the header: the SOF word, the frame and the EOF word. */
     public static void appendDelimited(ByteBuf out, FcFrame frame) {
         frame.appendTo(out.writeInt(delimiterWord(frame.sof())));
         out.writeInt(delimiterWord(frame.eof()));

@@ -6,17 +6,19 @@ import ifcp.core.DiscardReason;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the iFCP frames in a byte stream. The owner pulls them, so it can stop at any one and go on later. */
+/** Finds the iFCP frames in a byte stream. The owner pulls them, so it can pause after any frame. */
 public final class EncapsulationDecoder implements AutoCloseable {
-    /** Runs of whole frames in another form, which stand between plain ones where both ends have agreed on that. */
+    /**
+     * Unpacks batches, such as compressed runs of frames. They may stand between plain frames if both ends have agreed.
+     */
     public interface Batches {
         int NO_BATCH = 0;
         int DAMAGED = -1;
 
-        /** The length of the batch that these bytes begin, of which a frame header's worth can be read. */
+        /** The length of the batch that begins here. At least as many bytes as a frame header has are readable. */
         int length(ByteBuf bytes);
 
-        /** Returns its frames in a new buffer, or null if it is damaged. */
+        /** Returns the batch's frames in a new buffer, or null if the batch is damaged. */
         @Nullable
         ByteBuf unpack(ByteBuf batch);
     }
@@ -35,7 +37,7 @@ public final class EncapsulationDecoder implements AutoCloseable {
         else bytes.release();
     }
 
-    /** With null, a batch is an error like any other bytes. */
+    /** Sets how batches are unpacked. With null, a batch counts as a bad header. */
     public void accept(@Nullable Batches agreed) {
         batches = agreed;
     }
@@ -64,7 +66,7 @@ public final class EncapsulationDecoder implements AutoCloseable {
         return fault;
     }
 
-    /** What the frame that caused the {@link #fault} counts as. */
+    /** The discard reason for the frame that caused the {@link #fault}. */
     public DiscardReason faultReason() {
         return EncapsulatedFrame.WRONG_HEADER_CRC.equals(fault)
                 ? DiscardReason.BAD_HEADER_CRC

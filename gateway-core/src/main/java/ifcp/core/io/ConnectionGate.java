@@ -8,7 +8,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Counts connections of one kind against a limit for all and one for each address. Any thread may use it. */
+/** Limits the connections of one kind, in total and per peer address. Any thread may use it. */
 public final class ConnectionGate {
     /** What is counted, in the plural, and how many there may be. */
     public record Limits(String what, int inAll, int perAddress) {}
@@ -21,7 +21,7 @@ public final class ConnectionGate {
         this.limits = limits;
     }
 
-    /** Returns why there is no room, or else counts it until it leaves. */
+    /** Counts a new connection until it leaves, or returns why there is no room for it. */
     public synchronized Optional<String> enter(InetAddress peer) {
         if (counts.getOrDefault(peer, 0) >= limits.perAddress())
             return Optional.of("one address may have %d %s".formatted(limits.perAddress(), limits.what()));
@@ -37,7 +37,9 @@ public final class ConnectionGate {
         total--;
     }
 
-    /** Counts an accepted channel until the future is done, or resets it and returns false. */
+    /**
+     * Counts an accepted channel until the future is done. If there is no room, resets the channel and returns false.
+     */
     public boolean admit(Channel channel, Future<?> until, Refusals refusals) {
         InetSocketAddress peer = NettyNetwork.remoteAddressOf(channel);
         Optional<String> full = enter(peer.getAddress());

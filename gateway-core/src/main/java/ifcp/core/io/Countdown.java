@@ -2,7 +2,7 @@ package ifcp.core.io;
 
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Runs a task when it has itself been run a number of times. Any thread may run it. */
+/** Runs a task once {@link #run} has been called a given number of times. Any thread may call it. */
 public final class Countdown implements Runnable {
     private final AtomicInteger left;
     private final Runnable task;

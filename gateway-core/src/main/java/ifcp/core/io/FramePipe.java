@@ -18,14 +18,14 @@ import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries frames in order from one loop to a sink on another, a batch at a time. Call it on the first loop. Its room is the
- * sender's credit: while a {@link BoundedSink} at the far end has none, frames wait here.
+ * Carries frames in order from a near loop to a sink on a far loop, a batch at a time. Call it on the near loop. While
+ * a {@link BoundedSink} at the far end has no room, frames wait in the pipe, which in turn pushes back on the sender.
  */
 public final class FramePipe implements BoundedSink {
     private static final int LIMIT = 8 << 20;
     private static final int LIMIT_OF_ALL = 256 << 20;
 
-    /** What a pipe may hold however full the others are. */
+    /** The bytes that a pipe may hold even when all pipes together are at their limit. */
     private static final int ASSURED = 64 << 10;
 
     private static final AtomicInteger IN_ALL_PIPES = new AtomicInteger();
@@ -56,18 +56,24 @@ public final class FramePipe implements BoundedSink {
         this.discards = discards;
     }
 
-    /** The sink itself if it is on the same loop. */
+    /** A pipe to the sink, or the sink itself if both loops are the same. */
     public static BoundedSink ifNeeded(Loop from, Loop to, BoundedSink sink, Discards discards) {
         return from == to ? sink : new FramePipe(from, to, sink, discards);
     }
 
-    /** Makes it a device's own transmit queue: a frame has not reached the gateway, and does not age, while it waits here. */
+    /**
+     * Makes the pipe a device's own transmit queue. A frame that waits here has not reached the gateway, so it does not
+     * age.
+     */
     public FramePipe asTransmitQueue() {
         beforeArrival = true;
         return this;
     }
 
-    /** The gauge is told on the first loop of the bytes that enter, and on the second, as a negative number, of those that leave. */
+    /**
+     * Reports the bytes that enter the pipe, on the near loop, and the bytes that leave it, as a negative number on the
+     * far loop.
+     */
     public FramePipe measuredBy(IntConsumer bytes) {
         gauge = bytes;
         return this;
@@ -151,7 +157,7 @@ public final class FramePipe implements BoundedSink {
         }
     }
 
-    /** What belongs to the second loop. Each step says whether it is done, or must go on when there is room. */
+    /** The state that the far loop owns. A step returns true when it is done, and false if it must wait for room. */
     private final class FarEnd {
         private final Queue<BooleanSupplier> steps = new ArrayDeque<>(2);
         private final FcFrame frame = new FcFrame();

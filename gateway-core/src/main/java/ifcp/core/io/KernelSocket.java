@@ -9,13 +9,16 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 
-/** What Linux tells of a TCP socket's queues, and Netty does not. Where it does not tell, they count as empty. */
+/**
+ * Reads what Linux knows of a TCP socket's queues and Netty does not expose. A queue that cannot be read counts as
+ * empty.
+ */
 final class KernelSocket {
     private static final long SIOCOUTQ = 0x5411;
     private static final long SIOCOUTQNSD = 0x894B;
     private static final int SOL_TCP = 6;
     private static final int TCP_INFO = 11;
-    // Places in struct tcp_info, in words. Before Linux 5.4 it ends before the window, which then reads as closed.
+    // Offsets in struct tcp_info, in words. Before Linux 5.4 the struct lacks the peer's window, which then reads as 0.
     private static final int SEGMENT_SIZE = 4;
     private static final int SEGMENTS_IN_FLIGHT = 6;
     private static final int MILLIS_SINCE_DATA = 13;

@@ -24,7 +24,7 @@ public final class Multipath {
 
     private Multipath() {}
 
-    /** Why this machine has none. */
+    /** Why this machine cannot use Multipath TCP, if it cannot. */
     public static Optional<String> problem() {
         if (!Epoll.isAvailable()) return Optional.of("it needs 64-bit Linux");
         Libc libc = new Libc();
@@ -35,8 +35,8 @@ public final class Multipath {
     }
 
     /**
-     * Puts such a socket behind the descriptor of a new channel, which keeps its TCP socket if there is none to be had. A
-     * channel that Netty makes from a descriptor would take it for connected.
+     * Replaces the TCP socket behind a new channel's descriptor with a multipath socket, if the kernel grants one. We
+     * cannot make the channel from our own descriptor, because Netty would assume that it is connected.
      */
     static void substitute(Channel channel) throws IOException {
         if (!(channel instanceof UnixChannel unix)) return;

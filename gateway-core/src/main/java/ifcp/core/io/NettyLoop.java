@@ -53,7 +53,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
         return () -> timer.cancel(false);
     }
 
-    /** Netty would keep a timer's failure in a future that nobody reads. */
+    /** Logs a timer's failure, which Netty would only keep in a future that nobody reads. */
     private static void runLogged(Runnable task) {
         try {
             task.run();

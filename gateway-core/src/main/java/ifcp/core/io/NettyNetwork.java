@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The machine's TCP stack. Every loop given to it must be a {@link NettyLoop}. */
 public final class NettyNetwork implements Network {
-    /** Begins the cause of every failure of TLS. */
+    /** The prefix of every cause that describes a TLS failure. */
     public static final String TLS = "TLS: ";
 
     private static final int MAX_UNSENT_IN_KERNEL = 512 << 10;
@@ -49,7 +49,7 @@ public final class NettyNetwork implements Network {
     private static final ConnectionGate.Limits HANDSHAKES =
             new ConnectionGate.Limits("handshakes under way", 4096, 2048);
 
-    /** Room for every session that a gateway can have, and for the connections that wait beside them. */
+    /** Enough for the most sessions that a gateway can have, plus connections that are not sessions yet. */
     public static final ConnectionGate.Limits PORTAL_LIMITS = new ConnectionGate.Limits("connections", 69_632, 32_768);
 
     private final Protection protection;
@@ -225,7 +225,7 @@ public final class NettyNetwork implements Network {
         return channel.remoteAddress() instanceof InetSocketAddress address ? address : NOWHERE;
     }
 
-    /** Whether a channel's failure comes from the network or the peer, and so is no fault of ours. */
+    /** Whether the network or the peer caused a channel's failure, and not a bug of ours. */
     public static boolean isPeersDoing(Throwable failure) {
         return failure instanceof IOException || failure.getCause() instanceof IOException;
     }
@@ -249,7 +249,7 @@ public final class NettyNetwork implements Network {
                 && (to.isLoopbackAddress() || !from.isLoopbackAddress());
     }
 
-    /** Netty wraps the system's words in the call's name and the address. */
+    /** The failure in the system's own words, without the call name and address that Netty adds. */
     static String describe(@Nullable Throwable failure) {
         if (failure == null) return "closed";
         List<Throwable> causes = Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
@@ -261,7 +261,7 @@ public final class NettyNetwork implements Network {
                 return TLS + "the peer does not speak it. Its security.mode may be another";
         }
         for (Throwable cause : causes) {
-            // BoringSSL leads its reason with codes.
+            // BoringSSL puts error codes before its reason.
             if (cause instanceof SSLException) return TLS + Text.cause(cause).replaceFirst("^error:.*:", "");
         }
         return Text.cause(failure)
@@ -276,7 +276,7 @@ public final class NettyNetwork implements Network {
                 .setAllocator(Buffers.POOL)
                 .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(4 << 10, 4 << 10, 256 << 10));
         NettyWire wire = new NettyWire(channel, loop);
-        // The kernel sizes its buffers to the path. This keeps them for what is in flight, and the backlog with us.
+        // The kernel sizes its buffers to the path. Keep them for bytes in flight, and the backlog in our own queue.
         wire.limitUntransmitted(MAX_UNSENT_IN_KERNEL);
         channel.pipeline().addLast(wire);
         return wire;

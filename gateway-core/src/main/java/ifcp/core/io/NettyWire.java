@@ -30,12 +30,15 @@ import org.slf4j.LoggerFactory;
 final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     private static final Logger LOG = LoggerFactory.getLogger(NettyWire.class);
     private static final Duration LINGER = Duration.ofSeconds(5);
-    // What closing a socket does, as values of SO_LINGER.
+    // Values of SO_LINGER, which decides what closing a socket does.
     private static final int RESET = 0;
     private static final int SEND_ON = -1;
 
     private final Channel channel;
-    /** What epoll reads of its own accord, once the peer has closed, while nobody may be told. */
+    /**
+     * Bytes that came while the listener could not be called. Once the peer has closed, epoll reads without being
+     * asked.
+     */
     private final Queue<ByteBuf> early = new ArrayDeque<>(0);
 
     private volatile NettyLoop loop;
@@ -108,7 +111,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
             if (channel instanceof EpollSocketChannel tcp && tcp.isOpen())
                 tcp.config().setTcpNotSentLowAt(bytes);
         } catch (ChannelException _) {
-            // Multipath TCP has it only from Linux 6.9.
+            // Multipath TCP has this option only from Linux 6.9.
         }
     }
 
@@ -175,7 +178,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         closePastTls(channel);
     }
 
-    /** TLS would first wait to say goodbye. */
+    /** Closes the socket directly, since the TLS handler would first wait to send close_notify. */
     private static void closePastTls(Channel channel) {
         ChannelHandlerContext tls = channel.pipeline().context(SslHandler.class);
         if (tls == null) channel.close();
@@ -194,7 +197,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
             EpollTcpInfo kernel = tcp.tcpInfo();
             return Optional.of(new TcpStatistics(Duration.of(kernel.rtt(), ChronoUnit.MICROS), kernel.totalRetrans()));
         } catch (ChannelException _) {
-            // A multipath connection has none once its first path is gone.
+            // A multipath connection has no statistics once its first path is gone.
             return Optional.empty();
         }
     }
@@ -226,7 +229,10 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
         else early.add(bytes);
     }
 
-    /** A close is answered by a close (RFC 4172 section 5.2.3), unless the kernel would then go on sending. */
+    /**
+     * Answers the peer's close with a close (RFC 4172 section 5.2.3). If bytes are still untransmitted, the linger
+     * setting stays, so that a connection that is set to reset does not send them.
+     */
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
         if (!(event instanceof ChannelInputShutdownEvent)) return;
@@ -255,7 +261,7 @@ final class NettyWire extends ChannelInboundHandlerAdapter implements Wire {
     }
 
     private void catchUp() {
-        // A call that was queued before a move is made up for on arrival.
+        // Skip a call that was queued on the old loop before a move. The move ends with a call on the new loop.
         if (!attended || listener == null || !loop.eventLoop().inEventLoop()) return;
         while (attended && !early.isEmpty()) listener.onBytes(early.remove());
         if (attended && !channel.isOpen() && !closeReported) {

@@ -32,7 +32,7 @@ public interface Network {
             Consumer<Wire> connected,
             Consumer<String> failed);
 
-    /** The same over UDP, to a resolved address: each write is one datagram. */
+    /** Like {@link #connect}, but over UDP and to a resolved address. Each write is one datagram. */
     void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
 

@@ -10,10 +10,10 @@ public sealed interface PeerIdentity {
 
     record Unproven() implements PeerIdentity {}
 
-    /** It is truly at this address. */
+    /** An IPsec tunnel proves that the peer is at this address. */
     record Tunneled(InetAddress address) implements PeerIdentity {}
 
-    /** What its certificate says. If that lists no ports, the gateway may have any. */
+    /** What the peer's certificate says. If the certificate lists no ports, the gateway may have any port. */
     record Certified(Optional<Wwn> gateway, boolean isnsServer, Set<Wwn> ports) implements PeerIdentity {
         public boolean names(Wwn port) {
             return ports.contains(port) || gateway.equals(Optional.of(port));
@@ -29,7 +29,10 @@ public sealed interface PeerIdentity {
         }
     }
 
-    /** Why it is not the gateway that iSNS names for a port, if its certificate shows that. */
+    /**
+     * Why the peer is not the gateway that iSNS names as a port's owner. Empty unless the peer's certificate shows a
+     * mismatch.
+     */
     default Optional<String> objectionToHolding(Wwn port, Optional<Wwn> owner) {
         if (!(this instanceof Certified certified)) return Optional.empty();
         if (owner.isEmpty() || !certified.gateway().equals(owner)) {

@@ -27,7 +27,7 @@ public interface Protection {
         }
     }
 
-    /** Opens one listening socket, and waits for that. */
+    /** Opens one listening socket, and waits until it is bound. */
     @FunctionalInterface
     interface Binder {
         Network.Acceptor bind(InetSocketAddress address, Setup setup) throws IOException;
@@ -39,7 +39,10 @@ public interface Protection {
 
     default void prepare(Channel socket, InetAddress destination) throws IOException {}
 
-    /** Called on its loop for a new connection, whose user gets it only when the promise has succeeded. */
+    /**
+     * Called for a new connection, on its loop. The connection is handed to its user only once the promise has
+     * succeeded.
+     */
     default void secure(Channel channel, boolean accepted, Promise<PeerIdentity> proven) {
         proven.setSuccess(new PeerIdentity.Unproven());
     }

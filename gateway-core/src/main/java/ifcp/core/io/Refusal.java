@@ -7,10 +7,10 @@ public enum Refusal {
     MESSAGE_SIZE,
     /** The TLS handshake failed, or the peer's certificate was revoked while it was connected. */
     AUTHENTICATION,
-    /** A CBIND came from another address than its port is registered at. */
+    /** A CBIND came from an address at which its port is not registered. */
     WRONG_SOURCE,
     /** An authenticated peer spoke for a port or a gateway that is not its own. */
     WRONG_OWNER,
-    /** A connection did not begin as an FCIP link of ours must. */
+    /** A connection did not open the way that our FCIP links require. */
     FCIP_OPENING
 }

@@ -18,9 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What may be set on a connection that stands. What is empty stays as it is.
+ * Options that can be set on an established connection. An empty option is left unchanged.
  *
- * @param deadAfter how long the peer may be silent, to probes too, before the connection fails
+ * @param deadAfter how long the peer may be silent, even to keep-alive probes, before the connection fails
  */
 public record TcpOptions(OptionalInt dscp, Optional<String> congestionControl, Optional<Duration> deadAfter) {
     private static final Logger LOG = LoggerFactory.getLogger(TcpOptions.class);
@@ -30,7 +30,7 @@ public record TcpOptions(OptionalInt dscp, Optional<String> congestionControl, O
     private static final ChannelOption<Integer> IPV4_TOS = new IntegerUnixChannelOption("IPV4_TOS", 0, 1);
     private static final int PROBES = 3;
 
-    /** An option that the kernel refuses costs only itself. */
+    /** If the kernel refuses an option, the others are still set. */
     void applyTo(Channel socket) {
         // Netty would first set IPv6's traffic class, which a multipath socket refuses.
         boolean ipv4 = socket instanceof UnixChannel

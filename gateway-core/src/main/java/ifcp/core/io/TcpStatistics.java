@@ -2,5 +2,5 @@ package ifcp.core.io;
 
 import java.time.Duration;
 
-/** The kernel's view of a connection. The retransmitted segments are this end's, since the connection began. */
+/** The kernel's view of a connection. Retransmissions count the segments that this end has resent since connecting. */
 public record TcpStatistics(Duration roundTrip, long retransmissions) {}

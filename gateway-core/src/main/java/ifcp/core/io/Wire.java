@@ -24,15 +24,22 @@ public interface Wire {
         flush();
     }
 
-    /** The same, but they may wait for {@link #flush}, so that one system call sends them all. */
+    /**
+     * Like {@link #write}, but the bytes may wait for {@link #flush}, so that one system call sends several buffers.
+     */
     void append(ByteBuf bytes);
 
     void flush();
 
-    /** Runs the task once, later, when the network has taken all that was written. It does not if the connection fails. */
+    /**
+     * Runs the task once, later, when the network has taken all written bytes. If the connection fails, the task never
+     * runs.
+     */
     void whenSent(Runnable task);
 
-    /** Bytes written that the network has not taken yet. The writer sets the limit. */
+    /**
+     * Bytes written that the network has not taken yet. The wire has no limit of its own: the writer must bound them.
+     */
     long unsentBytes();
 
     /** Bytes written that the peer has not acknowledged, those in the kernel included. It may cost a system call. */
@@ -50,15 +57,15 @@ public interface Wire {
         return false;
     }
 
-    /** For how long the peer's TCP has sent nothing, not even an acknowledgement. Zero where the system does not tell. */
+    /** How long the peer's TCP has sent nothing, not even an acknowledgement. Zero if the system does not report it. */
     default Duration silence() {
         return Duration.ZERO;
     }
 
-    /** The kernel is to take no more while it has this much that it has not transmitted. */
+    /** Makes the kernel take no more bytes while it holds this many that it has not transmitted. */
     default void limitUntransmitted(int bytes) {}
 
-    /** From now on the end of the process resets the connection, where the kernel would otherwise send on what it has. */
+    /** Makes the connection reset if the process ends. Otherwise the kernel would go on sending what it holds. */
     default void resetOnExit() {}
 
     /** Stopping pushes back on the peer. Bytes that were already on their way may still be delivered. */
@@ -83,7 +90,7 @@ public interface Wire {
 
     default void configure(TcpOptions options) {}
 
-    /** Empty where the system does not tell. */
+    /** Empty if the system does not report them. */
     default Optional<TcpStatistics> statistics() {
         return Optional.empty();
     }

@@ -38,7 +38,7 @@ public record InterfaceState(int index, int hardware, long mac, int mtu, boolean
         }
     }
 
-    /** The same, asked on any socket that is at hand. */
+    /** Like {@link #read(Libc, String)}, but asks through a socket that is already open. */
     public static Optional<InterfaceState> read(Libc libc, int socket, String name) {
         if (name.getBytes(UTF_8).length > MAX_NAME) return Optional.empty();
         try (Arena arena = Arena.ofConfined()) {
@@ -58,7 +58,7 @@ public record InterfaceState(int index, int hardware, long mac, int mtu, boolean
         }
     }
 
-    /** Tells whether an interface that exists is still up, cheaply enough to be asked often. */
+    /** A check of whether an existing interface is still up. The check is cheap enough to run often. */
     public static BooleanSupplier carrierOf(Libc libc, int socket, String name) {
         MemorySegment request = Arena.ofAuto().allocate(REQUEST_SIZE, 8);
         request.setString(0, name);
@@ -73,7 +73,7 @@ public record InterfaceState(int index, int hardware, long mac, int mtu, boolean
         return hardware == HARDWARE_ETHERNET;
     }
 
-    /** As TUN devices and XFRM interfaces are. */
+    /** True for TUN devices and XFRM interfaces. */
     public boolean isTunnel() {
         return hardware == HARDWARE_NONE;
     }

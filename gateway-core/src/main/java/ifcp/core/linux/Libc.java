@@ -112,7 +112,7 @@ public final class Libc {
         invoke(CLOSE, fd);
     }
 
-    /** Of the calling thread, as are the next three. */
+    /** The scheduling policy of the calling thread. The next three methods also apply to that thread. */
     public int schedulingPolicy() {
         return (int) invoke(GET_POLICY, 0);
     }
@@ -123,7 +123,7 @@ public final class Libc {
         }
     }
 
-    /** Those that it may run on; none if that cannot be read. */
+    /** The processors that the thread may run on; empty if they cannot be read. */
     public BitSet processors() {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment mask = arena.allocate(JAVA_LONG, PROCESSOR_WORDS);
@@ -149,7 +149,7 @@ public final class Libc {
         }
     }
 
-    /** The memory of what a socket has sent and the kernel still holds; 0 if that cannot be read. */
+    /** The memory, in bytes, of the data that the kernel took from a socket and still holds; 0 if it cannot be read. */
     public int unsentBytes(int fd) {
         try {
             return (int) IOCTL.invokeExact(state, fd, SIOCOUTQ, answer) < 0 ? 0 : answer.get(JAVA_INT, 0);
@@ -158,7 +158,7 @@ public final class Libc {
         }
     }
 
-    /** The one that the calling thread runs on. */
+    /** The processor that the calling thread runs on. */
     public int processor() {
         try {
             return (int) GET_PROCESSOR.invokeExact(state);
@@ -167,7 +167,7 @@ public final class Libc {
         }
     }
 
-    /** As {@link #processors}, into a bit mask. */
+    /** Like {@link #processors}, but fills a bit mask. */
     public int readProcessors(MemorySegment mask) {
         try {
             return (int) GET_AFFINITY.invokeExact(state, 0, mask.byteSize(), mask);

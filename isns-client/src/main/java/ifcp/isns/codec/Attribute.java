@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** One tag with its value, padding included. A tag that we do not know is kept as its number. */
 public final class Attribute {
     public static final Attribute DELIMITER = empty(Tag.DELIMITER);
-    /** Locally administered, as the project has none assigned. */
+    /** A locally administered OUI, since none is assigned to the project. */
     public static final int OUR_OUI = 0x026966;
 
     private static final int HEADER = 8;
@@ -63,7 +63,7 @@ public final class Attribute {
         return of(tag, Arrays.copyOf(encoded.array(), (encoded.position() + 4) & ~3));
     }
 
-    /** The first with this tag that has a value. */
+    /** The first attribute that has this tag and a value. */
     public static Optional<Attribute> find(List<Attribute> attributes, Tag tag) {
         return attributes.stream()
                 .filter(attribute -> attribute.is(tag) && !attribute.isEmpty())

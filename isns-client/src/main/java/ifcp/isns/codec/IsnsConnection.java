@@ -43,7 +43,7 @@ public final class IsnsConnection {
     public interface Handler {
         Response onRequest(IsnsConnection connection, Request request) throws IsnsException;
 
-        /** The connection is then reset. */
+        /** The peer sent a message that is too long. The connection is reset after this call. */
         default void onTooLong(IsnsConnection connection, String cause) {}
 
         /** Requests still outstanding are never answered. */

@@ -21,7 +21,7 @@ public enum ObjectKind {
     /** Part of a message, never stored. */
     NONE;
 
-    /** Whether it can be the source of a request and the member of a zone. */
+    /** Whether such an object can be the source of a request and the member of a zone. */
     public boolean isStorageNode() {
         return this == PORT || this == ISCSI_NODE;
     }

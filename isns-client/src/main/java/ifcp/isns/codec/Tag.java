@@ -82,7 +82,7 @@ public enum Tag {
     ASSIGNED_DOMAIN(130, DOMAIN, 4),
     FABRIC_ID(131, DOMAIN, Tag.TEXT),
     SERVER_VENDOR(256, SERVER, 4),
-    // A vendor-specific value starts with an OUI that says whose meaning it has.
+    // A vendor-specific value starts with the OUI of the vendor who defines its meaning.
     VENDOR_IP_TOV(257, SERVER, Tag.OPAQUE),
     VENDOR_TIME_SERVER(258, SERVER, Tag.OPAQUE),
     VENDOR_PORTAL_FEATURES(513, PORTAL, Tag.OPAQUE),
@@ -138,7 +138,7 @@ public enum Tag {
         return kind;
     }
 
-    /** Whether it is part of what identifies its object. */
+    /** Whether the attribute is part of its object's key. */
     public boolean isKey() {
         return kind.keyTags().contains(this);
     }
@@ -147,7 +147,10 @@ public enum Tag {
         return length == TEXT;
     }
 
-    /** Any attribute may be empty, which asks for its value. */
+    /**
+     * Whether the value is valid for this tag. An empty value always is, since a query uses it to ask for the
+     * attribute.
+     */
     boolean allows(byte[] value) {
         if (value.length == 0 || (length == OPAQUE && value.length <= MAX_OPAQUE)) return true;
         return isText() ? value.length <= MAX_TEXT && value[value.length - 1] == 0 : value.length == length;

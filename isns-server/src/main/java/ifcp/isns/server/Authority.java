@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Holds a client whose identity is proven to its own entity, whatever source its requests name. */
+/** Restricts an authenticated client to its own entity, whatever source its requests name. */
 final class Authority {
     private final Database database;
     private final Set<Key> controlNodes;
@@ -24,7 +24,10 @@ final class Authority {
         this.controlNodes = controlNodes;
     }
 
-    /** Runs a request within its transaction, and refuses it if it spoke as another or changed what is another's. */
+    /**
+     * Runs a request within its transaction. The request is refused if its source, or an object that it changes,
+     * belongs to another entity.
+     */
     Response serve(PeerIdentity peer, Request request, Database.Work<Response> work) throws IsnsException {
         if (peer instanceof PeerIdentity.Unproven) return work.run();
         Attribute named = request.source();
@@ -40,7 +43,7 @@ final class Authority {
             Optional<Key> entity = speaker.entity();
             if (entity.isEmpty() || owns(peer, entity.get())) continue;
             if (reclaimed.isEmpty()) throw refusal(speaker + " belongs to another gateway");
-            // Nobody can keep a gateway out by registering its name first.
+            // Another entity registered this gateway's name first. That must not lock the gateway out.
             database.remove(speaker.key());
         }
         Response response = work.run();

@@ -23,7 +23,7 @@ final class Conflicts {
         this.nanoClock = nanoClock;
     }
 
-    /** Logs it, once a minute for as long as it lasts. */
+    /** Logs the conflict, once a minute for as long as it lasts. */
     void report(Key object, Key holder, Key claimant) {
         if (claimantOf(object).isPresent()) return;
         LOG.error(

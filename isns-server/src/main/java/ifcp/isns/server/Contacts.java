@@ -92,7 +92,7 @@ final class Contacts implements Database.Observer {
         boolean isNew = contact.connection != connection;
         contact.connection = connection;
         contact.renew();
-        // Later, so that the response to this message goes first.
+        // Send waiting notifications later, so that the response to this message goes first.
         if (isNew) loop.execute(contact.notifications::onNewConnection);
     }
 
@@ -163,7 +163,7 @@ final class Contacts implements Database.Observer {
             return Optional.ofNullable(connection).filter(IsnsConnection::isOpen);
         }
 
-        /** Follows a change of the entity's period or of its wish for inquiries. */
+        /** Restarts the timers after a change of the entity's registration period or ESI interval. */
         void review() {
             lifetime = seconds(database.find(entity).orElseThrow(), Tag.REGISTRATION_PERIOD);
             nextInquiry.cancel();
@@ -209,7 +209,10 @@ final class Contacts implements Database.Observer {
         }
     }
 
-    /** The entity's own connection while that is open, which also passes NAT; otherwise the port that it registered. */
+    /**
+     * Reaches an entity over its own connection while that is open, which also works through NAT. Otherwise it connects
+     * to the port that the entity registered.
+     */
     private final class Callback implements Courier.Way {
         private final Contact contact;
         private final Tag portTag;
@@ -239,7 +242,10 @@ final class Contacts implements Database.Observer {
             else network.connect(loop, localAddress, to, CONNECT_TIMEOUT, connected, failed);
         }
 
-        /** A gateway that must connect again compares its views, and so finds what it missed. */
+        /**
+         * Resets the connection. When a gateway reconnects it reloads its views, and so finds the changes that it
+         * missed.
+         */
         @Override
         public void onGap() {
             contact.openConnection().ifPresent(connection -> connection.abort("it missed messages"));

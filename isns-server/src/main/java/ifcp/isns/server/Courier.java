@@ -22,10 +22,13 @@ final class Courier {
 
     /** How to reach the entity at this moment. */
     interface Way {
-        /** Calls one of the two, now or later. A connection that is the courier's own is closed when it has done. */
+        /**
+         * Calls {@code opened} or {@code failed}, now or later. The flag says that the connection was opened for the
+         * courier, which closes it when done.
+         */
         void open(BiConsumer<IsnsConnection, Boolean> opened, Consumer<String> failed);
 
-        /** Something will never be delivered. */
+        /** The courier has given up on a request, so the entity has missed it. */
         void onGap();
     }
 
@@ -53,7 +56,7 @@ final class Courier {
         else if (!active) attempt();
     }
 
-    /** The entity is back, as after a restart, so what waits for it goes now and not at the next retry. */
+    /** The entity is back, for example after a restart. Waiting requests go now, and not at the next retry. */
     void onNewConnection() {
         if (waiting.isEmpty() || connection != null) return;
         retry.cancel();

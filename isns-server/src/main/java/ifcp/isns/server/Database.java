@@ -109,7 +109,7 @@ final class Database {
                 .findFirst();
     }
 
-    /** The index that an object has, or was promised when a zone named it, or else a new one. */
+    /** The index that an object has, or that was reserved for it when a zone named it. Otherwise a new index. */
     int indexFor(Key key) {
         return find(key)
                 .map(object -> object.number(Indexes.tagOf(key.kind()).orElseThrow()))
@@ -119,7 +119,7 @@ final class Database {
                 .orElseGet(() -> indexes.take(key.kind()));
     }
 
-    /** Holds the settings of the whole fabric. */
+    /** The object that holds the settings of the whole fabric. */
     IsnsObject serverObject() {
         return find(Key.SERVER).orElseGet(() -> IsnsObject.unowned(Key.SERVER, List.of()));
     }
@@ -128,7 +128,7 @@ final class Database {
         return after(Key.before(kind));
     }
 
-    /** The later objects of the same kind. */
+    /** The objects of the same kind whose keys sort after this key. */
     Stream<IsnsObject> after(Key key) {
         return Stream.iterate(
                         objects.higherEntry(key),
@@ -156,7 +156,7 @@ final class Database {
         change(object.key(), Optional.of(object));
     }
 
-    /** An entity takes all that it owns with it, and a port its FC node if that has no other. */
+    /** Removing an entity also removes all that it owns. Removing the last port of an FC node also removes the node. */
     void remove(Key key) {
         Optional<IsnsObject> removed = find(key);
         if (key.kind() == ObjectKind.ENTITY)

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). An ID goes with its entity. */
+/** The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). Removing an entity frees its ID. */
 final class Domains {
     private final Database database;
 
@@ -20,7 +20,9 @@ final class Domains {
         this.database = database;
     }
 
-    /** An entity that prefers the ID that it holds gets it again, as after an answer that was lost. */
+    /**
+     * An entity that asks for the ID that it already holds gets it again, since the first answer may have been lost.
+     */
     Response assign(Key entity, Request request) throws IsnsException {
         Attribute fabric = fabricOf(request);
         int preferred = number(request, Tag.PREFERRED_DOMAIN);

@@ -28,7 +28,7 @@ public final class FabricAdmin {
 
     public record ZoneSummary(String name, boolean enabled, List<Wwn> members) {}
 
-    /** The entity is its identifier in iSNS. */
+    /** {@code entity} is the gateway's entity identifier in iSNS. */
     public record GatewaySummary(
             String entity,
             String name,
@@ -89,7 +89,7 @@ public final class FabricAdmin {
         return summary(zone);
     }
 
-    /** False if there is none. */
+    /** False if there is no such zone. */
     public boolean deleteZone(String name) throws IsnsException {
         Zone zone = zones.named(name).orElse(null);
         if (zone == null) return false;
@@ -121,7 +121,7 @@ public final class FabricAdmin {
         database.transact(() -> {
             zones.sets().forEach(set -> database.remove(ZoneSet.key(set.id())));
             zones.all().forEach(zone -> database.remove(Key.zone(zone.id())));
-            // Those with an ID go first, so that none is given one that a later entry wants.
+            // Entries with an ID go first, so that no entry is assigned an ID that a later entry asks for.
             for (Zoning.ZoneEntry zone : withIdFirst(zoning.zones(), Zoning.ZoneEntry::id)) {
                 if (zones.find(zone.id()).isPresent())
                     throw ZoneEditor.invalid("zone ID " + zone.id() + " is used twice");

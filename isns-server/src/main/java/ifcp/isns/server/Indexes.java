@@ -19,7 +19,9 @@ final class Indexes {
             new Counter(ObjectKind.PORTAL_GROUP, Tag.GROUP_INDEX, Tag.NEXT_GROUP_INDEX),
             new Counter(ObjectKind.ZONE, Tag.ZONE_ID, Tag.NEXT_ZONE_ID),
             new Counter(ObjectKind.ZONE_SET, Tag.SET_ID, Tag.NEXT_SET_ID));
-    /** Clients choose zone IDs too. Those above this are left to them, so that one cannot make the counter run out. */
+    /**
+     * Clients may choose zone IDs too. The counter ignores IDs from this value up, so that a client cannot exhaust it.
+     */
     private static final int MAX_FOLLOWED = 1 << 30;
 
     private final Map<ObjectKind, Integer> highest = new EnumMap<>(ObjectKind.class);
@@ -31,7 +33,7 @@ final class Indexes {
                 .findFirst();
     }
 
-    /** The value of one of the "next index" attributes; empty for any other. */
+    /** The value of a "next index" attribute; empty for any other tag. */
     Optional<Attribute> preview(Tag tag) {
         return COUNTERS.stream()
                 .filter(counter -> counter.next() == tag)
@@ -54,7 +56,7 @@ final class Indexes {
         if (index < MAX_FOLLOWED) highest.merge(kind, index, Math::max);
     }
 
-    /** From 2, since 1 is the ID of the default zone and set. */
+    /** Numbers start at 2, since 1 is the ID of the default zone and the default set. */
     private int next(ObjectKind kind) {
         return Math.max(1, highest.getOrDefault(kind, 0)) + 1;
     }

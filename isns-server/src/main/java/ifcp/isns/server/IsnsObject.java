@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One stored object. It never changes, so a request that fails is undone by putting the old ones back. */
+/** One stored object. It is immutable, so a failed request is undone by putting the old objects back. */
 final class IsnsObject {
     private final Key key;
     private final @Nullable Key entity;
@@ -53,7 +53,7 @@ final class IsnsObject {
         return key.kind();
     }
 
-    /** For an entity, itself. */
+    /** The entity that owns the object. An entity owns itself. */
     Optional<Key> entity() {
         return kind() == ObjectKind.ENTITY ? Optional.of(key) : Optional.ofNullable(entity);
     }
@@ -62,12 +62,12 @@ final class IsnsObject {
         return Optional.ofNullable(node);
     }
 
-    /** The objects that it is a member of. */
+    /** The entity and the FC node that the object belongs to, where it has them. */
     List<Key> owners() {
         return Stream.of(entity, node).filter(Objects::nonNull).toList();
     }
 
-    /** Without its key. */
+    /** The attributes other than the key. */
     List<Attribute> attributes() {
         return decode(attributes);
     }
@@ -80,7 +80,7 @@ final class IsnsObject {
         return Attribute.find(tag.isKey() ? key.parts() : attributes(), tag);
     }
 
-    /** Zero if it has none. */
+    /** Zero if the object lacks the attribute. */
     int number(Tag tag) {
         return get(tag).map(Attribute::number).orElse(0);
     }

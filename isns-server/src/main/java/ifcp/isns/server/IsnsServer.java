@@ -31,10 +31,10 @@ import org.slf4j.LoggerFactory;
 public final class IsnsServer {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsServer.class);
 
-    /** For the network that it is given. */
+    /** The connection limits for the {@link Network} that is passed to the server. */
     public static final ConnectionGate.Limits LIMITS = new ConnectionGate.Limits("iSNS connections", 4096, 256);
 
-    /** The server at one moment. The requests are those since its start. */
+    /** The server at one moment. Requests are counted from its start. */
     public record Statistics(long entities, long ports, int zones, int connections, long requests, long refusals) {}
 
     private long requests;
@@ -56,7 +56,7 @@ public final class IsnsServer {
     private final Network.Acceptor acceptor;
     private final Heartbeat heartbeat;
 
-    /** Loads the store, which stays the caller's to close, and starts to serve. Call it from outside the loop. */
+    /** Loads the store and starts to serve. The caller still has to close the store. Call it from outside the loop. */
     public IsnsServer(Loop loop, Network network, IsnsSettings settings, IsnsStore store, InstantSource clock)
             throws IOException {
         this(loop, network, settings, store, clock, new Refusals());
@@ -171,7 +171,10 @@ public final class IsnsServer {
         return zoneRequests;
     }
 
-    /** The domain requests name a switch or an entity as their source. A switch need not be registered as a port. */
+    /**
+     * The entity behind a domain ID request, whose source is a switch name or an entity. The switch need not be
+     * registered as a port.
+     */
     private Key domainClient(Request request, IsnsConnection connection) throws IsnsException {
         Attribute source = request.source();
         return entityOf(source)
@@ -200,7 +203,8 @@ public final class IsnsServer {
                     turnedAway.note(Refusal.WRONG_OWNER, connection.remoteAddress(), Text.cause(refused));
                 throw refused;
             }
-            // A refused request renews nothing: it may come from a second claimant of the source's name.
+            // Only a successful request renews the registration: a refused one may come from another claimant of the
+            // name.
             entityOf(request.source()).ifPresent(entity -> contacts.heardFrom(entity, connection));
             return response;
         }

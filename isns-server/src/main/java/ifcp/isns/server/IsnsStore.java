@@ -34,7 +34,10 @@ public final class IsnsStore implements AutoCloseable {
     private static final String UNPACK_DIRECTORY = "org.sqlite.tmpdir";
     private static final int SCHEMA_VERSION = 1;
     private static final int APPLICATION_ID = 0x69534E53;
-    /** Clients register again by themselves; these exist nowhere else, and so must also outlast a power cut. */
+    /**
+     * Objects of these kinds exist nowhere else, so they must survive a power cut. Clients register all others again by
+     * themselves.
+     */
     private static final Set<ObjectKind> IRREPLACEABLE =
             Set.of(ObjectKind.ZONE, ObjectKind.ZONE_SET, ObjectKind.DOMAIN, ObjectKind.SERVER);
 
@@ -66,12 +69,15 @@ public final class IsnsStore implements AutoCloseable {
         return new IsnsStore(file.toString(), file.toUri().toString());
     }
 
-    /** Gone when it is closed. */
+    /** A store in memory, whose contents are gone when it is closed. */
     public static IsnsStore temporary() throws IOException {
         return new IsnsStore("the temporary database", ":memory:");
     }
 
-    /** The driver unpacks its native library and deletes it only at a normal exit, so each kill would leave a copy. */
+    /**
+     * Has the driver unpack its native library into a directory that we delete at once. The driver itself deletes the
+     * library only at a normal exit, so each kill would leave a copy.
+     */
     private static synchronized void loadLibrary() throws IOException {
         if (System.getProperty(UNPACK_DIRECTORY) != null) return;
         Path directory = Files.createTempDirectory("ifcp-sqlite-");
@@ -130,7 +136,7 @@ public final class IsnsStore implements AutoCloseable {
                 .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "a key is none"));
     }
 
-    /** Writes all of them or none. */
+    /** Writes all the changes or none. */
     void save(List<Change> changes) throws IOException {
         boolean irreplaceable = changes.stream()
                 .anyMatch(change -> IRREPLACEABLE.contains(change.key().kind()));

@@ -73,7 +73,7 @@ final class Key implements Comparable<Key> {
         return encoded.clone();
     }
 
-    /** Of a portal. */
+    /** The address and port in a portal's key. */
     InetSocketAddress address() {
         return new InetSocketAddress(first().address(), parts().getLast().number() & 0xFFFF);
     }

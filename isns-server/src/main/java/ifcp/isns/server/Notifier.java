@@ -45,7 +45,7 @@ final class Notifier implements Database.Observer {
                 .forEach(node -> track(node.key(), Optional.of(node)));
     }
 
-    /** Tells those who may see the node, at the end of the transaction. */
+    /** Notifies everyone who may see the node, at the end of the transaction. */
     void announce(IsnsObject node, int event) {
         for (Key recipient : openZoning ? bitmaps.keySet() : zones.peersOf(node.key())) {
             if (!managers.contains(recipient) && !recipient.equals(node.key())) offer(recipient, node, event);
@@ -87,7 +87,7 @@ final class Notifier implements Database.Observer {
         else managers.add(key);
     }
 
-    /** Notes the storage nodes for which a change is news. */
+    /** Collects the storage nodes that a change affects. */
     private void collect(Change change, Map<Key, Change> nodes) {
         Key key = change.key();
         Consumer<IsnsObject> updated =

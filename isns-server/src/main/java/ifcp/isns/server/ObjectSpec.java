@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** An object as a registration describes it. An entity may come without a key, to be given one. */
+/** An object as a registration describes it. An entity may come without a key; the server then assigns one. */
 record ObjectSpec(ObjectKind kind, Optional<Key> key, List<Attribute> others) {
     private static final Set<ObjectKind> REGISTRABLE = Set.of(
             ObjectKind.ENTITY,
@@ -53,7 +53,10 @@ record ObjectSpec(ObjectKind kind, Optional<Key> key, List<Attribute> others) {
         return specs;
     }
 
-    /** A group tag follows a portal or an iSCSI node, and is followed by the objects of the other kind that it joins. */
+    /**
+     * Reads portal groups. A group tag follows a portal and precedes its iSCSI nodes, or follows an iSCSI node and
+     * precedes its portals.
+     */
     private static int readGroups(List<Attribute> operating, int start, List<ObjectSpec> specs) throws IsnsException {
         Key owner = specs.reversed().stream()
                 .filter(spec -> spec.kind() != ObjectKind.PORTAL_GROUP)

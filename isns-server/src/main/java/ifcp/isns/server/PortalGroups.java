@@ -20,7 +20,7 @@ final class PortalGroups {
         return List.of(end.first().as(Tag.GROUP_ADDRESS), end.parts().getLast().as(Tag.GROUP_PORT));
     }
 
-    /** The iSCSI node and the portal. */
+    /** The iSCSI node and the portal that a group joins. */
     static List<Key> endsOf(IsnsObject group) {
         List<Attribute> parts = group.key().parts();
         return List.of(
@@ -28,7 +28,10 @@ final class PortalGroups {
                 Key.of(parts.get(1).as(Tag.PORTAL_ADDRESS), parts.get(2).as(Tag.PORTAL_PORT)));
     }
 
-    /** Gives each pair of the entity a group if it has none, and removes the groups that have lost both ends. */
+    /**
+     * Gives each pair of the entity's iSCSI nodes and portals a group if it has none, and removes groups whose node and
+     * portal are both gone.
+     */
     static void complete(Database database, Key entity) throws IsnsException {
         for (IsnsObject node : database.members(entity, ObjectKind.ISCSI_NODE).toList()) {
             for (IsnsObject portal : database.members(entity, ObjectKind.PORTAL).toList()) {

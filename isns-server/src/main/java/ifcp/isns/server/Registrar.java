@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Registrar {
     private static final int DEFAULT_PERIOD_SECONDS = 900;
     private static final int CONTROL_ROLE = 0x04;
-    /** The server keeps these, or takes them by another message. */
+    /** Attributes that a registration may not set: the server assigns them, or takes them from another message. */
     private static final List<Tag> NOT_THE_CLIENTS = List.of(
             Tag.TIMESTAMP,
             Tag.ENTITY_INDEX,
@@ -45,7 +45,7 @@ final class Registrar {
         if (specs.isEmpty()) throw invalid("it lists no object");
         Optional<IsnsObject> keyed = Key.parse(request.key()).flatMap(database::find);
         Key entity = entityOf(request, specs, keyed);
-        // An entity without storage nodes has nobody to speak for it, so one of those being registered may.
+        // An entity without storage nodes has no valid source yet, so a node in this registration may be the source.
         boolean founding = database.storageNodes(entity).findAny().isEmpty()
                 && specs.stream().anyMatch(spec -> spec.key().equals(Optional.of(source.key())));
         if (!founding) source.requireOwnerOf(entity);

@@ -23,7 +23,10 @@ final class Scope {
         zones = database.zones();
     }
 
-    /** A zoned port's list costs what its zones hold, not what the fabric does. */
+    /**
+     * The visible objects of a kind. Storage nodes are found through the source's zones, so the cost does not grow with
+     * the fabric.
+     */
     Stream<IsnsObject> all(ObjectKind kind) {
         if (seesAll() || !kind.isStorageNode()) return database.all(kind).filter(this::sees);
         NavigableSet<Key> peers = zones.peersOf(viewer.key());
@@ -50,7 +53,7 @@ final class Scope {
         };
     }
 
-    /** The objects of a kind that a query about this visible one also speaks of. */
+    /** The objects of the wanted kind that a query returns together with this visible object. */
     Stream<IsnsObject> related(IsnsObject object, ObjectKind wanted) {
         Stream<IsnsObject> linked = linked(object, wanted).distinct();
         if (!object.kind().isStorageNode()) return linked.filter(this::sees);
@@ -68,7 +71,7 @@ final class Scope {
         return openZoning || viewer.control();
     }
 
-    /** A zone that holds some of an entity's portals shows only those. */
+    /** If a zone holds some of an entity's portals, only those portals are visible through the zone. */
     private boolean seesPortalOf(IsnsObject node, IsnsObject portal) {
         if (seesAll() || node.key().equals(viewer.key())) return true;
         return zones.sharedBy(viewer.key(), node.key())

@@ -9,9 +9,9 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Who a request speaks as.
+ * The sender that a request names.
  *
- * @param entity empty while it is not registered
+ * @param entity empty while the source is not registered
  */
 record Source(Key key, Optional<Key> entity, boolean control) {
     static Source of(Request request, Database database, Set<Key> controlNodes) throws IsnsException {

@@ -34,7 +34,7 @@ record Zone(int id, String name, int features, SequencedMap<Key, Integer> member
                 members);
     }
 
-    /** The member that is named from this position on, if one is. */
+    /** The zone member that the attributes at this position name, if they name one. */
     static Optional<Key> memberAt(List<Attribute> attributes, int position) {
         Attribute first = attributes.get(position);
         if (first.is(Tag.MEMBER_PORT_NAME)) return Key.parse(List.of(first.as(Tag.PORT_NAME)));

@@ -24,7 +24,7 @@ final class ZoneEditor {
         zones = database.zones();
     }
 
-    /** An empty zone that is not stored yet. With ID 0 it gets one that is free. */
+    /** An empty zone that is not stored yet. If the wanted ID is 0, the zone gets a free ID. */
     Zone blankZone(int wantedId) {
         int id = wantedId;
         while (id == 0 || (wantedId == 0 && zones.find(id).isPresent()))
@@ -85,7 +85,10 @@ final class ZoneEditor {
         database.remove(Key.zone(id));
     }
 
-    /** Puts it in an enabled set. One that a control node has disabled is never enabled for it. */
+    /**
+     * Adds the zone to an enabled set, creating a set if need be. A set that a control node has disabled stays
+     * disabled.
+     */
     void enable(Zone zone) throws IsnsException {
         if (zones.isEnabled(zone)) return;
         ZoneSet set = zones.sets().stream()

@@ -102,7 +102,10 @@ final class ZoneRequests {
         return Response.SUCCESS;
     }
 
-    /** A key must name what exists, and an ID without a key what does not. Zero leaves the choice to the server. */
+    /**
+     * An ID in the message key must exist, and an ID given without a key must be new. Zero leaves the choice to the
+     * server.
+     */
     private static int idToRegister(Request request, Tag tag, IntPredicate exists) throws IsnsException {
         int stated =
                 Attribute.find(request.operating(), tag).map(Attribute::number).orElse(0);

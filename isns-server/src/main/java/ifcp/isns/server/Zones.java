@@ -70,7 +70,7 @@ final class Zones {
         return sets.values().stream().anyMatch(set -> set.enabledZoneIds().contains(zone.id()));
     }
 
-    /** Enabled or not. */
+    /** The zones that hold the member, whether enabled or not. */
     Stream<Zone> containing(Key member) {
         return idsByMember.getOrDefault(member, Set.of()).stream().flatMap(id -> find(id).stream());
     }
@@ -83,7 +83,7 @@ final class Zones {
         return enabledFor(one).filter(zone -> zone.members().containsKey(other));
     }
 
-    /** Everything that shares an enabled zone with it, registered or not. */
+    /** Everything that shares an enabled zone with the member, whether registered or not. */
     NavigableSet<Key> peersOf(Key member) {
         return enabledFor(member)
                 .flatMap(zone -> zone.members().keySet().stream())

@@ -11,6 +11,6 @@ public record Zoning(List<ZoneEntry> zones, List<SetEntry> sets) {
 
     public record Portal(InetSocketAddress address, boolean udp) {}
 
-    /** Its zones are given by name. */
+    /** A zone set, which lists its zones by name. */
     public record SetEntry(int id, String name, boolean enabled, List<String> zones) {}
 }
