@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Carries frames in order from a near loop to a sink on a far loop, a batch at a time. Call it on the near loop. While
  * a {@link BoundedSink} at the far end has no room, frames wait in the pipe, which in turn pushes back on the sender.
+ *
+ * <p>If the far loop stops, the frames that it has not delivered are discarded as {@link DiscardReason#DEVICE_GONE}.
  */
 public final class FramePipe implements BoundedSink {
     private static final int LIMIT = 8 << 20;
@@ -72,7 +74,7 @@ public final class FramePipe implements BoundedSink {
 
     /**
      * Reports the bytes that enter the pipe, on the near loop, and the bytes that leave it, as a negative number on the
-     * far loop.
+     * far loop. Once the far loop has stopped, any thread may report the bytes that leave.
      */
     public FramePipe measuredBy(IntConsumer bytes) {
         gauge = bytes;
@@ -128,7 +130,8 @@ public final class FramePipe implements BoundedSink {
         batch = null;
         inFlight.addAndGet(frames.capacity());
         IN_ALL_PIPES.addAndGet(frames.capacity());
-        to.execute(new Delivery(frames));
+        Delivery delivery = new Delivery(frames);
+        if (!to.tryExecute(delivery)) delivery.discard();
     }
 
     private final class Delivery implements Runnable, BooleanSupplier {
@@ -146,6 +149,19 @@ public final class FramePipe implements BoundedSink {
         @Override
         public boolean getAsBoolean() {
             if (!farEnd.deliver(frames)) return false;
+            release();
+            return true;
+        }
+
+        /** Gives up the frames that have not been delivered. Recalled frames have been counted already. */
+        void discard() {
+            for (int at = frames.readerIndex(); at < frames.writerIndex(); at += PREFIX + frames.getUnsignedShort(at)) {
+                if (frames.getByte(at + SOF) != RECALLED) discards.count(DiscardReason.DEVICE_GONE);
+            }
+            release();
+        }
+
+        private void release() {
             int size = frames.capacity();
             if (gauge != null) gauge.accept(-frames.writerIndex());
             frames.release();
@@ -153,7 +169,6 @@ public final class FramePipe implements BoundedSink {
             int before = inFlight.getAndAdd(-size);
             if (before >= ROOM_BELOW && before - size < ROOM_BELOW)
                 from.execute(() -> waiters.wake(FramePipe.this::hasRoom));
-            return true;
         }
     }
 
@@ -166,6 +181,21 @@ public final class FramePipe implements BoundedSink {
         void add(BooleanSupplier step) {
             steps.add(step);
             if (!waitingForRoom) proceed();
+        }
+
+        private void awaitRoom(BoundedSink full) {
+            waitingForRoom = true;
+            Runnable cancelCleanUp = to.whenStopped(this::discardAll);
+            full.whenRoom(() -> {
+                cancelCleanUp.run();
+                proceed();
+            });
+        }
+
+        private void discardAll() {
+            while (!steps.isEmpty()) {
+                if (steps.remove() instanceof Delivery waiting) waiting.discard();
+            }
         }
 
         private void proceed() {
@@ -192,8 +222,7 @@ public final class FramePipe implements BoundedSink {
             long now = to.nanoTime();
             while (frames.isReadable()) {
                 if (sink instanceof BoundedSink bounded && !bounded.hasRoom()) {
-                    waitingForRoom = true;
-                    bounded.whenRoom(this::proceed);
+                    awaitRoom(bounded);
                     return false;
                 }
                 int length = frames.readUnsignedShort();

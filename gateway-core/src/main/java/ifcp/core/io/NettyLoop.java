@@ -9,6 +9,9 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
@@ -20,6 +23,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
 
     private final IoEventLoopGroup group;
     private final IoEventLoop eventLoop;
+    private final Set<Runnable> cleanUps = ConcurrentHashMap.newKeySet();
 
     public NettyLoop(String name) {
         group = new MultiThreadIoEventLoopGroup(
@@ -35,11 +39,24 @@ public final class NettyLoop implements Loop, AutoCloseable {
 
     @Override
     public void execute(Runnable task) {
+        tryExecute(task);
+    }
+
+    @Override
+    public boolean tryExecute(Runnable task) {
         try {
             eventLoop.execute(task);
+            return true;
         } catch (RejectedExecutionException stopped) {
             LOG.debug("A task came after its loop had stopped", stopped);
+            return false;
         }
+    }
+
+    @Override
+    public Runnable whenStopped(Runnable cleanUp) {
+        cleanUps.add(cleanUp);
+        return () -> cleanUps.remove(cleanUp);
     }
 
     @Override
@@ -66,5 +83,8 @@ public final class NettyLoop implements Loop, AutoCloseable {
     @Override
     public void close() {
         group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+        for (Runnable cleanUp : List.copyOf(cleanUps)) {
+            if (cleanUps.remove(cleanUp)) cleanUp.run();
+        }
     }
 }
