@@ -9,32 +9,21 @@ import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 import ifcp.core.Recall;
 import ifcp.core.RoomWaiters;
-import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.FramePipe;
 import ifcp.core.io.Loop;
 import java.util.Optional;
 
 /** A port for software devices in the gateway's own process. Each device chooses the loop that it runs on. */
-public final class InProcessPort implements FcPort {
+public final class InProcessPort extends AbstractFcPort {
     /** A software device. All its methods are called on its own loop. */
     public interface Device extends FrameSink {
         /** The fabric has dropped this login. */
         void onCleared(int portId);
     }
 
-    private final String name;
-    private final Loop loop;
-    private final Discards discards;
-    private final PortLogins logins;
-
-    private final Traffic traffic = new Traffic();
-
     public InProcessPort(String name, Loop loop, Discards ofGateway) {
-        this.name = name;
-        this.loop = loop;
-        discards = ofGateway.newPart();
-        logins = new PortLogins(name, loop::nanoTime, discards);
+        super(name, loop, ofGateway.newPart());
     }
 
     /**
@@ -51,48 +40,8 @@ public final class InProcessPort implements FcPort {
     }
 
     @Override
-    public String name() {
-        return name;
-    }
-
-    @Override
-    public Loop loop() {
-        return loop;
-    }
-
-    @Override
-    public void start(LoginListener listener) {
-        logins.open(listener);
-    }
-
-    @Override
-    public void setEnabled(boolean enabled) {
-        logins.setEnabled(enabled);
-    }
-
-    @Override
     public PortStatus status() {
         return logins.status(false, Optional.empty());
-    }
-
-    @Override
-    public Traffic traffic() {
-        return traffic;
-    }
-
-    @Override
-    public void retire() {
-        logins.retireAll();
-    }
-
-    @Override
-    public void whenCleared(Runnable task) {
-        logins.whenEmpty(task);
-    }
-
-    @Override
-    public void stop() {
-        logins.close();
     }
 
     private void receive(Cable cable, FcFrame frame) {

@@ -7,35 +7,28 @@ import ifcp.core.FcFrame;
 import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
-import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyLoop;
+import ifcp.port.AbstractFcPort;
 import ifcp.port.Attachment;
-import ifcp.port.FcPort;
 import ifcp.port.LoginLink;
-import ifcp.port.PortLogins;
 import ifcp.port.PortStatus;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** An FCoE forwarder on one Ethernet interface, for any number of devices. */
-public final class FcoePort implements FcPort {
-
+public final class FcoePort extends AbstractFcPort {
     private static final long GROUP_BIT = 1L << 40;
 
-    private final String name;
-    private final Loop loop;
     private final Ethernet ethernet;
     private final int vlan;
 
-    private final PortLogins logins;
     private final FcoeTransmitter transmit;
     private final KeepAlives keepAlives;
     private final BelievedLogins believed;
@@ -44,19 +37,16 @@ public final class FcoePort implements FcPort {
     /** While this alarm is set, no device is told that a login of the last run is over. */
     private final Alarm reticence;
 
-    private final Traffic traffic = new Traffic();
     private final FcFrame received = new FcFrame();
 
     private final PriorityPause pause;
 
     FcoePort(FcoeSettings settings, Loop loop, Ethernet ethernet, Wwn gateway, Discards discards) {
-        name = settings.portName();
-        this.loop = loop;
+        super(settings.portName(), loop, discards);
         this.ethernet = ethernet;
         vlan = settings.vlan();
         pause = new PriorityPause(ethernet, loop, traffic, settings);
 
-        logins = new PortLogins(name, loop::nanoTime, discards);
         transmit = new FcoeTransmitter(ethernet, settings, gateway, traffic, loop::nanoTime);
         keepAlives = new KeepAlives(loop::nanoTime);
         believed = new BelievedLogins(transmit, loop::nanoTime);
@@ -74,19 +64,8 @@ public final class FcoePort implements FcPort {
     public static FcoePort open(FcoeSettings settings, NettyLoop loop, int loopNumber, Wwn gateway, Discards ofGateway)
             throws IOException {
         Discards discards = ofGateway.newPart();
-        OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(loopNumber) : OptionalInt.empty();
         return new FcoePort(
-                settings, loop, PacketSocket.open(settings, false, loop, pinnedLoop, discards), gateway, discards);
-    }
-
-    @Override
-    public String name() {
-        return name;
-    }
-
-    @Override
-    public Loop loop() {
-        return loop;
+                settings, loop, PacketSocket.open(settings, false, loop, loopNumber, discards), gateway, discards);
     }
 
     @Override
@@ -106,7 +85,7 @@ public final class FcoePort implements FcPort {
 
     @Override
     public void start(LoginListener listener) {
-        logins.open(listener);
+        super.start(listener);
         ethernet.start(new Ethernet.Receiver() {
             @Override
             public void onFrame(ByteBuf buffer, int start, int length, int tag, long arrival) {
@@ -138,7 +117,7 @@ public final class FcoePort implements FcPort {
 
     @Override
     public void setEnabled(boolean enabled) {
-        logins.setEnabled(enabled);
+        super.setEnabled(enabled);
         advertising.cancel();
         if (!enabled) return;
         transmit.advertise();
@@ -151,19 +130,9 @@ public final class FcoePort implements FcPort {
     }
 
     @Override
-    public Traffic traffic() {
-        return traffic;
-    }
-
-    @Override
     public void retire() {
         advertising.cancel();
-        logins.retireAll();
-    }
-
-    @Override
-    public void whenCleared(Runnable task) {
-        logins.whenEmpty(task);
+        super.retire();
     }
 
     @Override
@@ -171,7 +140,7 @@ public final class FcoePort implements FcPort {
         reticence.cancel();
         advertising.cancel();
         aging.cancel();
-        logins.close();
+        super.stop();
         ethernet.close();
     }
 

@@ -8,7 +8,6 @@ import ifcp.core.Wwn;
 import io.netty.buffer.ByteBuf;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import org.jspecify.annotations.Nullable;
 
 /** Writes the frames that a forwarder sends. */
 final class FcoeTransmitter {
@@ -20,26 +19,19 @@ final class FcoeTransmitter {
     private final Ethernet ethernet;
     private final int vlan;
     private final Wwn name;
-
-    private final Traffic traffic;
-    private int frameStart;
-
-    private final int priority;
+    private final EthernetWriter writer;
     private final LongSupplier nanoClock;
 
     FcoeTransmitter(Ethernet ethernet, FcoeSettings settings, Wwn name, Traffic traffic, LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
-        priority = settings.priority();
-        this.traffic = traffic;
+        writer = new EthernetWriter(ethernet, settings, traffic, nanoClock);
         this.ethernet = ethernet;
         vlan = settings.vlan();
         this.name = name;
     }
 
     void frame(int portId, FcFrame frame) {
-        ByteBuf out = begin(Fip.grantedMac(portId), vlan, Ethernet.TYPE_FCOE);
-        if (out == null) return;
-        commit(FcoeFraming.append(out, frame), frame.arrivalOr(nanoClock));
+        writer.send(Fip.grantedMac(portId), ethernet.mac(), frame);
     }
 
     void advertise() {
@@ -104,7 +96,7 @@ final class FcoeTransmitter {
     }
 
     private void fip(long to, int onVlan, int operation, int flags, int paddedTo, Consumer<ByteBuf> descriptors) {
-        ByteBuf out = begin(to, onVlan, Ethernet.TYPE_FIP);
+        ByteBuf out = writer.begin(to, ethernet.mac(), onVlan, Ethernet.TYPE_FIP);
         if (out == null) return;
         int start = out.writerIndex();
         out.writeShort(Fip.VERSION << 8).writeInt(operation).writeShort(0).writeShort(flags);
@@ -112,18 +104,6 @@ final class FcoeTransmitter {
         int length = out.writerIndex() - start;
         out.setShort(start + 6, (length - Fip.HEADER_LENGTH) / 4)
                 .writeZero(Math.max(0, Math.max(paddedTo, MIN_PAYLOAD) - length));
-        commit(out, nanoClock.getAsLong());
-    }
-
-    private void commit(ByteBuf out, long arrival) {
-        traffic.onSent(out, frameStart, out.writerIndex() - frameStart);
-        ethernet.commit(arrival);
-    }
-
-    private @Nullable ByteBuf begin(long to, int onVlan, int type) {
-        ByteBuf out = ethernet.claim();
-        if (out == null) return null;
-        frameStart = out.writerIndex();
-        return FcoeFraming.appendEthernetHeader(out, to, ethernet.mac(), onVlan, priority, type);
+        writer.commit(out, nanoClock.getAsLong());
     }
 }

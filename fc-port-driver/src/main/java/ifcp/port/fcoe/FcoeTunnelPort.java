@@ -5,43 +5,37 @@ import ifcp.core.Discards;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 import ifcp.core.Recall;
-import ifcp.core.Traffic;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyLoop;
+import ifcp.port.AbstractPort;
 import ifcp.port.LinkErrors;
 import ifcp.port.PortStatus;
 import ifcp.port.TunnelPort;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.Map;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The Ethernet end of an FCIP tunnel. It speaks no FIP. Frames go to the neighbour's MAC address. If no neighbour is
  * set, a frame's MAC addresses are derived from its D_ID and S_ID.
  */
-public final class FcoeTunnelPort implements TunnelPort {
-    private final FcoeSettings settings;
+public final class FcoeTunnelPort extends AbstractPort implements TunnelPort {
+    private final int vlan;
     private final OptionalLong neighbour;
-    private final Loop loop;
     private final Ethernet ethernet;
-    private final Discards discards;
-    private final Traffic traffic = new Traffic();
+    private final EthernetWriter writer;
     private final PriorityPause pause;
     private final FcFrame view = new FcFrame();
-    private final LongSupplier nanoClock;
     private volatile boolean enabled = true;
 
     FcoeTunnelPort(FcoeSettings settings, OptionalLong neighbour, Loop loop, Ethernet ethernet, Discards discards) {
-        this.settings = settings;
+        super(settings.portName(), loop, discards);
+        vlan = settings.vlan();
         this.neighbour = neighbour;
-        this.loop = loop;
         this.ethernet = ethernet;
-        this.discards = discards;
-        nanoClock = loop::nanoTime;
+        writer = new EthernetWriter(ethernet, settings, traffic, loop::nanoTime);
         pause = new PriorityPause(ethernet, loop, traffic, settings);
     }
 
@@ -49,12 +43,11 @@ public final class FcoeTunnelPort implements TunnelPort {
     public static FcoeTunnelPort open(FcoeSettings settings, OptionalLong neighbour, NettyLoop loop, Discards ofGateway)
             throws IOException {
         Discards discards = ofGateway.newPart();
-        OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(0) : OptionalInt.empty();
         return new FcoeTunnelPort(
                 settings,
                 neighbour,
                 loop,
-                PacketSocket.open(settings, neighbour.isEmpty(), loop, pinnedLoop, discards),
+                PacketSocket.open(settings, neighbour.isEmpty(), loop, /* loopNumber= */ 0, discards),
                 discards);
     }
 
@@ -84,14 +77,14 @@ public final class FcoeTunnelPort implements TunnelPort {
         });
     }
 
-    private @Nullable DiscardReason faultOf(ByteBuf buffer, int start, int length, int vlan) {
+    private @Nullable DiscardReason faultOf(ByteBuf buffer, int start, int length, int onVlan) {
         if (!enabled) return DiscardReason.PORT_DISABLED;
         if (buffer.getUnsignedShort(start + 12) != Ethernet.TYPE_FCOE) return DiscardReason.UNSERVED_FIP;
         long to = Ethernet.readMac(buffer, start);
         boolean addressed = neighbour.isPresent()
                 ? to == ethernet.mac() && Ethernet.readMac(buffer, start + 6) == neighbour.getAsLong()
                 : to == ethernet.mac() || to >> 24 == Fip.FC_MAP;
-        if (!addressed || vlan != settings.vlan()) return DiscardReason.NOT_FOR_THIS_PORT;
+        if (!addressed || onVlan != vlan) return DiscardReason.NOT_FOR_THIS_PORT;
         DiscardReason fault = FcoeFraming.unwrap(buffer, start, length, view);
         return fault != null ? fault : view.faultInAnyClass();
     }
@@ -102,17 +95,9 @@ public final class FcoeTunnelPort implements TunnelPort {
             discards.count(DiscardReason.PORT_DISABLED);
             return;
         }
-        ByteBuf out = ethernet.claim();
-        if (out == null) return;
-        int start = out.writerIndex();
         long to = neighbour.orElse(Fip.grantedMac(frame.destination()));
         long from = neighbour.isPresent() ? ethernet.mac() : Fip.grantedMac(frame.source());
-        FcoeFraming.append(
-                FcoeFraming.appendEthernetHeader(
-                        out, to, from, settings.vlan(), settings.priority(), Ethernet.TYPE_FCOE),
-                frame);
-        traffic.onSent(out, start, out.writerIndex() - start);
-        ethernet.commit(frame.arrivalOr(nanoClock));
+        writer.send(to, from, frame);
     }
 
     @Override
@@ -136,16 +121,6 @@ public final class FcoeTunnelPort implements TunnelPort {
     }
 
     @Override
-    public String name() {
-        return settings.portName();
-    }
-
-    @Override
-    public Loop loop() {
-        return loop;
-    }
-
-    @Override
     public void setEnabled(boolean enabled) {
         this.enabled = enabled;
     }
@@ -159,11 +134,6 @@ public final class FcoeTunnelPort implements TunnelPort {
                 ethernet.problem(),
                 counts,
                 new LinkErrors(0, counts.getOrDefault(DiscardReason.BAD_CRC, 0L).intValue()));
-    }
-
-    @Override
-    public Traffic traffic() {
-        return traffic;
     }
 
     @Override

@@ -123,9 +123,14 @@ final class PacketSocket implements Ethernet {
         ring = new ReceiveRing(libc, fd, discards, loop.nanoTime());
     }
 
-    /** @param anyAddress whether it must receive frames for other MAC addresses than the interface's */
+    /**
+     * Opens the interface that the settings name.
+     *
+     * @param anyAddress whether the socket must receive frames for MAC addresses other than the interface's
+     * @param loopNumber the loop's place among the gateway's data loops, which chooses its processor if it is pinned
+     */
     static PacketSocket open(
-            FcoeSettings settings, boolean anyAddress, NettyLoop loop, OptionalInt pinnedLoop, Discards discards)
+            FcoeSettings settings, boolean anyAddress, NettyLoop loop, int loopNumber, Discards discards)
             throws IOException {
         if (!Epoll.isAvailable()) throw new IOException("an FCoE port needs 64-bit Linux");
         Libc libc = new Libc();
@@ -137,6 +142,7 @@ final class PacketSocket implements Ethernet {
         }
         libc.check("packet socket", fd);
         int sendingFd = PacketCalls.open(libc);
+        OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(loopNumber) : OptionalInt.empty();
         try {
             libc.check("packet socket", sendingFd);
             PacketSocket socket =
