@@ -45,7 +45,7 @@ public record GatewayConfig(
         Set<Port> disabledPorts) {
     public static final int MAX_PORTS = 255;
 
-    /** @param servers empty if the gateway uses only the server that it hosts */
+    /** The list of servers is empty if the gateway uses only the server that it hosts. */
     public record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {
         public static final String DEFAULT_FABRIC_ID = "ifcp";
     }

@@ -2,10 +2,10 @@ package ifcp.server.operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import ifcp.server.fixture.Http;
-import ifcp.server.fixture.Programs;
 import com.github.luben.zstd.Zstd;
 import ifcp.security.Tls;
+import ifcp.server.fixture.Http;
+import ifcp.server.fixture.Programs;
 import ifcp.testing.Outside;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.uring.IoUring;
