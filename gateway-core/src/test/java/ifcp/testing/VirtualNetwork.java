@@ -1,6 +1,7 @@
 package ifcp.testing;
 
 import ifcp.core.Buffers;
+import ifcp.core.io.AddressRotation;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
@@ -40,11 +41,30 @@ public final class VirtualNetwork implements Network {
     /** By the sender and the receiver: when a slow link has carried all that it has been given. */
     private final Map<List<InetAddress>, Long> busyUntil = new HashMap<>();
 
+    private final Map<String, List<String>> names = new HashMap<>();
+
     private Duration delay = Duration.ZERO;
     private int nextPort = 40000;
 
     public static InetSocketAddress address(String host, int port) {
         return new InetSocketAddress(InetAddress.ofLiteral(host), port);
+    }
+
+    /** Gives a host name these addresses from now on. */
+    public void name(String name, String... hosts) {
+        names.put(name, List.of(hosts));
+    }
+
+    @Override
+    public void lookUp(
+            Loop loop, InetSocketAddress name, Consumer<List<InetSocketAddress>> found, Consumer<String> failed) {
+        List<InetSocketAddress> addresses = names.getOrDefault(name.getHostString(), List.of()).stream()
+                .map(host -> address(host, name.getPort()))
+                .toList();
+        loop.execute(() -> {
+            if (addresses.isEmpty()) failed.accept("the host name does not resolve");
+            else found.accept(addresses);
+        });
     }
 
     /** The one-way delay of whatever is sent from now on. */
@@ -164,6 +184,10 @@ public final class VirtualNetwork implements Network {
             Duration timeout,
             Consumer<Wire> connected,
             Consumer<String> failed) {
+        if (to.isUnresolved()) {
+            new AddressRotation(loop, this, to).connect(from, timeout, connected, failed);
+            return;
+        }
         Set<InetAddress> path = pathOf(from, to.getAddress());
         Duration roundTrip = slowPaths.getOrDefault(path, delay).multipliedBy(2);
         if (silent.contains(to)

@@ -31,6 +31,7 @@ import java.net.UnknownHostException;
 import java.nio.channels.ClosedChannelException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -45,6 +46,7 @@ public final class NettyNetwork implements Network {
 
     private static final int MAX_UNSENT_IN_KERNEL = 512 << 10;
 
+    private static final int MAX_ADDRESSES_OF_A_NAME = 64;
     private static final InetSocketAddress NOWHERE = new InetSocketAddress(0);
     private static final ConnectionGate.Limits HANDSHAKES =
             new ConnectionGate.Limits("handshakes under way", 4096, 2048);
@@ -143,14 +145,7 @@ public final class NettyNetwork implements Network {
             Consumer<Wire> connected,
             Consumer<String> failed) {
         if (to.isUnresolved()) {
-            Thread.startVirtualThread(() -> {
-                try {
-                    InetSocketAddress resolved = resolve(to);
-                    loop.execute(() -> connect(loop, from, resolved, timeout, connected, failed));
-                } catch (UnknownHostException unknown) {
-                    loop.execute(() -> failed.accept(Text.cause(unknown)));
-                }
-            });
+            new AddressRotation(loop, this, to).connect(from, timeout, connected, failed);
             return;
         }
         Channel tcp = Epoll.isAvailable() ? new EpollSocketChannel() : new NioSocketChannel();
@@ -239,8 +234,17 @@ public final class NettyNetwork implements Network {
 
     /** Looks up a host name, which may take seconds. */
     public static InetSocketAddress resolve(InetSocketAddress address) throws UnknownHostException {
-        if (!address.isUnresolved()) return address;
-        return new InetSocketAddress(InetAddress.getByName(address.getHostString()), address.getPort());
+        return resolveAll(address).getFirst();
+    }
+
+    /** Like {@link #resolve}, but gives every address of the name, up to 64. */
+    public static List<InetSocketAddress> resolveAll(InetSocketAddress address) throws UnknownHostException {
+        if (!address.isUnresolved()) return List.of(address);
+        return Arrays.stream(InetAddress.getAllByName(address.getHostString()))
+                .distinct()
+                .limit(MAX_ADDRESSES_OF_A_NAME)
+                .map(host -> new InetSocketAddress(host, address.getPort()))
+                .toList();
     }
 
     private static boolean canReach(InetAddress from, InetAddress to) {

@@ -1,9 +1,13 @@
 package ifcp.core.io;
 
+import ifcp.core.Text;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.Consumer;
 
 /** Opens TCP connections. */
@@ -20,7 +24,8 @@ public interface Network {
     Acceptor listen(Loop loop, InetSocketAddress address, Consumer<Wire> accepted) throws IOException;
 
     /**
-     * Calls one of the two consumers, later, on the loop. A host name is resolved away from the loop.
+     * Calls one of the two consumers, later, on the loop. A host name is resolved away from the loop, and its addresses
+     * are tried in turn.
      *
      * @param from the address to connect from; the wildcard leaves it to the routing table
      */
@@ -36,9 +41,23 @@ public interface Network {
     void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
 
-    /** Whether {@link #connect} failed with this cause because nothing listens at the address. */
+    /** Gives every address of a host name, at least one, later on the loop. */
+    default void lookUp(
+            Loop loop, InetSocketAddress name, Consumer<List<InetSocketAddress>> found, Consumer<String> failed) {
+        Thread.startVirtualThread(() -> {
+            try {
+                List<InetSocketAddress> addresses = NettyNetwork.resolveAll(name);
+                loop.execute(() -> found.accept(addresses));
+            } catch (UnknownHostException unknown) {
+                loop.execute(() -> failed.accept(Text.cause(unknown)));
+            }
+        });
+    }
+
+    /** Whether {@link #connect} failed with this cause because nothing listens at any of the addresses. */
     static boolean isRefusal(String cause) {
-        return cause.contains("Connection refused");
+        return Arrays.stream(cause.split(AddressRotation.BETWEEN_CAUSES))
+                .allMatch(one -> one.contains("Connection refused"));
     }
 
     /** The same network with Multipath TCP, where the system has that. */

@@ -83,7 +83,7 @@ class NettyNetworkTest {
     void failuresNameTheirCause() throws Exception {
         InetSocketAddress nobody = InetSocketAddress.createUnresolved("localhost", Outside.freePort());
         network.connect(first, ANY_PORT.getAddress(), nobody, Duration.ofSeconds(5), Wire::close, events::add);
-        assertThat(events.take()).isEqualTo("Connection refused");
+        assertThat(events.take()).startsWith("Connection refused");
 
         try (Network.Acceptor taken = network.listen(first, ANY_PORT, Wire::close)) {
             assertThatThrownBy(() -> network.listen(first, taken.address(), Wire::close))
