@@ -3,6 +3,7 @@ package ifcp.security;
 import ifcp.core.Wwn;
 import ifcp.core.io.PeerIdentity;
 import java.security.cert.CertificateException;
+import java.security.cert.CertificateParsingException;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -15,9 +16,11 @@ final class CertifiedNames {
     static final String DOMAIN = "ifcp.invalid";
 
     private static final int DNS_NAME = 2;
+    private static final int IP_ADDRESS = 7;
     private static final String ISNS_SERVER = "isns." + DOMAIN;
     private static final String GATEWAY = ".gateway." + DOMAIN;
     private static final String PORT = ".port." + DOMAIN;
+    private static final String REMEDY = ". Make one with: ifcp pki issue";
 
     private CertifiedNames() {}
 
@@ -30,16 +33,35 @@ final class CertifiedNames {
     }
 
     static PeerIdentity.Certified identityIn(X509Certificate certificate) throws CertificateException {
-        List<String> names = Stream.ofNullable(certificate.getSubjectAlternativeNames())
-                .flatMap(Collection::stream)
-                .filter(name -> name.getFirst().equals(DNS_NAME))
-                .map(name -> name.getLast().toString())
-                .toList();
+        List<String> names = namesIn(certificate, DNS_NAME).toList();
         List<Wwn> gateways = wwnsIn(names, GATEWAY);
         if (gateways.size() > 1 || (gateways.isEmpty() && !names.contains(ISNS_SERVER)))
-            throw new CertificateException("the certificate names neither one gateway nor the iSNS server");
+            throw new CertificateException("the certificate names neither one gateway nor the iSNS server" + REMEDY);
         return new PeerIdentity.Certified(
                 gateways.stream().findFirst(), names.contains(ISNS_SERVER), Set.copyOf(wwnsIn(names, PORT)));
+    }
+
+    /** The names and addresses by which HTTPS clients and IKE peers know the machine. */
+    static List<String> hostsIn(X509Certificate certificate) {
+        return Stream.concat(namesIn(certificate, DNS_NAME), namesIn(certificate, IP_ADDRESS))
+                .filter(name -> !name.endsWith(DOMAIN))
+                .toList();
+    }
+
+    private static Stream<String> namesIn(X509Certificate certificate, int type) {
+        try {
+            return Stream.ofNullable(certificate.getSubjectAlternativeNames())
+                    .flatMap(Collection::stream)
+                    .filter(name -> name.getFirst().equals(type))
+                    .map(name -> name.getLast().toString());
+        } catch (CertificateParsingException _) {
+            // Names that cannot be read prove nothing.
+            return Stream.of();
+        }
+    }
+
+    static String serialOf(X509Certificate certificate) {
+        return certificate.getSerialNumber().toString(16);
     }
 
     private static List<Wwn> wwnsIn(List<String> names, String suffix) throws CertificateException {
@@ -49,7 +71,8 @@ final class CertifiedNames {
                     .map(name -> Wwn.parse(name.substring(0, name.length() - suffix.length())))
                     .toList();
         } catch (IllegalArgumentException wrong) {
-            throw new CertificateException("the certificate has a name under " + DOMAIN + " that is no WWN", wrong);
+            throw new CertificateException(
+                    "the certificate has a name under " + DOMAIN + " that is no WWN" + REMEDY, wrong);
         }
     }
 }

@@ -9,19 +9,16 @@ import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.CertificateException;
-import java.security.cert.CertificateParsingException;
+import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.Collection;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManagerFactory;
 
 /** What one machine needs to prove itself and to check others: the four files of a directory from {@code ifcp pki issue}. */
 public final class Credentials {
@@ -36,10 +33,14 @@ public final class Credentials {
     private final PeerIdentity.Certified identity;
 
     Credentials(X509Certificate certificate, PrivateKey key, Trust trust) throws CertificateException {
+        this(certificate, key, trust, CertifiedNames.identityIn(certificate));
+    }
+
+    private Credentials(X509Certificate certificate, PrivateKey key, Trust trust, PeerIdentity.Certified identity) {
         this.certificate = certificate;
         this.key = key;
         this.trust = trust;
-        identity = CertifiedNames.identityIn(certificate);
+        this.identity = identity;
     }
 
     public static Credentials load(Path directory) throws IOException {
@@ -78,19 +79,7 @@ public final class Credentials {
 
     /** For a client of an HTTPS API whose certificate is from one of the authorities in this file. */
     public static SSLContext trusting(Path authorities) throws IOException {
-        try {
-            KeyStore anchors = KeyStore.getInstance(KeyStore.getDefaultType());
-            anchors.load(null, null);
-            for (X509Certificate authority : Pem.certificates(authorities))
-                anchors.setCertificateEntry("authority-" + anchors.size(), authority);
-            TrustManagerFactory managers = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-            managers.init(anchors);
-            SSLContext context = SSLContext.getInstance("TLS");
-            context.init(null, managers.getTrustManagers(), null);
-            return context;
-        } catch (GeneralSecurityException failure) {
-            throw new IOException("cannot use " + authorities + ": " + Text.cause(failure), failure);
-        }
+        return HttpsTrust.load(authorities).context();
     }
 
     public PeerIdentity.Certified identity() {
@@ -98,18 +87,12 @@ public final class Credentials {
     }
 
     public boolean namesHost(InetAddress address) {
-        try {
-            return Stream.ofNullable(certificate.getSubjectAlternativeNames())
-                    .flatMap(Collection::stream)
-                    .anyMatch(name -> address.equals(NetUtil.createInetAddressFromIpAddressString(
-                            name.getLast().toString())));
-        } catch (CertificateParsingException impossible) {
-            throw new IllegalStateException("its names were read when it was loaded", impossible);
-        }
+        return CertifiedNames.hostsIn(certificate).stream()
+                .anyMatch(host -> address.equals(NetUtil.createInetAddressFromIpAddressString(host)));
     }
 
     public String serial() {
-        return FabricAuthority.serialOf(certificate);
+        return CertifiedNames.serialOf(certificate);
     }
 
     public Instant expiry() {
@@ -128,6 +111,10 @@ public final class Credentials {
 
     public boolean isSameAs(Credentials other) {
         return certificate.equals(other.certificate) && trust.equals(other.trust);
+    }
+
+    Credentials alsoRevoking(List<X509CRL> earlier) {
+        return new Credentials(certificate, key, trust.alsoRevoking(earlier), identity);
     }
 
     X509Certificate certificate() {

@@ -176,7 +176,8 @@ public final class FabricAuthority {
                 throw new KeyException(KEY_FILE + " is another authority's");
             X509Certificate signed = sign(machine, keys.getPublic(), key);
             // Record the certificate before handing it out, since only a recorded certificate can be revoked.
-            AtomicFile.write(directory.resolve(ISSUED).resolve(serialOf(signed) + ".pem"), Pem.of(signed));
+            AtomicFile.write(
+                    directory.resolve(ISSUED).resolve(CertifiedNames.serialOf(signed) + ".pem"), Pem.of(signed));
             return new Credentials(signed, keys.getPrivate(), Trust.load(directory));
         } catch (GeneralSecurityException failure) {
             throw failed(failure);
@@ -192,7 +193,7 @@ public final class FabricAuthority {
             for (Path file : files) {
                 X509Certificate copy = Pem.certificates(file).getFirst();
                 all.add(new Issued(
-                        serialOf(copy),
+                        CertifiedNames.serialOf(copy),
                         CertifiedNames.identityIn(copy),
                         copy.getNotAfter().toInstant(),
                         trust.isRevoked(copy)));
@@ -237,10 +238,6 @@ public final class FabricAuthority {
         Path file = directory.resolve(Credentials.REVOCATION_FILE);
         AtomicFile.write(file, Pem.of(new JcaX509CRLConverter().getCRL(list.build(signer(key)))));
         return file;
-    }
-
-    static String serialOf(X509Certificate certificate) {
-        return certificate.getSerialNumber().toString(16);
     }
 
     /** A serial number always has 24 hexadecimal digits, so that it cannot be mistaken for a WWN. */

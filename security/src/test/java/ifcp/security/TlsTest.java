@@ -179,7 +179,7 @@ class TlsTest {
     void aServerOfAnotherAuthorityIsRefused() throws Exception {
         Credentials foreign = issue(FabricAuthority.create(directory.resolve("other"), () -> now), 2, YEAR);
 
-        assertThat(connect(foreign)).isEqualTo("TLS: the certificate is not from this fabric's authority");
+        assertThat(connect(foreign)).contains("00:01 is not from this fabric's authority");
     }
 
     @Test
@@ -202,7 +202,7 @@ class TlsTest {
         server.replace(issue(authority, 1, YEAR));
 
         assertThat(echo("still there")).isEqualTo("still there");
-        assertThat(brief.problem(now))
+        assertThat(brief.problem(now).orElseThrow())
                 .contains("the certificate of gateway 00:00:00:00:00:00:00:02 expired at 2030-01-02T00:00:00Z");
         assertThat(connect(brief)).startsWith("TLS: ");
         assertRefusedOnce();

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
-import ifcp.security.Credentials;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.process.DataDirectory;
 import ifcp.server.text.ConfigException;
@@ -12,21 +11,14 @@ import ifcp.server.text.Json;
 import ifcp.server.text.Values;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.ConnectException;
-import java.net.InetSocketAddress;
-import java.net.URI;
 import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -34,8 +26,6 @@ import picocli.CommandLine.ScopeType;
 
 /** The options by which a command finds a server's API, and the calls to it. */
 public final class ApiClient {
-    private static final Pattern SCHEME = Pattern.compile("(?i)^(https?)://|/$");
-
     private final int defaultPort;
 
     @Option(
@@ -43,7 +33,7 @@ public final class ApiClient {
             paramLabel = "ADDR",
             scope = ScopeType.INHERIT,
             description =
-                    "The server's API, with https:// before it for HTTPS (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
+                    "The server's API. Beyond loopback it is asked by HTTPS if the site has TLS; https:// or http:// before it decides otherwise (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
     private String admin = Objects.requireNonNullElse(System.getenv("IFCP_ADMIN"), "127.0.0.1");
 
     @Option(
@@ -65,10 +55,10 @@ public final class ApiClient {
             paramLabel = "FILE",
             scope = ScopeType.INHERIT,
             description =
-                    "For HTTPS, the fabric's ca.pem (default: $IFCP_CA, or the one under pki in the data directory).")
+                    "For HTTPS, the fabric's ca.pem, with crl.pem beside it (default: $IFCP_CA, or the one under pki in the data directory).")
     private @Nullable String authority = System.getenv("IFCP_CA");
 
-    private @Nullable HttpClient client;
+    private @Nullable ApiChannel channel;
 
     @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print the server's answer as JSON.")
     private boolean json;
@@ -132,19 +122,8 @@ public final class ApiClient {
     /** @throws ConfigException if the server finds the request wrong */
     InputStream open(String method, String path, byte[] body)
             throws IOException, InterruptedException, ConfigException {
-        HttpRequest request = HttpRequest.newBuilder(URI.create((isHttps() ? "https://" : "http://") + server() + path))
-                .header("Authorization", "Bearer " + token())
-                .header("Content-Type", "application/json")
-                .timeout(Duration.ofSeconds(30))
-                .method(method, HttpRequest.BodyPublishers.ofByteArray(body))
-                .build();
-        HttpClient http = client();
-        HttpResponse<InputStream> response;
-        try {
-            response = http.send(request, HttpResponse.BodyHandlers.ofInputStream());
-        } catch (IOException failure) {
-            throw noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
-        }
+        String token = token();
+        HttpResponse<InputStream> response = channel().send(method, path, token, body);
         if (response.statusCode() < 300) return response.body();
         String detail = parse(response.body())
                 .path("detail")
@@ -154,13 +133,13 @@ public final class ApiClient {
                 .collect(Collectors.joining("\n"));
         if (response.statusCode() == 400) throw new ConfigException("ifcp: " + detail);
         if (response.statusCode() == 401)
-            throw new IOException(
-                    server() + " does not take the token in " + tokenFile() + ". Name its directory with --data");
+            throw new IOException(channel().server() + " does not take the token in " + tokenFile()
+                    + ". Name its directory with --data");
         if (detail.equals(ApiPaths.NO_ROUTE)) throw noAnswer("it is not the kind of server that this command is for");
         throw new IOException(detail);
     }
 
-    private JsonNode parse(InputStream body) throws IOException, ConfigException {
+    private JsonNode parse(InputStream body) throws IOException, InterruptedException, ConfigException {
         try (body) {
             return Json.parse(body.readAllBytes());
         } catch (Json.Malformed notJson) {
@@ -168,20 +147,8 @@ public final class ApiClient {
         }
     }
 
-    private IOException noAnswer(String cause) throws ConfigException {
-        return new IOException("no answer from the API at " + server() + ": " + cause + ". Name it with --admin");
-    }
-
-    private String server() throws ConfigException {
-        // A certificate is checked against the name as it was given.
-        return Text.of(Values.<InetSocketAddress>option(
-                "--admin",
-                SCHEME.matcher(admin).replaceAll(""),
-                text -> isHttps() ? Values.address(text, defaultPort) : Values.resolvedAddress(text, defaultPort)));
-    }
-
-    private boolean isHttps() {
-        return admin.toLowerCase(Locale.ROOT).startsWith("https://");
+    private IOException noAnswer(String cause) throws IOException, InterruptedException, ConfigException {
+        return new IOException(channel().noAnswer(cause));
     }
 
     private Path tokenFile() {
@@ -200,17 +167,10 @@ public final class ApiClient {
     }
 
     /** Made at first use, since every command's options are made at each start. */
-    private HttpClient client() throws IOException {
-        if (client != null) return client;
-        HttpClient.Builder builder =
-                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).version(HttpClient.Version.HTTP_1_1);
-        if (isHttps()) {
-            builder.sslContext(Credentials.trusting(
-                    authority == null
-                            ? data.resolve(DataDirectory.CREDENTIALS).resolve(Credentials.AUTHORITY_FILE)
-                            : Path.of(authority)));
-        }
-        client = builder.build();
-        return client;
+    private ApiChannel channel() throws IOException, InterruptedException, ConfigException {
+        if (channel == null)
+            channel = ApiChannel.to(
+                    admin, defaultPort, data, Optional.ofNullable(authority).map(Path::of));
+        return channel;
     }
 }

@@ -97,7 +97,9 @@ class SecurityIT {
                         .run((remoteStatus + "https://192.0.2.1").split(" ", -1))
                         .output())
                 .contains("security tls");
-        assertThat(sites.far.run((remoteStatus + "192.0.2.1").split(" ", -1)).output())
+        assertThat(sites.far
+                        .run((remoteStatus + "http://192.0.2.1").split(" ", -1))
+                        .output())
                 .contains("takes only HTTPS");
         assertThat(sites.far
                         .run(

@@ -1,0 +1,159 @@
+package ifcp.server.command;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ifcp.core.Text;
+import ifcp.security.Credentials;
+import ifcp.security.HttpsTrust;
+import ifcp.security.RevocationMemory;
+import ifcp.server.api.ApiPaths;
+import ifcp.server.process.DataDirectory;
+import ifcp.server.text.ConfigException;
+import ifcp.server.text.Values;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
+
+/**
+ * Carries a command's requests to one server, and keeps the token from strangers. Beyond loopback it uses HTTPS,
+ * unless http:// was typed or neither end shows any sign of TLS.
+ */
+final class ApiChannel {
+    private static final Pattern SCHEME = Pattern.compile("(?i)^(https?)://|/$");
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+    private static final int MAX_REFUSAL = 4096;
+
+    private final String scheme;
+    private final String server;
+    private final HttpClient client;
+
+    private ApiChannel(String scheme, InetSocketAddress server, HttpClient.Builder client) {
+        this.scheme = scheme;
+        this.server = Text.of(server);
+        this.client = client.proxy(HttpClient.Builder.NO_PROXY)
+                .version(HttpClient.Version.HTTP_1_1)
+                .build();
+    }
+
+    /** The arguments are the values of --admin, --data and --ca. */
+    static ApiChannel to(String admin, int defaultPort, Path data, Optional<Path> authority)
+            throws IOException, InterruptedException, ConfigException {
+        return to(admin, defaultPort, data, authority, InetAddress::isLoopbackAddress);
+    }
+
+    static ApiChannel to(
+            String admin, int defaultPort, Path data, Optional<Path> authority, Predicate<InetAddress> isThisMachine)
+            throws IOException, InterruptedException, ConfigException {
+        String typed = admin.toLowerCase(Locale.ROOT);
+        String place = SCHEME.matcher(admin).replaceAll("");
+        // A certificate is checked against the name as it was given.
+        InetSocketAddress named = Values.option("--admin", place, text -> Values.address(text, defaultPort));
+        if (typed.startsWith("https://")) return secure(named, data, authority);
+        InetSocketAddress address = Values.option("--admin", place, text -> Values.resolvedAddress(text, defaultPort));
+        if (isThisMachine.test(address.getAddress())) return plain(address);
+        if (address.getAddress().isAnyLocalAddress())
+            return plain(new InetSocketAddress(InetAddress.getLoopbackAddress(), address.getPort()));
+        boolean insisted = typed.startsWith("http://");
+        if (!insisted && (authority.isPresent() || hasTls(data))) return secure(named, data, authority);
+        ApiChannel channel = plain(address);
+        if (!insisted) channel.requireNoHttps();
+        warn("the token goes to %s in clear. To protect it, set admin.tls there and give --admin https://%s"
+                .formatted(channel.server, Text.of(named)));
+        return channel;
+    }
+
+    private static boolean hasTls(Path data) {
+        return Files.exists(data.resolve(DataDirectory.CREDENTIALS)) || new RevocationMemory(data).exists();
+    }
+
+    private static ApiChannel plain(InetSocketAddress address) {
+        return new ApiChannel("http://", address, HttpClient.newBuilder());
+    }
+
+    private static ApiChannel secure(InetSocketAddress address, Path data, Optional<Path> authority)
+            throws IOException {
+        Path credentials = data.resolve(DataDirectory.CREDENTIALS);
+        Path file = authority.orElse(credentials.resolve(Credentials.AUTHORITY_FILE));
+        HttpsTrust trust = HttpsTrust.load(file).with(credentials, new RevocationMemory(data));
+        if (!trust.knowsRevocations())
+            warn("a revoked certificate would not be noticed. Copy the authority's crl.pem beside " + file);
+        return new ApiChannel("https://", address, HttpClient.newBuilder().sslContext(trust.context()));
+    }
+
+    private static void warn(String text) {
+        System.err.println(Text.printable("ifcp: warning: " + text));
+    }
+
+    /** Asks without the token, since a server that wants HTTPS can say so only after the request has crossed. */
+    private void requireNoHttps() throws IOException, InterruptedException {
+        HttpResponse<InputStream> answer = exchange(request(ApiPaths.HEALTH));
+        try (InputStream body = answer.body()) {
+            if (answer.statusCode() == 403 && new String(body.readNBytes(MAX_REFUSAL), UTF_8).contains("HTTPS")) {
+                throw new IOException("the API at " + server + " takes only HTTPS, so the token was not sent."
+                        + " Copy the fabric's ca.pem and crl.pem to this machine, and name ca.pem with --ca");
+            }
+        }
+    }
+
+    String server() {
+        return server;
+    }
+
+    /** If nothing listens at the address, the failure's cause is a {@link ConnectException}. */
+    HttpResponse<InputStream> send(String method, String path, String token, byte[] body)
+            throws IOException, InterruptedException {
+        return exchange(request(path)
+                .header("Authorization", "Bearer " + token)
+                .header("Content-Type", "application/json")
+                .method(method, HttpRequest.BodyPublishers.ofByteArray(body)));
+    }
+
+    private HttpRequest.Builder request(String path) {
+        return HttpRequest.newBuilder(URI.create(scheme + server + path)).timeout(TIMEOUT);
+    }
+
+    private HttpResponse<InputStream> exchange(HttpRequest.Builder request) throws IOException, InterruptedException {
+        try {
+            return client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException failure) {
+            throw new IOException(explain(failure), failure);
+        }
+    }
+
+    private String explain(IOException failure) {
+        List<Throwable> causes = Stream.<Throwable>iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(8)
+                .toList();
+        for (Throwable cause : causes) {
+            if (cause instanceof CertificateException)
+                return "the API at " + server + " is not trusted, so the token was not sent: " + Text.cause(cause);
+        }
+        if (causes.stream().anyMatch(SSLException.class::isInstance)) {
+            return "the API at %1$s does not speak HTTPS. Set admin.tls there, or send the token in clear with --admin http://%1$s"
+                    .formatted(server);
+        }
+        return noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
+    }
+
+    String noAnswer(String cause) {
+        return "no answer from the API at " + server + ": " + cause + ". Name it with --admin";
+    }
+}

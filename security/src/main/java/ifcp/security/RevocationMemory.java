@@ -1,0 +1,59 @@
+package ifcp.security;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import ifcp.core.AtomicFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.X509CRL;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/**
+ * The revocation lists that a server has been given, in a file of its data directory. It outlasts the credentials,
+ * so an older copy of those cannot undo a revocation.
+ */
+public final class RevocationMemory {
+    private static final String HEADER = "ifcp revocations 1";
+
+    private final Path file;
+
+    public RevocationMemory(Path dataDir) {
+        file = dataDir.resolve("revocations.pem");
+    }
+
+    /** Whether a server has used TLS with this data directory. */
+    public boolean exists() {
+        return Files.exists(file);
+    }
+
+    /** These credentials, with the stored revocations beside their own. */
+    public Credentials recall(Credentials credentials) throws IOException {
+        return credentials.alsoRevoking(lists());
+    }
+
+    /** Stores the revocations of credentials that came from {@link #recall}, or that keep those of such credentials. */
+    public void store(Credentials credentials) throws IOException {
+        String content = credentials.trust().revocations().stream()
+                .map(Pem::of)
+                .collect(Collectors.joining("", HEADER + "\n", ""));
+        if (content.length() > Pem.MAX_SIZE) throw new IOException(file + " would be larger than 4 MiB");
+        if (!exists() || !content.equals(new String(Files.readAllBytes(file), US_ASCII)))
+            AtomicFile.write(file, content);
+    }
+
+    List<X509CRL> lists() throws IOException {
+        if (!exists()) return List.of();
+        try {
+            if (!Pem.textOf(file).startsWith(HEADER + "\n"))
+                throw new IOException("cannot read " + file + ": it is damaged, or a later release wrote it");
+            return Pem.revocationLists(file);
+        } catch (IOException failure) {
+            throw new IOException(
+                    "%s. Copy the authority's newest crl.pem into the credentials, and then run: rm %s"
+                            .formatted(failure.getMessage(), file),
+                    failure);
+        }
+    }
+}
