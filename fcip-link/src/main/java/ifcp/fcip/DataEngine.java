@@ -152,6 +152,11 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
     }
 
     @Override
+    public void onInvalid() {
+        discards().count(DiscardReason.BAD_CRC);
+    }
+
+    @Override
     public void onUnproven() {
         discards().count(DiscardReason.UNSYNCHRONIZED);
     }

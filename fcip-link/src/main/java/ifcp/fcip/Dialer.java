@@ -57,9 +57,7 @@ final class Dialer {
     }
 
     private final class Attempt {
-        /** New each time, so that the peer can tell a further connection from a new link after our restart. */
-        private final long entity = context.random().getAsLong();
-
+        private final Opening opening = Opening.ofOurs(context.random());
         private final List<PendingConnection> opened = new ArrayList<>();
         private final Map<PendingConnection, DataEngine.Terms> ready = new LinkedHashMap<>();
 
@@ -86,7 +84,8 @@ final class Dialer {
                 fail(impostor.get());
                 return;
             }
-            DataEngine.Terms terms = new DataEngine.Terms(context.random().getAsLong(), wanted.usage(), wanted.dscp());
+            DataEngine.Terms terms =
+                    new DataEngine.Terms(opening.newNonce(context.random()), wanted.usage(), wanted.dscp());
             if (!link.settings().specialFrame()) {
                 onReady(connection, terms);
                 return;
@@ -95,7 +94,7 @@ final class Dialer {
                     false,
                     context.transit().stamp(),
                     context.name(),
-                    entity,
+                    opening.entity(),
                     terms.nonce(),
                     Usage.toFlags(terms.usage()) << 24,
                     link.settings().peer(),

@@ -24,6 +24,10 @@ final class FabricIsland implements Island {
     private static final int MAX_WAITING_LOGINS = 1024;
 
     private static final int R_CTL_NOP = 0x80;
+    // The OX_ID of a NOP between the two fabric controllers says what it is for.
+    private static final int ONLY_A_STAMP = 0;
+    private static final int OLD_LINK_DROPPED = 1;
+
     private static final Duration BETWEEN_STAMPS = Duration.ofMillis(500);
 
     private record Inlet(LinkRoute route, PacedSink sink) {}
@@ -86,11 +90,17 @@ final class FabricIsland implements Island {
 
     @Override
     public void send(FcFrame frame) {
-        if (isOnlyAStamp(frame)) return;
+        if (!Delimiter.areCarried(frame.sof(), frame.eof())) {
+            link.discards().count(DiscardReason.BAD_DELIMITER);
+            return;
+        }
+        if (isBetweenGateways(frame)) {
+            if (frame.originatorExchange() == OLD_LINK_DROPPED) onPeerAbsent();
+            return;
+        }
         Inlet inlet = inlets.get(keyOf(frame.destination(), frame.source()));
         if (inlet != null && frame.isElsRequest(Els.LOGO)) inlet.route().recallInbound();
-        if (!Delimiter.areCarried(frame.sof(), frame.eof())) link.discards().count(DiscardReason.BAD_DELIMITER);
-        else if (endedLogins.bars(frame)) link.discards().count(DiscardReason.LOGIN_ENDED);
+        if (endedLogins.bars(frame)) link.discards().count(DiscardReason.LOGIN_ENDED);
         else if (inlet != null) inlet.sink().send(frame);
         else if (frame.isElsRequest(Els.PLOGI)) lookUp(frame.copy());
         else refuse(frame);
@@ -128,9 +138,9 @@ final class FabricIsland implements Island {
     }
 
     @Override
-    public void onUp() {
-        // The peer has dropped the old connections, or it would not have these.
-        onPeerAbsent();
+    public void onUp(Start start) {
+        if (start != Start.UNCONFIRMED) onPeerAbsent();
+        if (start == Start.PEER_AWAITS_CONFIRMATION) sendNop(OLD_LINK_DROPPED);
         inlets.values().forEach(inlet -> inlet.route().tellUp(generation));
     }
 
@@ -144,15 +154,23 @@ final class FabricIsland implements Island {
     /** A link has no LTEST. If the peer's clock is the wrong one, only a frame from here can show it that. */
     @Override
     public void onStale(FcFrame frame) {
-        if (nextStamp.isSet() || isOnlyAStamp(frame)) return;
+        if (nextStamp.isSet() || isBetweenGateways(frame)) return;
         nextStamp.set(BETWEEN_STAMPS, () -> {});
+        sendNop(ONLY_A_STAMP);
+    }
+
+    private void sendNop(int purpose) {
         link.send(FrameBuilder.request(
-                        R_CTL_NOP, FcHeader.TYPE_BASIC, FcAddress.FABRIC_CONTROLLER, FcAddress.FABRIC_CONTROLLER, 0)
+                        R_CTL_NOP,
+                        FcHeader.TYPE_BASIC,
+                        FcAddress.FABRIC_CONTROLLER,
+                        FcAddress.FABRIC_CONTROLLER,
+                        purpose)
                 .control(FcHeader.FIRST_SEQUENCE | FcHeader.LAST_SEQUENCE | FcHeader.END_SEQUENCE)
                 .build(new byte[0]));
     }
 
-    private static boolean isOnlyAStamp(FcFrame frame) {
+    private static boolean isBetweenGateways(FcFrame frame) {
         return frame.routing() == R_CTL_NOP && frame.destination() == FcAddress.FABRIC_CONTROLLER;
     }
 

@@ -6,6 +6,7 @@ import ifcp.core.Traffic;
 import ifcp.core.encap.ByteQueue;
 import ifcp.core.encap.Encapsulation;
 import io.netty.buffer.ByteBuf;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +21,14 @@ final class FcipDecoder implements AutoCloseable {
     private static final int PROOF = 2 * FcipHeader.LONGEST_FRAME;
     private static final int LONGEST_SEARCH = 32 * FcipHeader.LONGEST_FRAME;
 
+    /** EOFni, EOFa, EOFdti and EOFrti. A switch ends a frame so when it has found a wrong CRC or must cut the frame short. */
+    private static final Set<Integer> INVALID_ENDS = Set.of(0x49, 0x50, 0x4E, 0x4F);
+
     interface Observer {
         void onLost(DiscardReason reason, String cause);
+
+        /** A frame with a wrong CRC that its sender has marked as invalid or aborted. */
+        void onInvalid();
 
         /** A sound frame that came before the stream was trusted again. */
         void onUnproven();
@@ -86,6 +93,14 @@ final class FcipDecoder implements AutoCloseable {
         boolean delimited =
                 sof == Encapsulation.delimiterWord(sof >>> 24) && eof == Encapsulation.delimiterWord(eof >>> 24);
         DiscardReason fault = delimited ? frame.faultInAnyClass() : DiscardReason.BAD_DELIMITER;
+        if (fault == DiscardReason.BAD_CRC
+                && synchronizedWithPeer
+                && INVALID_ENDS.contains(frame.eof())
+                && !holdsHeader(bytes, start, length)) {
+            bytes.skipBytes(length);
+            observer.onInvalid();
+            return false;
+        }
         if (fault != null) {
             skipByte(bytes, fault, fault == DiscardReason.BAD_CRC ? "the FC CRC is wrong" : "the SOF or EOF is wrong");
             return false;

@@ -26,7 +26,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -69,7 +68,7 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
     private volatile List<SendQueue> queues = List.of();
 
     private @Nullable Island island;
-    private OptionalLong peersEntity = OptionalLong.empty();
+    private Optional<Opening> openedByPeer = Optional.empty();
     private String problem;
     private long changedAt;
     private long failures;
@@ -130,9 +129,9 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
     }
 
     /** Why a connection that the peer has opened cannot be taken now. */
-    Optional<String> objectionToJoining(Wire wire, long entity) {
+    Optional<String> objectionToJoining(Wire wire, Opening opening) {
         if (island == null || stopped) return Optional.of("the link is not in service");
-        if (peersEntity.equals(OptionalLong.of(entity))) {
+        if (openedByPeer.equals(Optional.of(opening))) {
             if (!wire.remoteAddress()
                     .getAddress()
                     .equals(engines.getFirst().wire().remoteAddress().getAddress()))
@@ -140,17 +139,18 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
             return Optional.of("a link may have " + LinkSettings.MAX_CONNECTIONS + " connections")
                     .filter(_ -> engines.size() >= LinkSettings.MAX_CONNECTIONS);
         }
-        boolean justDialed = isUp() && peersEntity.isEmpty() && nanoClock.getAsLong() - changedAt < COLLISION.toNanos();
+        boolean justDialed =
+                isUp() && openedByPeer.isEmpty() && nanoClock.getAsLong() - changedAt < COLLISION.toNanos();
         boolean crossed = justDialed || dialer.filter(Dialer::isUnderWay).isPresent();
         return Optional.of("both ends opened the link at once, and ours stays")
                 .filter(_ -> crossed && context.name().compareTo(settings.peer()) > 0);
     }
 
-    /** A connection of the peer's: one more of the same entity, or else the first of a new link. */
-    void onAccepted(PendingConnection connection, long entity, long nonce, Set<Usage> usage) {
-        if (!peersEntity.equals(OptionalLong.of(entity))) takeDown("the peer opened it anew", Closing.BY_US);
+    /** Takes a connection that the peer has opened: a further connection of the link, or else the first of a new link. */
+    void onAccepted(PendingConnection connection, Opening opening, long nonce, Set<Usage> usage) {
+        if (!openedByPeer.equals(Optional.of(opening))) takeDown("the peer opened it anew", Closing.BY_US);
         dialer.ifPresent(Dialer::stop);
-        peersEntity = OptionalLong.of(entity);
+        openedByPeer = Optional.of(opening);
         long earlier = engines.stream()
                 .filter(engine -> engine.terms().usage().equals(usage))
                 .count();
@@ -178,9 +178,18 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
                     settings.peer(),
                     Text.of(engines.getFirst().wire().remoteAddress()));
             changedAt = nanoClock.getAsLong();
-            requireNonNull(island).onUp();
+            requireNonNull(island).onUp(start());
         }
         resume();
+    }
+
+    private Island.Start start() {
+        if (!settings.specialFrame()) return Island.Start.REPLACES_THE_LAST;
+        return openedByPeer
+                .map(opening -> opening.isByThisProgram()
+                        ? Island.Start.PEER_AWAITS_CONFIRMATION
+                        : Island.Start.REPLACES_THE_LAST)
+                .orElse(Island.Start.UNCONFIRMED);
     }
 
     void onAttemptFailed(String cause) {
@@ -227,7 +236,7 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
                 .mapToLong(engine -> engine.queue().newestHandedOver())
                 .reduce(Nanos::later)
                 .orElseThrow();
-        peersEntity = OptionalLong.empty();
+        openedByPeer = Optional.empty();
         problem = cause;
         changedAt = nanoClock.getAsLong();
         failures++;

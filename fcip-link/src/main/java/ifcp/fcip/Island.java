@@ -13,7 +13,17 @@ interface Island extends FrameSink {
      */
     record Outage(long lastSent, boolean lostConnection) {}
 
-    default void onUp() {}
+    /** What a link's start shows of the link before it. */
+    enum Start {
+        /** The peer has dropped the old connections. */
+        REPLACES_THE_LAST,
+        /** The same, and the peer wants to hear that this gateway has dropped them too. */
+        PEER_AWAITS_CONFIRMATION,
+        /** We connected, and the peer may have added the new connections to its old link. */
+        UNCONFIRMED
+    }
+
+    default void onUp(Start start) {}
 
     default void onDown(Outage outage) {}
 

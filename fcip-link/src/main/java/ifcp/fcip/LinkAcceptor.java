@@ -38,10 +38,10 @@ final class LinkAcceptor {
                 .orElse(null);
         if (wordless != null) {
             // Nothing tells a further connection from a new link, so each one replaces the last.
-            long entity = context.random().getAsLong();
+            Opening opening = new Opening(context.random().getAsLong(), 0);
             PendingConnection connection = new PendingConnection(wire, _ -> {});
-            if (isPeer(wordless, connection) && mayJoin(wordless, connection, entity))
-                wordless.onAccepted(connection, entity, 0, Set.of());
+            if (isPeer(wordless, connection) && mayJoin(wordless, connection, opening))
+                wordless.onAccepted(connection, opening, 0, Set.of());
             return;
         }
         Optional<String> full = pending.enter(source);
@@ -100,9 +100,9 @@ final class LinkAcceptor {
             connection.close();
             if (frame.destination().bits() != 0)
                 link.onAttemptFailed("the peer takes this gateway for " + frame.destination());
-        } else if (mayJoin(link, connection, frame.entity())) {
+        } else if (mayJoin(link, connection, Opening.of(frame))) {
             connection.wire().write(frame.toBytes());
-            link.onAccepted(connection, frame.entity(), frame.nonce(), frame.classes());
+            link.onAccepted(connection, Opening.of(frame), frame.nonce(), frame.classes());
         }
     }
 
@@ -119,8 +119,8 @@ final class LinkAcceptor {
         return impostor.isEmpty();
     }
 
-    private boolean mayJoin(FcipLink link, PendingConnection connection, long entity) {
-        Optional<String> objection = link.objectionToJoining(connection.wire(), entity);
+    private boolean mayJoin(FcipLink link, PendingConnection connection, Opening opening) {
+        Optional<String> objection = link.objectionToJoining(connection.wire(), opening);
         objection.ifPresent(cause -> refuse(connection, Refusal.FCIP_OPENING, cause));
         return objection.isEmpty();
     }

@@ -22,6 +22,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FcipDecoderTest {
     private static final String HEADER = "02 fffffd 00 fffffd 22 380000 1c 00 0000 0036 ffff 00000000 ";
@@ -55,6 +56,11 @@ class FcipDecoderTest {
             @Override
             public void onLost(DiscardReason reason, String cause) {
                 events.add(reason.label() + ": " + cause);
+            }
+
+            @Override
+            public void onInvalid() {
+                events.add("invalid");
             }
 
             @Override
@@ -122,6 +128,29 @@ class FcipDecoderTest {
 
         assertThat(forwarded).containsExactly(full(1), full(4));
         assertThat(events).containsExactly(report, "recovered after " + (68 + 4352));
+    }
+
+    private static String withWrongCrc(String frame) {
+        return frame.substring(0, frame.length() - 16) + "0badc0de" + frame.substring(frame.length() - 8);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0x49, 0x50, 0x4E, 0x4F})
+    void aFrameThatItsSenderMarkedInvalidOrAbortedCostsOnlyItself(int eof) {
+        String invalid = withWrongCrc(encapsulate(0x2E, HEADER + "14000000", eof));
+
+        decode(bytes(SMALL + invalid + invalid + SMALL), 7);
+
+        assertThat(forwarded).containsExactly(SMALL, SMALL);
+        assertThat(events).containsExactly("invalid", "invalid");
+    }
+
+    @Test
+    void anInvalidFrameThatHoldsAHeaderMayHaveSwallowedAnotherAndIsNotTrusted() {
+        decode(bytes(withWrongCrc(encapsulate(0x2E, HEADER + SMALL, 0x49)) + SMALL), 1000);
+
+        assertThat(forwarded).isEmpty();
+        assertThat(events).containsExactly("bad_crc: the FC CRC is wrong");
     }
 
     @Test

@@ -159,6 +159,51 @@ class FcipOpeningTest extends FcipFixture {
     }
 
     @Test
+    void ourEntityIdentifierIsConstantAndTheConnectionsOfOneAttemptShareHalfTheirNonce() throws IOException {
+        listen();
+        LinkSettings.Connection any = new LinkSettings.Connection(Set.of(), OptionalInt.empty());
+        start(new Link().connecting().with(any, any));
+        List<String> sent = new ArrayList<>();
+
+        for (int attempt = 0; attempt < 2; attempt++) {
+            accepted.forEach(peer -> sent.add(peer.take()));
+            accepted.forEach(peer -> peer.wire().close());
+            accepted.clear();
+            time.advanceMillis(500);
+        }
+
+        assertThat(sent).hasSize(4).map(frame -> frame.substring(80, 96)).containsOnly("6946435000000001");
+        assertThat(sent).map(frame -> frame.substring(96, 112)).doesNotHaveDuplicates();
+        List<String> halves =
+                sent.stream().map(frame -> frame.substring(96, 104)).toList();
+        assertThat(halves).containsExactly(halves.get(0), halves.get(0), halves.get(2), halves.get(2));
+        assertThat(halves.get(0)).isNotEqualTo(halves.get(2));
+    }
+
+    @Test
+    void aNewAttemptOfThisProgramReplacesTheLinkAlthoughItsEntityIsTheSame() {
+        start(new Link());
+        long entity = 0x6946435000000001L;
+        List<RawPeer> old = List.of(join(greeting(entity, 0x7_00000001L)), join(greeting(entity, 0x7_00000002L)));
+        assertThat(report().connections()).hasSize(2);
+
+        join(greeting(entity, 0x8_00000003L));
+
+        assertThat(old).allMatch(peer -> peer.closeCause() != null);
+        assertThat(report().connections()).hasSize(1);
+    }
+
+    @Test
+    void anotherMakesConnectionsJoinWhateverTheirNonces() {
+        start(new Link());
+
+        join(greeting(1, 0x7_00000001L));
+        join(greeting(1, 0x8_00000002L));
+
+        assertThat(report().connections()).hasSize(2);
+    }
+
+    @Test
     void aSecondSpecialFrameOrALostConnectionEndsTheWholeLink() {
         start(new Link());
         List<RawPeer> both = List.of(join(greeting(1, 1)), join(greeting(1, 2)));
