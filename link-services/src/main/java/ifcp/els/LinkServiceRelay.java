@@ -3,6 +3,7 @@ package ifcp.els;
 import static java.util.Objects.requireNonNull;
 
 import ifcp.address.AddressMode;
+import ifcp.address.RemoteDescriptor;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries the link services of one session across the gateway: translates the special ones, and follows the login
@@ -70,11 +72,29 @@ public final class LinkServiceRelay {
     private final Discards discards;
     private final Side local;
     private final Side remote;
+    private final @Nullable DraftInquiries draft;
     private boolean loggedIn;
     private boolean everLoggedIn;
     private boolean closed;
 
+    public LinkServiceRelay(
+            LocalPort port, RemoteDescriptor remote, AddressMode mode, Session session, Discards discards) {
+        this(port, remote.alias(), new DraftInquiries(port.portId(), remote), mode, session, discards);
+    }
+
+    /** Without the remote port's real address, the relay rejects the untranslated REC of a peer that follows draft 10. */
     public LinkServiceRelay(LocalPort port, int alias, AddressMode mode, Session session, Discards discards) {
+        this(port, alias, null, mode, session, discards);
+    }
+
+    private LinkServiceRelay(
+            LocalPort port,
+            int alias,
+            @Nullable DraftInquiries draft,
+            AddressMode mode,
+            Session session,
+            Discards discards) {
+        this.draft = draft;
         this.port = port;
         this.alias = alias;
         this.session = session;
@@ -159,20 +179,23 @@ public final class LinkServiceRelay {
         Layout layout = message.kind().layout();
         try {
             SpecialService service = message.kind().service();
-            if (isRequest(message.first()) && service.accept().isPresent() && !from.requests.hasRoomFor(service)) {
+            boolean request = isRequest(message.first());
+            DraftInquiries byDraft = DraftInquiries.covers(service, message.first()) ? draft : null;
+            if (request && service.accept().isPresent() && !from.requests.hasRoomFor(service)) {
                 throw new Untranslatable(RejectReason.NO_RESOURCES);
             }
             if (!translating || !layout.applies(payload)) {
                 forward(from, message, payload, service.concernsLogin(), peer);
             } else if (from == local) {
-                forward(
-                        from,
-                        message,
-                        layout.toWire(payload, new Layout.Ends(port.portId(), alias), port::nameAt),
-                        true,
-                        peer);
+                Optional<byte[]> unmarked = byDraft == null ? Optional.empty() : byDraft.toPeer(payload, request);
+                byte[] wire = unmarked.isPresent()
+                        ? unmarked.get()
+                        : layout.toWire(payload, new Layout.Ends(port.portId(), alias), port::nameAt);
+                forward(from, message, wire, unmarked.isEmpty(), peer);
             } else if (message.kind().markedSpecial()) {
                 resolve(message, layout.fromWire(payload, new Layout.Ends(alias, port.portId())), peer);
+            } else if (byDraft != null) {
+                forward(from, message, byDraft.fromPeer(payload, request), false, peer);
             } else {
                 // The addresses in it are the far region's, and would mean other ports here.
                 throw Untranslatable.address();

@@ -116,6 +116,55 @@ class LinkServiceTest extends SwitchFixture {
     }
 
     @Test
+    void aDraftPeersRecAndItsAcceptCrossUnmarkedWithEachRegionsAddresses() {
+        connection.send(request(LOCAL, REMOTE, 7, "13000000 00 0a0b0c 12345678"));
+        assertThat(device.take()).containsExactly(request(LOCAL, ALIAS, 7, "13000000 00 020100 12345678"));
+        device.send(reply(ALIAS, LOCAL, 7, "02000000 12345678 00 020100 00 010100 aa*8"));
+        assertThat(connection.take())
+                .as("its alias for the local port is not known yet")
+                .containsExactly("00 00 " + reply(REMOTE, LOCAL, 7, "02000000 12345678 00 0a0b0c 00 010100 aa*8"));
+
+        connection.send(request(LOCAL, REMOTE, 8, "13000000 00 0a7700 12345678"));
+        assertThat(device.take()).containsExactly(request(LOCAL, ALIAS, 8, "13000000 00 010100 12345678"));
+        device.send(reply(ALIAS, LOCAL, 8, "02000000 12345678 00 010100 00 020100 aa*8"));
+        assertThat(connection.take())
+                .containsExactly("00 00 " + reply(REMOTE, LOCAL, 8, "02000000 12345678 00 0a7700 00 0a0b0c aa*8"));
+    }
+
+    @Test
+    void aDraftPeersAcceptShowsTheAliasForOurNextRec() {
+        device.send(request(ALIAS, LOCAL, 7, "13000000 00 010100 12345678"));
+        assertThat(connection.take())
+                .containsExactly("00 01 " + request(REMOTE, LOCAL, 7, "13000000 00 000001 12345678"));
+        connection.send(reply(LOCAL, REMOTE, 7, "02000000 12345678 00 0a7700 00 0a0b0c aa*8"));
+        assertThat(device.take()).containsExactly(reply(LOCAL, ALIAS, 7, "02000000 12345678 00 010100 00 020100 aa*8"));
+
+        device.send(request(ALIAS, LOCAL, 8, "13000000 00 010100 12345678"));
+
+        assertThat(connection.take())
+                .containsExactly("00 00 " + request(REMOTE, LOCAL, 8, "13000000 00 0a7700 12345678"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"00 0a7700 00 0a8800 aa*8, 071f", "00 0a0b0c 00 0a0b0c aa*8, 071f", "00 0a7700 00 0a0b0c, 032d"})
+    void anUnmarkedAcceptThatIsNotAboutTheTwoPortsBecomesAReject(String rest, String reason) {
+        device.send(request(ALIAS, LOCAL, 7, "13000000 00 010100 12345678"));
+
+        connection.send(reply(LOCAL, REMOTE, 7, "02000000 12345678" + rest));
+
+        assertThat(device.take()).containsExactly(reply(LOCAL, ALIAS, 7, rejection(reason)));
+    }
+
+    @Test
+    void onlyTheExtendedFormOfRecMayComeUnmarked() {
+        connection.send(
+                "32" + LOCAL + "00" + REMOTE + "08 290000 00 00 0000 0007 ffff 00000000 13000000 00 0a0b0c 12345678");
+
+        assertThat(device.take()).isEmpty();
+        assertDiscards(DiscardReason.BAD_LINK_SERVICE, 1);
+    }
+
+    @Test
     void theHardAddressIsCleared() {
         device.send(request(ALIAS, LOCAL, 7, outbound("52000000 000000e8 aa*16 00S")));
 

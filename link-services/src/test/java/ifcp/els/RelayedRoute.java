@@ -24,7 +24,7 @@ final class RelayedRoute implements PlayedRoute, LinkServiceRelay.Session {
         this.time = time;
         this.local = local;
         addresses = new HeaderTranslation(AddressMode.TRANSLATION, local.portId(), remote);
-        relay = new LinkServiceRelay(local, remote.alias(), AddressMode.TRANSLATION, this, discards);
+        relay = new LinkServiceRelay(local, remote, AddressMode.TRANSLATION, this, discards);
     }
 
     /** From the peer, with LS_COMMAND_ACC and the iFCP flags in hexadecimal. */

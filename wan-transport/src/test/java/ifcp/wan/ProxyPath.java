@@ -39,7 +39,7 @@ final class ProxyPath {
             this.discards = discards;
             nexus = local.nexusWith(remote.alias(), remote.portName());
             writes = new WriteAcceleration(local, window -> cross(far -> far.writes.onGrant(window)), wan, discards);
-            linkServices = new LinkServiceRelay(local, remote.alias(), AddressMode.TRANSLATION, this, discards);
+            linkServices = new LinkServiceRelay(local, remote, AddressMode.TRANSLATION, this, discards);
             ends.put(List.of(local.portName(), remote.portName()), this);
         }
 
