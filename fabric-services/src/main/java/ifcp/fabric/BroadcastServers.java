@@ -134,7 +134,10 @@ final class BroadcastServers implements ViewListener {
     private void show(PortRecord record) {
         Wwn name = record.portName();
         Peer before = peers.get(name);
-        if (before != null && before.record().equals(record)) return;
+        if (before != null && record.isAtSamePlaceAs(before.record())) {
+            keep(new Peer(record, before.port(), before.route()));
+            return;
+        }
         onHidden(name);
         if (record.portId() != FcAddress.BROADCAST || registration == null) return;
         Inlet inlet = new Inlet(name);
@@ -154,7 +157,12 @@ final class BroadcastServers implements ViewListener {
                 record.portal(),
                 FcAddress.BROADCAST,
                 FcAddress.BROADCAST);
-        peers.put(name, new Peer(record, port, remoteRoutes.open(port, remote)));
+        keep(new Peer(record, port, remoteRoutes.open(port, remote)));
+    }
+
+    private void keep(Peer peer) {
+        peers.put(peer.record().portName(), peer);
+        peer.route().onPortals(peer.record().portals());
     }
 
     /** Stands where a device would, at our end of the session with one other server. */

@@ -14,6 +14,7 @@ import ifcp.core.RejectReason;
 import ifcp.core.Wwn;
 import ifcp.core.io.Countdown;
 import ifcp.core.io.Loop;
+import ifcp.isns.Portal;
 import ifcp.port.VirtualLink;
 import io.netty.util.collection.IntObjectHashMap;
 import io.netty.util.collection.IntObjectMap;
@@ -209,6 +210,11 @@ public final class LocalPort {
 
     void addRoute(int address, Wwn name, Supplier<Route> route) {
         if (!lost) nexusWith(address, name).setRoute(route.get());
+    }
+
+    void changePortals(int address, List<Portal> portals) {
+        Nexus nexus = nexuses.get(address);
+        if (nexus != null && nexus.route() instanceof Route.Remote remote) remote.onPortals(portals);
     }
 
     /** The task runs once the device may be told that the other port is gone. */

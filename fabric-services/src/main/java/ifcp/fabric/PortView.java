@@ -30,14 +30,20 @@ final class PortView implements ViewListener {
     private static final Duration LOAD_TIMEOUT = Duration.ofSeconds(3);
     private static final int MAX_WAITING = 32;
 
-    /** Two equal ways are served by one route. */
     private sealed interface Way {
         record Local(LocalPort port) implements Way {}
 
         record Remote(RemoteDescriptor descriptor) implements Way {}
     }
 
-    private record Peer(NameEntry entry, Way way) {}
+    private record Peer(NameEntry entry, Way way) {
+        boolean sharesRouteWith(Peer earlier) {
+            if (way instanceof Way.Remote && earlier.way instanceof Way.Remote)
+                return entry.address() == earlier.entry.address()
+                        && entry.record().isAtSamePlaceAs(earlier.entry.record());
+            return way.equals(earlier.way);
+        }
+    }
 
     private final Fabric fabric;
     private final LocalPort port;
@@ -107,7 +113,7 @@ final class PortView implements ViewListener {
             onHidden(record.portName());
             return;
         }
-        if (!record.portal().equals(fabric.settings().gateway().portal())) {
+        if (!record.hasPortal(fabric.settings().gateway().portal())) {
             showRemote(record, notified);
             return;
         }
@@ -189,18 +195,31 @@ final class PortView implements ViewListener {
         int address = peer.entry().address();
         Wwn name = peer.entry().record().portName();
         Peer before = peers.put(name, peer);
-        if (before == null || !before.way().equals(peer.way())) {
+        boolean isNew = before == null || !peer.sharesRouteWith(before);
+        if (isNew) {
             if (before != null) removeRoute(before);
-            port.loop().execute(() -> port.addRoute(address, name, () -> routeBy(peer.way())));
+            port.loop().execute(() -> port.addRoute(address, name, () -> routeTo(peer)));
+        } else if (peer.way() instanceof Way.Remote && !peer.equals(before)) {
+            port.loop()
+                    .execute(() ->
+                            port.changePortals(address, peer.entry().record().portals()));
         }
         byAddress.put(address, peer.entry());
-        if (notified || !peer.equals(before)) changed.accept(address);
+        // An RSCN makes a host look at the port again, and the host sees nothing of portals.
+        boolean onlyPortalsChanged = before != null
+                && !isNew
+                && peer.entry().record().differsOnlyInPortalsFrom(before.entry().record());
+        if (!onlyPortalsChanged && (notified || !peer.equals(before))) changed.accept(address);
     }
 
-    private Route routeBy(Way way) {
-        return switch (way) {
+    private Route routeTo(Peer peer) {
+        return switch (peer.way()) {
             case Way.Local(LocalPort other) -> new LocalRoute(port, other);
-            case Way.Remote(RemoteDescriptor remote) -> fabric.remoteRoutes().open(port, remote);
+            case Way.Remote(RemoteDescriptor remote) -> {
+                Route.Remote route = fabric.remoteRoutes().open(port, remote);
+                route.onPortals(peer.entry().record().portals());
+                yield route;
+            }
         };
     }
 

@@ -2,6 +2,8 @@ package ifcp.fabric;
 
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.FrameSink;
+import ifcp.isns.Portal;
+import java.util.List;
 
 /** Where one local port's frames for one address go. It belongs to that port's loop. */
 public interface Route extends FrameSink {
@@ -29,6 +31,9 @@ public interface Route extends FrameSink {
 
         /** Starts to open a session without a PLOGI, unless one is open or opening. */
         void openSession();
+
+        /** Gives all portals of the remote port's gateway: before the first frame, and whenever they change. */
+        default void onPortals(List<Portal> portals) {}
     }
 
     @FunctionalInterface

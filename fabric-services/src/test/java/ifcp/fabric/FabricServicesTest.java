@@ -112,6 +112,35 @@ class FabricServicesTest extends SwitchFixture {
         assertThat(site.discards.snapshot()).isEmpty();
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "00000001, true",
+        "00000002, true",
+        "00000081, false",
+        "00000082, false",
+        "00000084, false",
+        "0000ff12, false"
+    })
+    void ofAnotherGatewaysPortsOnlyNxPortsAreListed(String type, boolean listed) {
+        peer.register("00000040 00000008" + Frames.name("0a") + "00000041 00000004 000a0b0d 00000042 00000004" + type
+                + "00000048 00000020 00000100 00*28");
+
+        assertThat(device.nameServer("01a1", "7f000000"))
+                .isEqualTo(hex(listed ? "00010100 00020100 80020200" : "00010100 80020100"));
+        assertThat(device.nameServer("0171", "00000008")).isEqualTo(listed ? "80020200" : "reject 0907");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"01, 1", "02, 2", "03, 3", "04, 0"})
+    void aDevicesFcpFeaturesBecomeItsPortRoleInIsns(String features, int role) {
+        String query = "00000040 00000008" + Frames.name("05") + " 00*8 0000004c 00000000";
+        assertThat(peer.query(query)).endsWith(hex("0000004c 00000004 00000000"));
+
+        assertThat(device.nameServer("021f", "00010100 0000" + features + "08")).isEmpty();
+
+        assertThat(peer.query(query)).endsWith(hex("0000004c 00000004 %08x".formatted(role)));
+    }
+
     @Test
     void withoutScrOrAfterClearingItThereIsNoRscn() {
         peer.addPort("0a", "0a0b0d");

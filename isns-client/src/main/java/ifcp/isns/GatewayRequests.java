@@ -1,5 +1,7 @@
 package ifcp.isns;
 
+import ifcp.core.FcAddress;
+import ifcp.core.FcHeader;
 import ifcp.core.Wwn;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.ObjectKind;
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
 final class GatewayRequests {
     static final Duration REGISTRATION_PERIOD = Duration.ofSeconds(90);
     private static final int PROTOCOL_IFCP = 3;
+    private static final int FCP_ROLES = 0x03;
 
     /**
      * IPsec with forward secrecy, in tunnel mode. The bits for main and aggressive mode stay clear: they belong to
@@ -43,6 +46,8 @@ final class GatewayRequests {
     private final GatewayIdentity gateway;
     private final Attribute self;
     private final Attribute entity;
+    /** The gateway's own port has the fabric controller's address, unless it is registered as the broadcast server. */
+    private int ownPortId = FcAddress.FABRIC_CONTROLLER;
 
     GatewayRequests(GatewayIdentity gateway) {
         this.gateway = gateway;
@@ -65,7 +70,12 @@ final class GatewayRequests {
             objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));
             objects.add(Attribute.of(Tag.ESI_PORT, notificationPort));
         }
-        objects.addAll(List.of(self, Attribute.of(Tag.PORT_TYPE, PortRecord.TYPE_GATEWAY)));
+        objects.addAll(List.of(
+                self,
+                Attribute.of(Tag.PORT_ID, ownPortId),
+                Attribute.of(Tag.PORT_TYPE, PortRecord.TYPE_GATEWAY),
+                Attribute.of(Tag.PORT_ROLE, 0),
+                Attribute.of(Tag.NODE_NAME, gateway.wwn())));
         return register(objects);
     }
 
@@ -86,8 +96,11 @@ final class GatewayRequests {
     }
 
     Request registerPort(PortRecord port) {
+        if (port.portName().equals(gateway.wwn())) ownPortId = port.portId();
+        // The two role bits are those of the FC-4 features of FCP: target and initiator.
+        PortRecord whole = port.with(Attribute.of(Tag.PORT_ROLE, port.features(FcHeader.TYPE_FCP) & FCP_ROLES));
         return register(DEVICE_TAGS.stream()
-                .flatMap(tag -> Stream.ofNullable(port.attributes().get(tag)))
+                .flatMap(tag -> Stream.ofNullable(whole.attributes().get(tag)))
                 .toList());
     }
 

@@ -3,17 +3,16 @@ package ifcp.isns;
 import ifcp.core.FcAddress;
 import ifcp.core.Wwn;
 import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** What iSNS holds about one FC port: its own attributes, its node's, and its gateway's portal. */
+/** What iSNS holds about one FC port: its own attributes, its node's, and its gateway's portals. */
 public record PortRecord(Map<Tag, Attribute> attributes) {
     public static final int TYPE_N_PORT = 0x01;
     /** The port type under which a gateway registers itself. No device is told of such a port. */
@@ -22,7 +21,9 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     private static final Attribute GLOBAL_BROADCAST_SERVER =
             Attribute.of(Tag.VENDOR_PORT_ROLE, Attribute.OUR_OUI << 8 | 1);
 
-    private static final int IFCP_PORT = 3420;
+    /** The port types from here on are those of switches and gateways (RFC 4171 section 6.6.3). */
+    private static final int FIRST_SWITCH_TYPE = 0x80;
+
     static final int SECURITY_VALID = 0x01;
     static final int SECURITY_IPSEC = 0x02;
 
@@ -41,24 +42,6 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
     public static PortRecord ofBroadcastServer(Wwn gateway, boolean global) {
         PortRecord server = of(gateway, FcAddress.BROADCAST).with(Attribute.of(Tag.PORT_TYPE, TYPE_GATEWAY));
         return global ? server.with(GLOBAL_BROADCAST_SERVER) : server;
-    }
-
-    /**
-     * The ports in a query's answer. If a port has several portals, the first counts. A port without a portal is
-     * unreachable.
-     */
-    static List<PortRecord> allIn(List<Attribute> answer) {
-        List<Map<Tag, Attribute>> ports = new ArrayList<>();
-        for (Attribute attribute : answer) {
-            if (attribute.is(Tag.PORT_NAME)) ports.add(new EnumMap<>(Tag.class));
-            if (ports.isEmpty() || attribute.isEmpty()) continue;
-            attribute.tag().ifPresent(tag -> ports.getLast().putIfAbsent(tag, attribute));
-        }
-        return ports.stream()
-                .filter(port -> port.keySet().containsAll(List.of(Tag.PORT_NAME, Tag.PORT_ID, Tag.PORTAL_ADDRESS)))
-                .map(PortRecord::new)
-                .filter(port -> (port.number(Tag.PORTAL_PORT) & Tag.UDP_PORT) == 0)
-                .toList();
     }
 
     public PortRecord with(Attribute attribute) {
@@ -98,10 +81,40 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return number(Tag.PORT_ID) & FcAddress.MASK;
     }
 
-    /** The portal of the port's gateway. Only a record that came from iSNS has a portal. */
+    /** The first TCP portal of the port's gateway. Only a record that came from iSNS has a portal. */
     public InetSocketAddress portal() {
-        int port = number(Tag.PORTAL_PORT) & 0xFFFF;
-        return new InetSocketAddress(get(Tag.PORTAL_ADDRESS).orElseThrow().address(), port == 0 ? IFCP_PORT : port);
+        return firstPortal().address();
+    }
+
+    /** The TCP portals of the port's gateway, in the server's order. */
+    public List<Portal> portals() {
+        return get(Tag.ALL_PORTALS).map(Portal::unpack).orElseGet(() -> List.of(firstPortal()));
+    }
+
+    public boolean hasPortal(InetSocketAddress address) {
+        return portals().stream().anyMatch(portal -> portal.address().equals(address));
+    }
+
+    /** Whether a session with the earlier record's port also serves this one. Its gateway may have gained or lost portals. */
+    public boolean isAtSamePlaceAs(PortRecord earlier) {
+        return portId() == earlier.portId()
+                && gateway().equals(earlier.gateway())
+                && gatewayFeatures() == earlier.gatewayFeatures()
+                && earlier.portals().stream().map(Portal::address).anyMatch(this::hasPortal);
+    }
+
+    public boolean differsOnlyInPortalsFrom(PortRecord other) {
+        return !equals(other) && withoutPortals().equals(other.withoutPortals());
+    }
+
+    private Map<Tag, Attribute> withoutPortals() {
+        Map<Tag, Attribute> rest = new HashMap<>(attributes);
+        rest.keySet().removeIf(tag -> tag.kind() == ObjectKind.PORTAL || tag == Tag.ALL_PORTALS);
+        return rest;
+    }
+
+    Portal firstPortal() {
+        return Portal.of(get(Tag.PORTAL_ADDRESS).orElseThrow(), number(Tag.PORTAL_PORT), number(Tag.PORTAL_SECURITY));
     }
 
     /** The name of the port's gateway, if that gateway runs this program. */
@@ -127,14 +140,15 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
                 .orElse(0);
     }
 
-    /** Whether the portal wants IPsec. Empty if the portal does not say. */
+    /** Whether the first portal wants IPsec. Empty if the portal does not say. */
     public Optional<Boolean> wantsIpsec() {
-        int policy = number(Tag.PORTAL_SECURITY);
-        return Optional.of((policy & SECURITY_IPSEC) != 0).filter(_ -> (policy & SECURITY_VALID) != 0);
+        return get(Tag.PORTAL_ADDRESS).flatMap(_ -> firstPortal().wantsIpsec());
     }
 
+    /** Whether it is an Nx_Port. A gateway of another make may also register its switch ports and its own iFCP port. */
     public boolean isDevice() {
-        return !FcAddress.isWellKnown(portId());
+        return !FcAddress.isWellKnown(portId())
+                && Integer.compareUnsigned(number(Tag.PORT_TYPE), FIRST_SWITCH_TYPE) < 0;
     }
 
     public boolean isGlobalBroadcastServer() {

@@ -2,6 +2,7 @@ package ifcp.isns;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import ifcp.core.FcAddress;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
@@ -238,8 +239,10 @@ public final class Registration {
     }
 
     private List<PortRecord> others(Response response) {
-        return PortRecord.allIn(response.operating()).stream()
+        return PortAnswer.allIn(response.operating()).stream()
                 .filter(port -> !port.portName().equals(record.portName()))
+                // A gateway's own port, while it is no broadcast server, is of no use to any port.
+                .filter(port -> port.portId() != FcAddress.FABRIC_CONTROLLER)
                 .toList();
     }
 

@@ -113,15 +113,13 @@ class IsnsClientTest {
     @Test
     void triesTheNextServerAndReplacesWhatAnEarlierRunLeft() {
         assertThat(server.take())
-                .isEqualTo(pdu(
-                        "0001",
-                        "9c00",
-                        1,
-                        SELF + ENTITY + DELIMITER + ENTITY + """
+                .isEqualTo(pdu("0001", "9c00", 1, SELF + ENTITY + DELIMITER + ENTITY + """
                         00000002 00000004 00000003  00000006 00000004 0000005a
                         00000010 00000010 00*10 ffff7f000001  00000011 00000004 00000d5c
                         00000012 00000004 67770000  00000017 00000004 00009c40  0000001b 00000004 00000001
-                        """ + SELF + "00000042 00000004 0000ff12"));
+                        """ + SELF + """
+                        00000041 00000004 00fffffd  00000042 00000004 0000ff12  0000004c 00000004 00000000
+                        00000060 00000008 1000525400fe0001"""));
         assertThat(client.problem()).contains("iSNS server 127.0.0.9:3205: Connection refused");
         answer("8001", 1, "");
         assertThat(client.problem()).isEmpty();
@@ -136,7 +134,7 @@ class IsnsClientTest {
                         "8c00",
                         3,
                         SELF + ENTITY + DELIMITER + ENTITY + PORT
-                                + "00000041 00000004 00010100 00000042 00000004 00000001"));
+                                + "00000041 00000004 00010100 00000042 00000004 00000001 0000004c 00000004 00000000"));
         answer("8001", 3, "");
         assertThat(server.take())
                 .startsWith(pdu("0005", "8c00", 4, PORT + PORT + DELIMITER + "0000004b 00000004 0000001c") + "00010002")
@@ -197,7 +195,7 @@ class IsnsClientTest {
 
         answer("8002", 1, ENTITY + DELIMITER + ENTITY);
 
-        assertThat(server.take().substring(0, 16)).isEqualTo("0001000100d48c00");
+        assertThat(server.take().substring(0, 16)).isEqualTo("0001000100fc8c00");
     }
 
     @Test

@@ -4,7 +4,6 @@ import ifcp.core.io.ConnectionGate;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Refusal;
 import ifcp.core.io.Refusals;
-import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
@@ -16,7 +15,7 @@ final class ConnectionPool {
     private static final ConnectionGate.Limits LIMITS = new ConnectionGate.Limits("unbound connections", 4096, 2048);
     private static final int MAX_SPARE_PER_PORTAL = 8;
 
-    private record Key(Loop loop, InetSocketAddress portal) {}
+    private record Key(Loop loop, PortalPath path) {}
 
     private final ConnectionGate room = new ConnectionGate(LIMITS);
     private final Refusals refusals;
@@ -57,12 +56,12 @@ final class ConnectionPool {
         room.leave(connection.remoteAddress().getAddress());
     }
 
-    Optional<IfcpConnection> take(Loop loop, InetSocketAddress portal) {
-        return Optional.ofNullable(spare.get(new Key(loop, portal)))
+    Optional<IfcpConnection> take(Loop loop, PortalPath path) {
+        return Optional.ofNullable(spare.get(new Key(loop, path)))
                 .map(others -> others.element().release());
     }
 
     private static Optional<Key> keyOf(IfcpConnection connection) {
-        return connection.dialed().map(portal -> new Key(connection.loop(), portal));
+        return connection.dialed().map(path -> new Key(connection.loop(), path));
     }
 }

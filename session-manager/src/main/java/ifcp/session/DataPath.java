@@ -58,7 +58,7 @@ final class DataPath implements LinkServiceRelay.Session {
     DataPath(
             SessionManager manager, PortPair pair, SessionRecord record, IfcpConnection connection, Listener listener) {
         AddressMode mode = manager.settings().mode();
-        RemoteDescriptor remote = pair.remote();
+        RemoteDescriptor remote = record.ends().remote();
         this.pair = pair;
         this.record = record;
         this.connection = connection;
@@ -70,7 +70,7 @@ final class DataPath implements LinkServiceRelay.Session {
         discards = record.discards();
         transparent = mode == AddressMode.TRANSPARENT;
         addresses = new HeaderTranslation(mode, local.portId(), remote);
-        linkServices = new LinkServiceRelay(local, remote.alias(), mode, this, discards);
+        linkServices = new LinkServiceRelay(local, remote, mode, this, discards);
         long now = nanoClock.getAsLong();
         throttle = new Throttle(
                 local, connection.queue(), manager.wan().join(remote.gateway(), remote.portal(), transit, now));

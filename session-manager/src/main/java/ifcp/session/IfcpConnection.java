@@ -47,7 +47,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     }
 
     private final Wire wire;
-    private final @Nullable InetSocketAddress dialed;
+    private final @Nullable PortalPath dialed;
     private final InetSocketAddress remoteAddress;
     private final Discards unboundDiscards;
     private final EncapsulationDecoder decoder = new EncapsulationDecoder();
@@ -64,8 +64,8 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     private boolean faultReported;
     private boolean closed;
 
-    /** @param dialed the portal that we connected to; null if the peer connected to us */
-    IfcpConnection(Wire wire, @Nullable InetSocketAddress dialed, SessionManager manager) {
+    /** @param dialed the path by which we connected; null if the peer connected to us */
+    IfcpConnection(Wire wire, @Nullable PortalPath dialed, SessionManager manager) {
         this.wire = wire;
         this.dialed = dialed;
         remoteAddress = wire.remoteAddress();
@@ -118,7 +118,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
         return wire.loop();
     }
 
-    Optional<InetSocketAddress> dialed() {
+    Optional<PortalPath> dialed() {
         return Optional.ofNullable(dialed);
     }
 

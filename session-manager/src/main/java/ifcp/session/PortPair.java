@@ -15,6 +15,8 @@ import ifcp.fabric.LocalPort;
 import ifcp.fabric.LoginRecovery;
 import ifcp.fabric.Nexus;
 import ifcp.fabric.Route;
+import ifcp.isns.Portal;
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -30,6 +32,7 @@ final class PortPair implements Route.Remote {
     private final SessionManager manager;
     private final LocalPort local;
     private final RemoteDescriptor remote;
+    private List<Portal> portals;
     private @Nullable SessionOpening opening;
     private @Nullable Session session;
     private @Nullable Consumer<Echo.Outcome> waitingEcho;
@@ -43,6 +46,7 @@ final class PortPair implements Route.Remote {
         this.manager = manager;
         this.local = local;
         this.remote = remote;
+        portals = List.of(new Portal(remote.portal(), 0));
         nexus = local.nexusWith(remote.alias(), remote.portName());
         recovery = new LoginRecovery(local, remote, this::openSession);
     }
@@ -53,6 +57,26 @@ final class PortPair implements Route.Remote {
 
     RemoteDescriptor remote() {
         return remote;
+    }
+
+    /** The remote port as a session through this portal reaches it. */
+    RemoteDescriptor remoteAt(InetSocketAddress portal) {
+        return new RemoteDescriptor(
+                remote.portName(), remote.gateway(), remote.features(), portal, remote.portId(), remote.alias());
+    }
+
+    List<Portal> portals() {
+        return portals;
+    }
+
+    boolean hasPortal(InetSocketAddress address) {
+        return portals.stream().anyMatch(portal -> portal.address().equals(address));
+    }
+
+    /** An open session stays on its connection, also if that portal is no longer registered. */
+    @Override
+    public void onPortals(List<Portal> all) {
+        portals = all;
     }
 
     Nexus nexus() {
@@ -86,7 +110,8 @@ final class PortPair implements Route.Remote {
             // Devices log out after a failed login too, and would wait long for an answer that cannot come.
             manager.discards().count(DiscardReason.NO_SESSION);
             local.answer(frame, Els.accept(frame));
-        } else if (!frame.isElsRequest(Els.PLOGI)) {
+        } else if (!frame.isElsRequest(Els.PLOGI) && local.portId() != FcAddress.BROADCAST) {
+            // Broadcast servers do not log in, and may open their session for any frame (RFC 4172 section 9.4.2).
             local.refuse(frame, DiscardReason.NO_SESSION, manager.discards());
         } else {
             opening = new SessionOpening(manager, this);
@@ -116,14 +141,18 @@ final class PortPair implements Route.Remote {
 
     /** Decides on a CBIND from the peer. On success it has answered, and the connection is the new session's. */
     BindStatus onBind(IfcpConnection connection, ControlMessage.Bind request) {
-        if (!manager.believes(connection, remote)) return BindStatus.NO_SUCH_DEVICE;
+        InetSocketAddress portal =
+                manager.portalOfSender(connection, remote, portals).orElse(null);
+        if (portal == null) return BindStatus.NO_SUCH_DEVICE;
         boolean oursWins = local.portName().compareTo(remote.portName()) > 0;
         // The loser's CBIND may arrive even after it has accepted ours, since the two travel apart.
         boolean crossed = opening != null ? opening.isPending() : session != null && session.wasJustOpenedHere();
         if (crossed && oursWins) return BindStatus.ALREADY_EXISTS;
         if (session != null)
             session.abort(EndReason.PEER.because("the peer opened the session anew, as after a restart"));
-        return open(connection, request, manager.nextHandle(), true) ? BindStatus.SUCCESS : BindStatus.NO_RESOURCES;
+        return open(connection, portal, request, manager.nextHandle(), true)
+                ? BindStatus.SUCCESS
+                : BindStatus.NO_RESOURCES;
     }
 
     /**
@@ -131,13 +160,19 @@ final class PortPair implements Route.Remote {
      *
      * @param peerTerms the CBIND request or response that the peer sent
      */
-    boolean open(IfcpConnection connection, ControlMessage.Bind peerTerms, int handle, boolean asResponder) {
+    boolean open(
+            IfcpConnection connection,
+            InetSocketAddress portal,
+            ControlMessage.Bind peerTerms,
+            int handle,
+            boolean asResponder) {
         // Our terms are read once, since a reload may change them between the CBIND and its response.
         ControlMessage.Bind ourTerms = asResponder
                 ? manager.terms(
                         peerTerms.userInfo(),
                         peerTerms.names(),
-                        peerTerms.features() & manager.wan().policyFor(remote).features())
+                        peerTerms.features()
+                                & manager.wan().policyFor(remoteAt(portal)).features())
                 : requireNonNull(opening).request();
         Session.Terms terms = new Session.Terms(
                 peerTerms.names(),
@@ -147,21 +182,18 @@ final class PortPair implements Route.Remote {
                 !asResponder,
                 ourTerms.features() & peerTerms.features());
         Session opened = manager.table()
-                .open(
-                        this,
-                        () -> new Session(
-                                manager,
-                                this,
-                                opening == null ? manager.table().begin(this, false) : opening.record(),
-                                connection,
-                                terms))
+                .open(this, () -> {
+                    SessionRecord record = opening == null ? manager.table().begin(this, false) : opening.record();
+                    record.onPortal(remoteAt(portal));
+                    return new Session(manager, this, record, connection, terms);
+                })
                 .orElse(null);
         if (opened == null) return false;
         List<FcFrame> held = opening == null ? List.of() : opening.finish(connection);
         opening = null;
         session = opened;
 
-        LOG.info("Session {} {} is open", opened.record().id(), this);
+        LOG.info("Session {} {} is open", opened.record().id(), describe(opened.record()));
         connection.handTo(opened);
         if (asResponder) connection.send(new ControlMessage.BindReply(ourTerms, BindStatus.SUCCESS, handle), 0);
         opened.start();
@@ -177,7 +209,7 @@ final class PortPair implements Route.Remote {
 
     void onOpeningFailed(SessionRecord record, Ending ending) {
         if (!ending.cause().equals(lastFailure))
-            LOG.warn("Session {} {} could not be opened: {}", record.id(), this, ending.cause());
+            LOG.warn("Session {} {} could not be opened: {}", record.id(), describe(record), ending.cause());
         lastFailure = ending.cause();
         recovery.onPathLost();
         opening = null;
@@ -193,7 +225,7 @@ final class PortPair implements Route.Remote {
     }
 
     void onSessionEnded(SessionRecord record, Ending ending, boolean logOutLocalPort, boolean wasLoggedIn) {
-        LOG.info("Session {} {} ended: {}", record.id(), this, ending.cause());
+        LOG.info("Session {} {} ended: {}", record.id(), describe(record), ending.cause());
         session = null;
         record.onEnding(ending);
         nexus.onPathEnded();
@@ -250,8 +282,8 @@ final class PortPair implements Route.Remote {
         if (opening != null) opening.fail(ending, reason);
     }
 
-    @Override
-    public String toString() {
-        return "of " + local.portName() + " with " + remote.portName() + " at " + Text.of(remote.portal());
+    private String describe(SessionRecord record) {
+        return "of " + local.portName() + " with " + remote.portName() + " at "
+                + Text.of(record.ends().remote().portal());
     }
 }

@@ -1,5 +1,6 @@
 package ifcp.session;
 
+import ifcp.address.RemoteDescriptor;
 import ifcp.core.DiscardReason;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
@@ -80,17 +81,22 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
         shape();
         if (record.has(WanPolicy.COMPRESSION))
             connection.compressWith(
-                    new Compressor(manager.wan().policyFor(pair.remote()).compression(), manager.wan()));
+                    new Compressor(manager.wan().policyFor(remote()).compression(), manager.wan()));
         liveness.start();
     }
 
     void shape() {
-        if (state == State.OPEN) connection.shape(manager.wan(), pair.remote());
+        if (state == State.OPEN) connection.shape(manager.wan(), remote());
     }
 
     @Override
     public SessionRecord record() {
         return record;
+    }
+
+    /** With the portal that this session uses. */
+    RemoteDescriptor remote() {
+        return record.ends().remote();
     }
 
     PortPair pair() {
@@ -259,7 +265,7 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
         if (state == State.CLOSED) return;
         state = State.CLOSED;
         connection.unshape();
-        manager.wan().leave(pair.remote().gateway(), pair.remote().portal());
+        manager.wan().leave(remote().gateway(), remote().portal());
         unbindTimeout.cancel();
         manager.table().retire(record);
     }

@@ -12,16 +12,22 @@ import ifcp.core.io.Refusals;
 import ifcp.fabric.Echo;
 import ifcp.fabric.LocalPort;
 import ifcp.fabric.Route;
+import ifcp.isns.Portal;
 import ifcp.time.TransitLimit;
 import ifcp.wan.Wan;
 import ifcp.wan.WanPolicy;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A gateway's portal, and what its sessions share. Sessions run on their ports' loops, so any of them may call it. */
 public final class SessionManager implements Route.Factory {
@@ -43,6 +49,7 @@ public final class SessionManager implements Route.Factory {
     private final Wan wan;
     private final AtomicInteger handles = new AtomicInteger();
     private volatile SessionSettings settings;
+    private volatile PortalPolicy portals = PortalPolicy.ONE_PORTAL;
     private volatile Admission admission = (_, _, answer) -> answer.accept(Optional.empty());
 
     public SessionManager(
@@ -62,13 +69,56 @@ public final class SessionManager implements Route.Factory {
         table = new SessionTable(discards);
     }
 
-    /** Opens the portal. Connections wait on this loop until a CBIND says which port they are for. */
+    /** Further portals count only if they are given before {@link #listen}. */
+    public void usePortals(PortalPolicy policy) {
+        portals = policy;
+    }
+
+    /** Opens the portals, and returns the first. Connections wait on this loop until a CBIND says which port they are for. */
     public Network.Acceptor listen(Loop loop) throws IOException {
-        return networkFor(wan.settings().features())
-                .listen(
-                        loop,
-                        settings.portal(),
-                        wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, this)));
+        List<Network.Acceptor> open = new ArrayList<>();
+        try {
+            for (InetSocketAddress portal : ownPortals()) {
+                open.add(networkFor(wan.settings().features())
+                        .listen(
+                                loop,
+                                portal,
+                                wire -> UnboundConnection.adopt(this, new IfcpConnection(wire, null, this))));
+            }
+        } catch (IOException failure) {
+            open.forEach(Network.Acceptor::close);
+            throw failure;
+        }
+        return new Network.Acceptor() {
+            @Override
+            public InetSocketAddress address() {
+                return open.getFirst().address();
+            }
+
+            @Override
+            public void close() {
+                open.forEach(Network.Acceptor::close);
+            }
+        };
+    }
+
+    private List<InetSocketAddress> ownPortals() {
+        return Stream.concat(Stream.of(settings.portal()), portals.further().stream())
+                .toList();
+    }
+
+    /** The ways to those of a peer's portals that may be used, best first. */
+    List<PortalPath> pathsTo(List<Portal> peer) {
+        return PortalPath.between(
+                ownPortals().stream().map(InetSocketAddress::getAddress).toList(),
+                peer.stream()
+                        .filter(portal -> objectionTo(portal).isEmpty())
+                        .map(Portal::address)
+                        .toList());
+    }
+
+    Optional<String> objectionTo(Portal portal) {
+        return portals.objectionTo(portal);
     }
 
     /** Starts to admit peers, and to end all sessions whenever time is lost. */
@@ -126,23 +176,37 @@ public final class SessionManager implements Route.Factory {
         Ending cause = EndReason.ADDRESS_MODE.because("the peer is in the other address mode");
         noticed.abort(cause);
         table.forEachOpen(session -> {
-            if (session.pair().remote().portal().equals(noticed.pair().remote().portal())) session.abort(cause);
+            if (session.pair().hasPortal(noticed.remote().portal())) session.abort(cause);
         });
     }
 
-    /** Whether a CBIND on this connection can be from the port's own gateway. */
-    boolean believes(IfcpConnection connection, RemoteDescriptor port) {
+    /** The portal that a CBIND on this connection comes from. Empty if the CBIND cannot be from the port's own gateway. */
+    Optional<InetSocketAddress> portalOfSender(
+            IfcpConnection connection, RemoteDescriptor port, List<Portal> registered) {
         InetAddress source = connection.remoteAddress().getAddress();
-        if (!source.equals(port.portal().getAddress())
-                && settings.natSources().stream().noneMatch(nat -> nat.contains(source))) {
-            refusals.note(
-                    Refusal.WRONG_SOURCE,
-                    connection.remoteAddress(),
-                    "its CBIND is for %s, which is registered at %s. If that is NAT, list it in security.natSources"
-                            .formatted(port.portName(), Text.of(port.portal())));
-            return false;
-        }
-        return objectionToPeer(connection, port).isEmpty();
+        List<Portal> candidates = registered.stream()
+                .filter(portal -> portal.address().getAddress().equals(source))
+                .toList();
+        if (candidates.isEmpty() && settings.natSources().stream().anyMatch(nat -> nat.contains(source)))
+            candidates = registered;
+        Optional<InetSocketAddress> usable = candidates.stream()
+                .filter(portal -> objectionTo(portal).isEmpty())
+                .map(Portal::address)
+                .findFirst();
+        if (usable.isPresent())
+            return usable.filter(_ -> objectionToPeer(connection, port).isEmpty());
+        refusals.note(
+                Refusal.WRONG_SOURCE,
+                connection.remoteAddress(),
+                candidates.isEmpty()
+                        ? "its CBIND is for %s, which is registered at %s. If that is NAT, list it in security.natSources"
+                                .formatted(
+                                        port.portName(),
+                                        registered.stream()
+                                                .map(portal -> Text.of(portal.address()))
+                                                .collect(Collectors.joining(" and ")))
+                        : objectionTo(candidates.getFirst()).orElseThrow());
+        return Optional.empty();
     }
 
     Optional<String> objectionToPeer(IfcpConnection connection, RemoteDescriptor port) {

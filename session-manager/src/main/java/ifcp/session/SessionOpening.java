@@ -7,21 +7,23 @@ import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.Recall;
 import ifcp.core.RejectReason;
+import ifcp.core.Text;
 import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Network;
 import ifcp.fabric.LocalPort;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.SequencedMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Our attempt to open a session. A PLOGI that caused it waits here until the outcome is known (RFC 4172 section 5.2.2.2). */
-final class SessionOpening implements IfcpConnection.Owner {
+final class SessionOpening implements IfcpConnection.Owner, PortalDialer.Owner {
     static final Duration BIND_TIMEOUT = Duration.ofSeconds(5);
-    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
+
     private static final int MAX_HELD = 16;
 
     private enum State {
@@ -36,22 +38,32 @@ final class SessionOpening implements IfcpConnection.Owner {
     private final PortPair pair;
     private final LocalPort local;
     private final SessionRecord record;
-    private final ControlMessage.Bind request;
+    /** The paths on which no CBIND has failed yet. */
+    private final List<PortalPath> paths;
+
+    private ControlMessage.Bind request;
     private final List<FcFrame> held = new ArrayList<>();
     private final Alarm timeout;
     private State state = State.CONNECTING;
     private @Nullable IfcpConnection connection;
+    private @Nullable PortalDialer dialer;
     private boolean reused;
+    /** What the peer answered on another path. */
+    private @Nullable BindStatus refusal;
+
+    /** After a CBIND that had no proper answer, a refusal on another path proves nothing about the last session. */
+    private boolean hasLeftPath;
 
     SessionOpening(SessionManager manager, PortPair pair) {
         this.manager = manager;
         this.pair = pair;
         local = pair.local();
         record = manager.table().begin(pair, true);
+        paths = new ArrayList<>(manager.pathsTo(pair.portals()));
         request = manager.terms(
                 manager.nextHandle(),
                 new ControlMessage.Names(local.portName(), pair.remote().portName()),
-                manager.wan().featuresFor(pair.remote()));
+                0);
         timeout = new Alarm(local.loop());
     }
 
@@ -70,10 +82,18 @@ final class SessionOpening implements IfcpConnection.Owner {
             fail(EndReason.NO_TIME.because("this gateway's time is not synchronized"), RejectReason.UNABLE);
             return;
         }
-        Optional<IfcpConnection> spare =
-                manager.pool().take(local.loop(), pair.remote().portal());
+        if (paths.isEmpty()) {
+            fail(
+                    EndReason.REFUSED.because(
+                            manager.objectionTo(pair.portals().getFirst()).orElseThrow()),
+                    RejectReason.UNABLE);
+            return;
+        }
+        Optional<IfcpConnection> spare = paths.stream()
+                .flatMap(path -> manager.pool().take(local.loop(), path).stream())
+                .findFirst();
         reused = spare.isPresent();
-        spare.ifPresentOrElse(this::bind, this::connect);
+        spare.ifPresentOrElse(this::onConnected, this::connect);
     }
 
     void hold(FcFrame frame) {
@@ -121,45 +141,73 @@ final class SessionOpening implements IfcpConnection.Owner {
     private void stop() {
         state = State.FINISHED;
         timeout.cancel();
+        if (dialer != null) dialer.stop();
     }
 
     private void connect() {
         state = State.CONNECTING;
-        InetSocketAddress portal = pair.remote().portal();
-        manager.networkFor(manager.wan().featuresFor(pair.remote()))
-                .connect(
-                        local.loop(),
-                        manager.settings().portal().getAddress(),
-                        portal,
-                        CONNECT_TIMEOUT,
-                        wire -> {
-                            IfcpConnection opened = new IfcpConnection(wire, portal, manager);
-                            if (state == State.CONNECTING) bind(opened);
-                            else UnboundConnection.adopt(manager, opened);
-                        },
-                        this::onUnreachable);
+        timeout.cancel();
+        dialer = new PortalDialer(manager, local.loop(), path -> manager.networkFor(featuresFor(path)), paths, this);
+        dialer.start();
     }
 
-    private void onUnreachable(String cause) {
-        if (state != State.CONNECTING) return;
-        // No gateway runs there, so none can deliver the frames of the last session.
-        if (Network.isRefusal(cause)) pair.nexus().liftFence();
+    private int featuresFor(PortalPath path) {
+        return manager.wan().featuresFor(pair.remoteAt(path.to()));
+    }
+
+    @Override
+    public void onUnreachable(SequencedMap<PortalPath, String> causes) {
+        if (refusal != null) {
+            fail(refusal.asRefusal(), refusal.rejectReason());
+            return;
+        }
+        // If no gateway runs there, none can deliver the frames of the last session.
+        if (!hasLeftPath && causes.values().stream().allMatch(Network::isRefusal))
+            pair.nexus().liftFence();
+        String cause = causes.size() == 1
+                ? causes.firstEntry().getValue()
+                : causes.entrySet().stream()
+                        .map(failed -> "from %s to %s: %s"
+                                .formatted(
+                                        Text.of(failed.getKey().from()),
+                                        Text.of(failed.getKey().to()),
+                                        failed.getValue()))
+                        .collect(Collectors.joining("; "));
         fail(EndReason.UNREACHABLE.because("cannot connect: " + cause), RejectReason.NO_RESOURCES);
     }
 
-    private void bind(IfcpConnection unbound) {
+    @Override
+    public void onConnected(IfcpConnection unbound) {
+        PortalPath path = unbound.dialed().orElseThrow();
         state = State.OPEN_PENDING;
         connection = unbound;
+        record.onPortal(pair.remoteAt(path.to()));
+        request = manager.terms(request.userInfo(), request.names(), featuresFor(path));
         unbound.handTo(this);
         Optional<String> impostor = manager.objectionToPeer(unbound, pair.remote());
         if (impostor.isPresent()) {
-            fail(
-                    EndReason.REFUSED.because("another gateway answers at the portal: " + impostor.get()),
-                    RejectReason.UNABLE);
+            leavePath(EndReason.REFUSED.because("another gateway answers at the portal: " + impostor.get()));
             return;
         }
         unbound.send(request, 0);
-        timeout.set(BIND_TIMEOUT, () -> fail(EndReason.PROTOCOL.because("no answer to CBIND"), RejectReason.UNABLE));
+        timeout.set(BIND_TIMEOUT, () -> leavePath(EndReason.PROTOCOL.because("no answer to CBIND")));
+    }
+
+    /** The connection's path does not work. Tries the other paths, if there are any. */
+    private void leavePath(Ending ending) {
+        IfcpConnection useless = requireNonNull(connection);
+        paths.remove(useless.dialed().orElseThrow());
+        hasLeftPath = true;
+        if (paths.isEmpty()) {
+            fail(ending, RejectReason.UNABLE);
+            return;
+        }
+        connection = null;
+        reused = false;
+        useless.reset();
+        // The pool closes it, so that its end is not taken for the end of the next connection.
+        UnboundConnection.adopt(manager, useless);
+        connect();
     }
 
     @Override
@@ -180,21 +228,32 @@ final class SessionOpening implements IfcpConnection.Owner {
     }
 
     private void onReply(IfcpConnection bound, ControlMessage.BindReply reply) {
+        PortalPath path = bound.dialed().orElseThrow();
         if (reply.terms().userInfo() != request.userInfo()
                 || !reply.terms().names().equals(request.names())) {
-            fail(EndReason.PROTOCOL.because("the CBIND response is for another request"), RejectReason.UNABLE);
+            leavePath(EndReason.PROTOCOL.because("the CBIND response is for another request"));
             return;
         }
         if (reply.status() == BindStatus.SUCCESS) {
             BindStatus ours = manager.judgeTerms(reply.terms());
-            if (ours == BindStatus.SUCCESS && !pair.open(bound, reply.terms(), reply.handle(), false))
+            if (ours == BindStatus.SUCCESS && !pair.open(bound, path.to(), reply.terms(), reply.handle(), false))
                 ours = BindStatus.NO_RESOURCES;
             if (ours != BindStatus.SUCCESS) fail(ours.asOwnVerdict(), ours.rejectReason());
             return;
         }
         connection = null;
         UnboundConnection.adopt(manager, bound);
-        if (reply.status() == BindStatus.NO_SUCH_DEVICE) pair.nexus().liftFence();
+        if (reply.status() == BindStatus.NO_SUCH_DEVICE) {
+            // A peer that knows only one of our portals answers so to a CBIND from any other.
+            paths.removeIf(other -> other.from().equals(path.from()));
+            if (!paths.isEmpty()) {
+                refusal = reply.status();
+                reused = false;
+                connect();
+                return;
+            }
+            if (!hasLeftPath) pair.nexus().liftFence();
+        }
         if (reply.status() == BindStatus.ALREADY_EXISTS) {
             state = State.AWAITING_PEER;
             timeout.set(
@@ -214,20 +273,19 @@ final class SessionOpening implements IfcpConnection.Owner {
 
     @Override
     public void onEncapsulationError(String cause) {
-        fail(EndReason.PROTOCOL.because("the peer's answer is not iFCP: " + cause), RejectReason.UNABLE);
+        leavePath(EndReason.PROTOCOL.because("the peer's answer is not iFCP: " + cause));
     }
 
     @Override
     public void onClosed(String cause) {
         if (state != State.OPEN_PENDING) return;
-        connection = null;
         if (reused) {
             // The peer may close an unbound connection at any time, also just as we take it.
             reused = false;
-            timeout.cancel();
+            connection = null;
             connect();
         } else {
-            fail(EndReason.CONNECTION_LOST.because("the connection was lost: " + cause), RejectReason.UNABLE);
+            leavePath(EndReason.CONNECTION_LOST.because("the connection was lost: " + cause));
         }
     }
 }

@@ -41,7 +41,7 @@ public final class SessionRecord {
             int sendInterval, int receiveInterval, long sent, long received, Optional<Duration> sinceLast) {}
 
     private final long id;
-    private final Ends ends;
+    private volatile Ends ends;
     private final boolean openedHere;
     private final Loop loop;
     private final Traffic traffic;
@@ -183,5 +183,10 @@ public final class SessionRecord {
 
     void onEnded() {
         state = State.ENDED;
+    }
+
+    /** The session uses, or tries, this descriptor's portal. */
+    void onPortal(RemoteDescriptor remote) {
+        ends = new Ends(ends.localName(), ends.localId(), remote);
     }
 }

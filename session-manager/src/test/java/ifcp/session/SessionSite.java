@@ -27,10 +27,15 @@ final class SessionSite extends Site {
     }
 
     SessionSite(VirtualFabric fabric, int number, Duration livenessInterval, WanPolicy policy) {
+        this(fabric, number, livenessInterval, policy, PortalPolicy.ONE_PORTAL);
+    }
+
+    SessionSite(VirtualFabric fabric, int number, Duration livenessInterval, WanPolicy policy, PortalPolicy portals) {
         super(fabric, number, SavedAddresses.none());
         wan = new Wan(new WanSettings(policy, List.of()));
         TransitLimit transit = new TransitLimit(this::clock, Duration.ofSeconds(5), WhenUnsynchronized.REFUSE);
         manager = new SessionManager(settings(livenessInterval), fabric.network, transit, wan, discards, refusals);
+        manager.usePortals(portals);
         sessions = manager.table();
         try {
             manager.listen(controlLoop);

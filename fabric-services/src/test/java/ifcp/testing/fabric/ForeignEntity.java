@@ -33,16 +33,27 @@ public class ForeignEntity {
     }
 
     public void removePort(String name) {
-        tellIsns("0004", self + "00*8 00000040 00000008" + Frames.name(name));
+        deregister("00000040 00000008" + Frames.name(name));
     }
 
     public final void register(String attributes) {
         tellIsns("0001", self + entity + "00*8" + entity + attributes);
     }
 
-    private void tellIsns(String function, String payload) {
+    public void deregister(String key) {
+        tellIsns("0004", self + "00*8 " + key);
+    }
+
+    /** Takes the key, the delimiter and the wanted tags, and returns the whole response. */
+    public String query(String attributes) {
+        return tellIsns("0002", self + attributes);
+    }
+
+    private String tellIsns(String function, String payload) {
         isns.send("0001 %s %04x 8c00 0001 0000 %s".formatted(function, bytes(payload).length, payload));
         fabric.time.settle();
-        assertThat(isns.take().substring(24, 32)).as("iSNS status").isEqualTo("00000000");
+        String response = isns.take();
+        assertThat(response.substring(24, 32)).as("iSNS status").isEqualTo("00000000");
+        return response;
     }
 }

@@ -175,6 +175,30 @@ class BroadcastTest {
     }
 
     @Test
+    void aLocalServerReopensTheSessionForABroadcastAndLosesNone() throws IOException {
+        GatewaySite site = new GatewaySite(fabric, 1, "broadcast: local");
+        ScriptedDevice device = site.device("05");
+        ScriptedPeer global = new ScriptedPeer(fabric, "127.0.0.2");
+        global.addPort("bb", ALL);
+        Connection first = global.connect(site);
+        assertThat(PeerFixture.bind(first, "00000001", Frames.name("bb") + "1000525400fe0001"))
+                .isZero();
+        first.raw.wire().close();
+        fabric.time.advanceSeconds(30);
+        assertThat(global.accepted).isEmpty();
+
+        device.send(farp(device.id, device.id, "05", "000000", "09"));
+        device.send(farp(device.id, device.id, "05", "000000", "0a"));
+        Connection second = global.accepted.remove();
+        PeerFixture.answerBind(second, "00000001", 0);
+
+        assertThat(second.take())
+                .containsExactly(
+                        "00 01 " + farp(ALL, "000003", "05", "000000", "09"),
+                        "00 01 " + farp(ALL, "000003", "05", "000000", "0a"));
+    }
+
+    @Test
     void aLocalServerWaitsForTheGlobalOneAndFollowsTheLatestToBind() throws IOException {
         GatewaySite site = new GatewaySite(fabric, 1, "broadcast: local");
         ScriptedDevice device = site.device("05");

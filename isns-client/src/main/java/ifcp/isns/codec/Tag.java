@@ -100,7 +100,10 @@ public enum Tag {
     MEMBER_PORTAL_ADDRESS(2071, ZONE, 16),
     MEMBER_PORTAL_PORT(2072, ZONE, 4),
     ZONE_FEATURES(2078, ZONE, 4),
-    NEXT_ZONE_ID(2079, NONE, 4);
+    NEXT_ZONE_ID(2079, NONE, 4),
+
+    /** Not sent. A record of a port keeps its gateway's portals under this tag, since the portal tags can hold only one. */
+    ALL_PORTALS(-1, NONE, Tag.OPAQUE);
 
     /** The bit of a port attribute that means UDP. */
     public static final int UDP_PORT = 0x10000;

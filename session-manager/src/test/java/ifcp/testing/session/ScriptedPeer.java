@@ -31,6 +31,10 @@ public final class ScriptedPeer extends ForeignEntity {
         fabric.network.listen(fabric.time.newLoop(), portal, wire -> accepted.add(new Connection(new RawPeer(wire))));
     }
 
+    public Connection over(RawPeer raw) {
+        return new Connection(raw);
+    }
+
     public Connection connect(Site site) {
         return new Connection(RawPeer.connect(fabric.time, fabric.network, portal.getHostString(), site.portal));
     }
