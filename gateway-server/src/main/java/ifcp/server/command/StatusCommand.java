@@ -43,8 +43,8 @@ public final class StatusCommand implements Callable<Integer> {
         String domain = status.at("/isns/domain").isNumber() ? ", domain " + field.apply("isns/domain") : "";
         line(
                 "Portal",
-                field.apply("portal") + ", " + field.apply("addressMode") + " mode" + domain + ", security "
-                        + field.apply("security"));
+                (status.has("portals") ? Table.text(status.path("portals")) : field.apply("portal")) + ", "
+                        + field.apply("addressMode") + " mode" + domain + ", security " + field.apply("security"));
         line(
                 "iSNS",
                 status.at("/isns/registered").asBoolean()

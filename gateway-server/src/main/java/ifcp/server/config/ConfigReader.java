@@ -49,13 +49,8 @@ public final class ConfigReader {
                 root.optional("dataDir", text -> Values.path(text, directory)).orElse(Path.of("/var/lib/ifcp"));
         AddressMode mode = root.optional("addressMode", text -> Values.choice(text, AddressMode.class))
                 .orElse(AddressMode.TRANSLATION);
-        Optional<InetSocketAddress> portal = root.required("portal", Values::portal);
-        Optional<InetSocketAddress> advertise = root.optional("advertise", ConfigReader::advertised);
-        if (!root.has("advertise")
-                && portal.filter(at -> at.getAddress().isAnyLocalAddress()).isPresent()) {
-            root.problem(
-                    "portal", "peers cannot connect to a wildcard address. Name an address here, or set advertise");
-        }
+        Optional<Portals> portals = Portals.read(root);
+        Optional<InetSocketAddress> portal = portals.map(all -> all.listen().getFirst());
         ConfigSection api = root.section("admin");
         InetSocketAddress admin = api.optional("listen", text -> Values.resolvedAddress(text, Values.ADMIN_PORT))
                 .orElse(Values.address("127.0.0.1", Values.ADMIN_PORT));
@@ -68,6 +63,8 @@ public final class ConfigReader {
         PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
         FcipSettings fcip = new FcipReader(root, wwn.orElse(new Wwn(0)), mode, ports.all()).settings();
         Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
+        portals.ifPresent(all ->
+                all.further().forEach(address -> listeners.put("the portal " + Text.of(address), address)));
         fcip.listen().ifPresent(address -> listeners.put("fcip.listen", address));
         List<InetSocketAddress> servers = Stream.concat(
                         isns.servers().stream(), fcip.links().stream().flatMap(link -> link.connect().stream()))
@@ -87,8 +84,7 @@ public final class ConfigReader {
                 wwn.get(),
                 dataDir,
                 mode,
-                portal.get(),
-                advertise,
+                portals.orElseThrow(),
                 admin,
                 security,
                 isns,
@@ -109,13 +105,6 @@ public final class ConfigReader {
         return text;
     }
 
-    private static InetSocketAddress advertised(String text) {
-        InetSocketAddress address = Values.portal(text);
-        if (address.getAddress().isAnyLocalAddress())
-            throw new IllegalArgumentException("peers cannot connect to a wildcard address");
-        return address;
-    }
-
     private static GatewayConfig.Sessions sessions(ConfigSection section) {
         GatewayConfig.Sessions usual = GatewayConfig.Sessions.DEFAULT;
         return new GatewayConfig.Sessions(
@@ -124,7 +113,8 @@ public final class ConfigReader {
                 section.optional(
                                 "drainTime",
                                 text -> Values.duration(text, Duration.ZERO, GatewayConfig.Sessions.LONGEST_DRAIN_TIME))
-                        .orElse(usual.drainTime()));
+                        .orElse(usual.drainTime()),
+                section.optional("honourSecurityBitmap", Values::flag).orElse(usual.honourSecurityBitmap()));
     }
 
     private static Duration livenessInterval(String text) {

@@ -28,9 +28,8 @@ public final class ConfigWriter {
                 .put("name", config.name())
                 .put("wwn", config.wwn().toString())
                 .put("dataDir", config.dataDir().toString())
-                .put("addressMode", Values.format(config.addressMode()))
-                .put("portal", Text.of(config.portal()))
-                .put("advertise", Text.of(config.advertise().orElse(config.portal())));
+                .put("addressMode", Values.format(config.addressMode()));
+        config.portals().write(root);
         root.putObject("admin")
                 .put("listen", Text.of(config.admin()))
                 .put("tls", config.security().adminTls());
@@ -47,7 +46,8 @@ public final class ConfigWriter {
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
         root.putObject("sessions")
                 .put("livenessInterval", Values.format(config.sessions().livenessInterval()))
-                .put("drainTime", Values.format(config.sessions().drainTime()));
+                .put("drainTime", Values.format(config.sessions().drainTime()))
+                .put("honourSecurityBitmap", config.sessions().honourSecurityBitmap());
         root.put("broadcast", Values.format(config.broadcast()));
         root.putObject("log")
                 .put("level", Values.format(config.log().level()))

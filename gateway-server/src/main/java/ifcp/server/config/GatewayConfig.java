@@ -20,18 +20,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/**
- * A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each.
- *
- * @param advertise empty if peers are told the portal itself
- */
+/** A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each. */
 public record GatewayConfig(
         String name,
         Wwn wwn,
         Path dataDir,
         AddressMode addressMode,
-        InetSocketAddress portal,
-        Optional<InetSocketAddress> advertise,
+        Portals portals,
         InetSocketAddress admin,
         SecuritySettings security,
         Isns isns,
@@ -44,6 +39,11 @@ public record GatewayConfig(
         List<Port> ports,
         Set<Port> disabledPorts) {
     public static final int MAX_PORTS = 255;
+
+    /** The first portal. */
+    public InetSocketAddress portal() {
+        return portals.listen().getFirst();
+    }
 
     /** The list of servers is empty if the gateway uses only the server that it hosts. */
     public record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {
@@ -64,8 +64,9 @@ public record GatewayConfig(
         }
     }
 
-    public record Sessions(Duration livenessInterval, Duration drainTime) {
-        public static final Sessions DEFAULT = new Sessions(Duration.ofSeconds(10), FabricTimes.DEFAULT_DRAIN_TIME);
+    public record Sessions(Duration livenessInterval, Duration drainTime, boolean honourSecurityBitmap) {
+        public static final Sessions DEFAULT =
+                new Sessions(Duration.ofSeconds(10), FabricTimes.DEFAULT_DRAIN_TIME, false);
         static final Duration LONGEST_DRAIN_TIME = Duration.ofSeconds(60);
     }
 

@@ -5,6 +5,7 @@ import static ifcp.server.diagnosis.Finding.Link.PORTAL_REACHABLE;
 import static ifcp.server.diagnosis.Finding.Link.REGISTERED;
 import static ifcp.server.diagnosis.Finding.Link.SESSION_OPEN;
 import static ifcp.server.diagnosis.Finding.Link.ZONED;
+import static java.util.Objects.requireNonNull;
 
 import ifcp.address.AddressMode;
 import ifcp.core.FcAddress;
@@ -14,6 +15,7 @@ import ifcp.core.io.NettyNetwork;
 import ifcp.fabric.FabricInspector.LoginReport;
 import ifcp.fabric.FabricInspector.Sight;
 import ifcp.isns.PortRecord;
+import ifcp.isns.Portal;
 import ifcp.isns.codec.Tag;
 import ifcp.security.IpsecPolicy;
 import ifcp.server.gateway.Gateway;
@@ -146,17 +148,29 @@ public final class Diagnosis {
                 return List.copyOf(findings);
             });
         }
-        String portal = Text.of(remote.portal());
-        return gateway.probe(remote).thenCompose(failure -> {
+        return gateway.probe(remote).thenCompose(failures -> {
             SessionDiagnosis session = new SessionDiagnosis(gateway, local, remote);
-            if (failure.isPresent() && !session.wasOpenedByThePeerAndStands()) {
+            String failed = failures.entrySet().stream()
+                    .map(failure -> Text.of(failure.getKey()) + ": " + failure.getValue())
+                    .collect(Collectors.joining(", nor to "));
+            List<String> working = remote.portals().stream()
+                    .map(Portal::address)
+                    .filter(portal -> !failures.containsKey(portal))
+                    .map(Text::of)
+                    .toList();
+            if (!working.isEmpty()) {
+                findings.add(PORTAL_REACHABLE.holds(
+                        String.join(" and ", working) + (working.size() == 1 ? " takes" : " take") + " connections"
+                                + (failures.isEmpty() ? "" : ", but there is no TCP connection to " + failed)));
+            } else if (session.wasOpenedByThePeerAndStands()) {
+                findings.add(PORTAL_REACHABLE.unknown(
+                        "the far gateway has connected to this one, but from here there is no TCP connection to "
+                                + failed));
+            } else {
                 return end(PORTAL_REACHABLE.broken(
-                        "no TCP connection to " + portal + ": " + failure.get(), reachRemedy(remote, failure.get())));
+                        "no TCP connection to " + failed,
+                        reachRemedy(remote, requireNonNull(failures.get(remote.portal())))));
             }
-            findings.add(failure.map(cause -> PORTAL_REACHABLE.unknown(
-                            "the far gateway has connected to this one, but %s cannot be reached from here: %s"
-                                    .formatted(portal, cause)))
-                    .orElse(PORTAL_REACHABLE.holds(portal + " takes connections")));
             Finding clocks = session.clocks();
             if (clocks.verdict() == Finding.Verdict.BROKEN) return end(clocks);
             findings.add(clocks);

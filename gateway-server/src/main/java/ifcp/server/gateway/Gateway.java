@@ -18,16 +18,19 @@ import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
 import ifcp.isns.PortRecord;
 import ifcp.server.config.GatewayConfig;
+import ifcp.session.PortalPolicy;
 import ifcp.session.SessionManager;
 import ifcp.session.SessionSettings;
 import ifcp.session.SessionTable;
 import ifcp.time.TransitLimit;
 import ifcp.wan.Wan;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
@@ -67,6 +70,7 @@ public final class Gateway {
         wan = new Wan(config.wan());
         sessions = new SessionManager(
                 sessionSettings(config), world.network(), time.transit(), wan, world.discards(), world.refusals());
+        sessions.usePortals(portalPolicy(config));
         portal = sessions.listen(loop);
         fcip = new FcipEntity(config.fcip(), linkContext(config, world, time.transit(), wan));
         GatewayIdentity identity = identity(config, portal.address());
@@ -96,6 +100,13 @@ public final class Gateway {
                 config.security().natSources());
     }
 
+    private static PortalPolicy portalPolicy(GatewayConfig config) {
+        return new PortalPolicy(
+                config.portals().further(),
+                Optional.of(config.security().ipsec().isPresent())
+                        .filter(_ -> config.sessions().honourSecurityBitmap()));
+    }
+
     private static FcipContext linkContext(GatewayConfig config, Surroundings world, TransitLimit transit, Wan wan) {
         return new FcipContext(
                 config.wwn(),
@@ -113,7 +124,7 @@ public final class Gateway {
         return new GatewayIdentity(
                 config.name(),
                 config.wwn(),
-                config.advertise().orElse(portal),
+                config.portals().advertise().stream().findFirst().orElse(portal),
                 Optional.of(config.isns().fabricId()).filter(_ -> config.addressMode() == AddressMode.TRANSPARENT),
                 config.security().ipsec().isPresent(),
                 config.wan().features());
@@ -123,6 +134,7 @@ public final class Gateway {
     public void reconfigure(GatewayConfig changed, List<InetSocketAddress> isnsServers) {
         config = changed;
         wan.reconfigure(changed.wan());
+        sessions.usePortals(portalPolicy(changed));
         sessions.reconfigure(sessionSettings(changed));
         fcip.reshape();
         loop.execute(() -> {
@@ -185,9 +197,12 @@ public final class Gateway {
         return fcip.echo(local, remote).orElseGet(() -> sessions.echo(local, remote));
     }
 
-    /** Completes with why no session could use the remote port's portal, if so. */
-    public CompletableFuture<Optional<String>> probe(PortRecord remote) {
-        return PortalProbe.of(world.network(), loop, config.portal().getAddress(), remote);
+    /** Tries each portal of the remote port's gateway. Completes with why no session could use a portal, for those that fail. */
+    public CompletableFuture<Map<InetSocketAddress, String>> probe(PortRecord remote) {
+        List<InetAddress> from = config.portals().listen().stream()
+                .map(InetSocketAddress::getAddress)
+                .toList();
+        return PortalProbe.ofAll(world.network(), loop, from, portalPolicy(config), remote);
     }
 
     /** What keeps the gateway from serving; empty when it is healthy. */

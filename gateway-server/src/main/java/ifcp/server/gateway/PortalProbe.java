@@ -6,9 +6,15 @@ import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import ifcp.isns.PortRecord;
+import ifcp.isns.Portal;
+import ifcp.session.PortalPolicy;
 import io.netty.buffer.ByteBuf;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -23,10 +29,31 @@ final class PortalProbe implements Wire.Listener {
 
     private PortalProbe() {}
 
-    /** Completes with why no session could use the port's portal. */
-    static CompletableFuture<Optional<String>> of(Network network, Loop loop, InetAddress from, PortRecord port) {
+    /** Completes with the cause for each portal of the port's gateway that no local address can use. */
+    static CompletableFuture<Map<InetSocketAddress, String>> ofAll(
+            Network network, Loop loop, List<InetAddress> from, PortalPolicy policy, PortRecord port) {
+        CompletableFuture<Map<InetSocketAddress, String>> all =
+                CompletableFuture.completedFuture(new LinkedHashMap<>());
+        for (Portal portal : port.portals()) {
+            CompletableFuture<Optional<String>> one = policy.objectionTo(portal)
+                    .map(objection -> CompletableFuture.completedFuture(Optional.of(objection)))
+                    .orElseGet(() -> from.stream()
+                            .map(local -> of(network, loop, local, portal.address(), port))
+                            .reduce((first, other) ->
+                                    first.thenCombine(other, (cause, otherCause) -> otherCause.flatMap(_ -> cause)))
+                            .orElseThrow());
+            all = all.thenCombine(one, (causes, cause) -> {
+                cause.ifPresent(text -> causes.put(portal.address(), text));
+                return causes;
+            });
+        }
+        return all;
+    }
+
+    private static CompletableFuture<Optional<String>> of(
+            Network network, Loop loop, InetAddress from, InetSocketAddress to, PortRecord port) {
         PortalProbe probe = new PortalProbe();
-        network.connect(loop, from, port.portal(), TIMEOUT, wire -> probe.examine(wire, port), probe::onClosed);
+        network.connect(loop, from, to, TIMEOUT, wire -> probe.examine(wire, port), probe::onClosed);
         return probe.failure;
     }
 

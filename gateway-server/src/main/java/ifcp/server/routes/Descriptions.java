@@ -11,6 +11,7 @@ import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.FabricInspector;
 import ifcp.fcip.LinkReport;
 import ifcp.isns.PortRecord;
+import ifcp.isns.Portal;
 import ifcp.isns.codec.Tag;
 import ifcp.server.config.FcipReader;
 import ifcp.server.gateway.FcpRole;
@@ -53,12 +54,17 @@ final class Descriptions {
     static JsonNode descriptor(FabricInspector.DescriptorReport remote, long sessions) {
         return device(remote.record())
                 .put("alias", FcAddress.format(remote.descriptor().alias()))
-                .put("portal", Text.of(remote.descriptor().portal()))
+                .put("portal", Text.of(remote.record().portal()))
                 .put("gateway", remote.record().text(Tag.PORTAL_SYMBOLIC_NAME))
                 .put(
                         "gatewayWwn",
                         remote.descriptor().gateway().map(Wwn::toString).orElse(null))
                 .put("sessions", sessions)
+                .<ObjectNode>set(
+                        "portals",
+                        Json.addresses(remote.record().portals().stream()
+                                .map(Portal::address)
+                                .toList()))
                 .set("seenBy", Json.texts(remote.seenBy()));
     }
 

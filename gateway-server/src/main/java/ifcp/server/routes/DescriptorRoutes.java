@@ -41,8 +41,7 @@ public final class DescriptorRoutes {
                         .filter(
                                 "portal",
                                 Values::portal,
-                                (entry, portal) ->
-                                        entry.remote().descriptor().portal().equals(portal))
+                                (entry, portal) -> entry.remote().record().hasPortal(portal))
                         .filter(
                                 "seenBy",
                                 Wwn::parse,

@@ -24,6 +24,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** The routes that describe a gateway as a whole. */
 public final class StatusRoutes {
@@ -65,6 +66,10 @@ public final class StatusRoutes {
                 .put("security", Values.format(config.security().mode()))
                 .put("uptimeSeconds", Json.seconds(gateway.uptime()))
                 .put("healthy", problems.isEmpty());
+        out.set(
+                "portals",
+                Json.addresses(Stream.concat(Stream.of(gateway.portal()), config.portals().further().stream())
+                        .toList()));
         out.set("reasons", Json.texts(problems));
         out.put("ports", ports.size())
                 .put(

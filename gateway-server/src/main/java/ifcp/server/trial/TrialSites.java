@@ -12,6 +12,7 @@ import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.isns.server.IsnsStore;
 import ifcp.server.config.GatewayConfig;
+import ifcp.server.config.Portals;
 import ifcp.server.config.SecuritySettings;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.process.Logging;
@@ -99,8 +100,10 @@ final class TrialSites {
                 name,
                 directory,
                 site.addressMode(),
-                new InetSocketAddress(site.portal().getAddress(), port),
-                site.advertise().map(advertised -> new InetSocketAddress(advertised.getAddress(), port)),
+                new Portals(
+                        List.of(new InetSocketAddress(site.portal().getAddress(), port)),
+                        List.of(new InetSocketAddress(
+                                site.portals().advertised().getFirst().getAddress(), port))),
                 ANY_PORT,
                 new SecuritySettings(
                         site.security().mode(),
@@ -126,8 +129,7 @@ final class TrialSites {
                 new Wwn(0x1000_5254_00FE_0000L + number),
                 directory,
                 AddressMode.TRANSLATION,
-                ANY_PORT,
-                Optional.empty(),
+                new Portals(List.of(ANY_PORT), List.of()),
                 ANY_PORT,
                 SecuritySettings.none(directory),
                 new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),

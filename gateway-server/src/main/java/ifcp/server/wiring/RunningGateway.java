@@ -86,6 +86,7 @@ public final class RunningGateway {
                         discards,
                         security.refusals()));
         security.onListening("The portal", gateway.portal());
+        config.portals().further().forEach(portal -> security.onListening("The portal", portal));
         gateway.fcip().address().ifPresent(address -> security.onListening("FCIP", address));
         resources.onClose(this::stop);
         ports.attach(gateway, config.disabledPorts());

@@ -446,14 +446,15 @@ components:
     Status:
       type: object
       description: Frames and bytes are those of all sessions and links, and discards those of the whole gateway, since its start
-      required: [name, wwn, version, addressMode, portal, security, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
+      required: [name, wwn, version, addressMode, portal, portals, security, uptimeSeconds, healthy, reasons, ports, portsUp, logins,
         descriptors, sessions, links, linksUp, framesSent, bytesSent, framesReceived, bytesReceived, discards, transit, time, isns]
       properties:
         name: {type: string}
         wwn: {$ref: "#/components/schemas/Wwn"}
         version: {type: string}
         addressMode: {type: string, enum: [translation, transparent]}
-        portal: {type: string}
+        portal: {type: string, description: "The first of the portals"}
+        portals: {type: array, items: {type: string}}
         security: {$ref: "#/components/schemas/SecurityMode"}
         uptimeSeconds: {type: number}
         healthy: {type: boolean}
@@ -589,7 +590,7 @@ components:
         visiblePorts: {type: integer}
     Descriptor:
       type: object
-      required: [wwpn, wwnn, portId, role, symbolicName, alias, portal, gateway, sessions, seenBy]
+      required: [wwpn, wwnn, portId, role, symbolicName, alias, portal, portals, gateway, sessions, seenBy]
       properties:
         wwpn: {$ref: "#/components/schemas/Wwn"}
         wwnn: {type: [string, "null"]}
@@ -597,7 +598,8 @@ components:
         role: {$ref: "#/components/schemas/Role"}
         symbolicName: {type: string}
         alias: {$ref: "#/components/schemas/PortId", description: "Its address here"}
-        portal: {type: string}
+        portal: {type: string, description: "The first of the portals"}
+        portals: {type: array, items: {type: string}}
         gateway: {type: string, description: "The name of its gateway"}
         sessions: {type: integer}
         gatewayWwn: {type: [string, "null"], description: Null for a gateway of another make}

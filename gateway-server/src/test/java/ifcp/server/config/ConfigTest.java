@@ -85,6 +85,7 @@ class ConfigTest {
                 sessions:
                   livenessInterval: "10s"
                   drainTime: "4s"
+                  honourSecurityBitmap: false
                 broadcast: "isolated"
                 log:
                   level: "info"
@@ -342,5 +343,35 @@ class ConfigTest {
                                 true,
                                 Optional.of("unused"),
                                 OptionalLong.of(0x5254_0000_0005L)));
+    }
+
+    @Test
+    void severalPortalsAreReadAndPrintedAsAList() throws Exception {
+        GatewayConfig config = withPortals("portal: [127.0.0.1, \"[::1]:9\"]");
+
+        assertThat(config.portals().advertised()).map(Text::of).containsExactly("127.0.0.1:3420", "[::1]:9");
+        assertThat(ConfigReader.read(Files.writeString(directory.resolve("printed"), ConfigWriter.write(config)))
+                        .portals()
+                        .listen())
+                .isEqualTo(config.portals().listen());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            portal: []                                          | portal: is missing
+            portal: [127.0.0.1, "127.0.0.1:3420"]               | portal: lists an address twice
+            portal: [127.0.0.1, "0.0.0.0:9"]                    | portal: peers cannot connect to a wildcard
+            portal: [127.0.0.1, 127.0.0.2], advertise: 10.0.0.1 | advertise: expected one address for each of the 2 portals
+            portal: [127.0.0.1, 192.0.2.1]                      | the portal 192.0.2.1:3420 would be open to anybody
+            """)
+    void aWrongListOfPortalsIsRefused(String settings, String problem) {
+        assertThatThrownBy(() -> withPortals(settings)).hasMessageContaining(problem);
+    }
+
+    private GatewayConfig withPortals(String settings) throws Exception {
+        return ConfigReader.read(Files.writeString(
+                directory.resolve("portals.yaml"),
+                "{name: a, wwn: 1000525400fe0001, isns: {servers: 127.0.0.1}, ports: [{fcoe: eth1}], " + settings
+                        + "}"));
     }
 }

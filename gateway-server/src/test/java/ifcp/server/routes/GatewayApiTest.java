@@ -73,7 +73,7 @@ class GatewayApiTest extends LiveSites {
         assertThat(api.get(DESCRIPTOR))
                 .isEqualTo(
                         "200 {'wwpn':'%s','wwnn':'10:00:00:00:00:00:00:09','portId':'010100','role':'target','symbolicName':'Software disk %s',"
-                                + "'alias':'020100','portal':'%s','gateway':'site-2','gatewayWwn':'10:00:52:54:00:fe:00:02','sessions':1,'seenBy':['%s']}",
+                                + "'alias':'020100','portal':'%3$s','gateway':'site-2','gatewayWwn':'10:00:52:54:00:fe:00:02','sessions':1,'portals':['%3$s'],'seenBy':['%4$s']}",
                         DISK, MARKUP, Text.of(far.gateway().portal()), HOST);
         assertThat(api.send("DELETE", DESCRIPTOR, "")).startsWith("409");
 
