@@ -39,7 +39,7 @@ final class Broadcast {
         else discards.count(DiscardReason.UNTRACEABLE_BROADCAST);
     }
 
-    /** Returns whether the frame is fit to be passed on. */
+    /** Returns whether the frame may be passed on to other servers. */
     private boolean fromServer(FcFrame frame) {
         if (!carries(frame)) {
             discards.count(DiscardReason.BAD_BROADCAST);
@@ -68,7 +68,9 @@ final class Broadcast {
         }
     }
 
-    /** In translation mode S_ID does not survive the sessions, so a frame must itself say whose it is. */
+    /**
+     * In translation mode the sender's S_ID is lost between sites, so the frame itself must contain the sender's WWPN.
+     */
     private static Optional<Wwn> namedSender(FcFrame frame) {
         if (!frame.startsSequence() || !frame.endsSequence()) return Optional.empty();
         return Farp.requester(frame).or(frame::networkSource);

@@ -21,7 +21,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The sessions of this gateway's broadcast server with those of others: a star around the global server. */
+/**
+ * The sessions between this gateway's broadcast server and other gateways' servers. They form a star around the global
+ * server.
+ */
 final class BroadcastServers implements ViewListener {
     private static final Duration RECONNECT = Duration.ofSeconds(5);
 
@@ -78,7 +81,7 @@ final class BroadcastServers implements ViewListener {
             sendToAll(frame, settings.gateway().wwn());
             return;
         }
-        // A global server of another make has no mark in iSNS, and is known by having opened the session.
+        // Another vendor's global server is not marked in iSNS. We recognize it because it opened the session.
         markedGlobal()
                 .or(() -> Optional.ofNullable(lastAdmitted).map(peers::get))
                 .ifPresentOrElse(
@@ -165,7 +168,7 @@ final class BroadcastServers implements ViewListener {
         peer.route().onPortals(peer.record().portals());
     }
 
-    /** Stands where a device would, at our end of the session with one other server. */
+    /** Takes the place of a device at our end of the session with another broadcast server. */
     private final class Inlet implements BoundedSink, LocalPort.Resolver {
         private final Wwn peer;
 

@@ -46,7 +46,7 @@ final class Directory {
                 return new byte[0];
             });
         } else if (toNameServer && NameQueries.knows(header.code())) {
-            // Until iSNS has spoken, "busy" is the truth and "nobody is there" would not be.
+            // Until iSNS has answered, reply "busy". An empty list would wrongly say that there are no other ports.
             login.view()
                     .whenLoaded(loaded -> respond.accept(
                             loaded

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Times an ELS ECHO that the gateway sends to a port, and keeps the answer from the devices. It belongs to one loop. */
 public final class Echo {
-    /** The one OX_ID that cannot name an exchange of the device on whose behalf we ask. */
+    /** The only OX_ID that cannot collide with an exchange of the device on whose behalf the ECHO is sent. */
     private static final int EXCHANGE = FcHeader.UNASSIGNED_EXCHANGE;
 
     private static final int MARK = 0x69_46_43_50;
@@ -61,7 +61,8 @@ public final class Echo {
         boolean accepted = frame.command() == Els.ACC && payload.remaining() >= LENGTH && payload.getInt(4) == MARK;
         boolean awaited = waiting != null && (accepted ? payload.getInt(8) == count : frame.command() == Els.LS_RJT);
         if (awaited) finish(new Outcome.Answered(Duration.ofNanos(loop.nanoTime() - sentAt), accepted));
-        // A reject has no mark, so it is ours for as long as our exchange could last.
+        // A reject does not repeat our payload. So take any reject on this OX_ID as ours while our exchange could still
+        // be open.
         boolean lateReject = frame.command() == Els.LS_RJT
                 && count > 0
                 && loop.nanoTime() - sentAt < FcTimeouts.EXCHANGE_LIFETIME.toNanos();

@@ -36,7 +36,7 @@ public final class Fabric {
     private final Broadcast broadcast;
     private final AddressBook addresses;
 
-    /** A gateway in transparent mode must first be given one. */
+    /** False while a gateway in transparent mode waits for its domain ID. */
     private boolean hasDomain;
 
     private final Map<Wwn, Login> logins = new LinkedHashMap<>();
@@ -63,14 +63,14 @@ public final class Fabric {
         settings.loop().execute(() -> broadcast.servers().start(isns));
     }
 
-    /** Gives out addresses in this domain from now on. Devices that have one in another must log in again. */
+    /** Assigns addresses in this domain from now on. Devices with an address in another domain must log in again. */
     public void useDomain(int domain) {
         List.copyOf(logins.values()).forEach(login -> login.clear("the gateway's domain ID has changed"));
         addresses.useDomain(domain);
         hasDomain = true;
     }
 
-    /** Ends the sessions of the broadcast server. Those of devices end with their ports. */
+    /** Ends the broadcast server's sessions. The devices' sessions end when their ports stop. */
     public void stop() {
         broadcast.servers().stop();
     }
@@ -103,7 +103,7 @@ public final class Fabric {
         });
     }
 
-    /** The same for the port at an address. */
+    /** Like {@link #admit}, but finds the local port by its N_Port ID. */
     public void admitAt(int localId, Wwn remoteName, Consumer<Optional<LocalPort>> answer) {
         settings.loop()
                 .execute(() -> logins.values().stream()

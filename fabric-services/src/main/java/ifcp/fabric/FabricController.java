@@ -17,7 +17,7 @@ import java.util.Set;
 
 /** Takes one device's SCR, and sends it RSCNs. */
 final class FabricController {
-    /** A port's login and registrations come in a burst, which this makes one notification. */
+    /** A port's login and registrations come in a burst. Changes within this time are sent as one notification. */
     private static final Duration GATHER = Duration.ofMillis(50);
 
     private static final int PAGE = 4;

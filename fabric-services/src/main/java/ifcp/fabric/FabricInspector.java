@@ -31,16 +31,16 @@ public final class FabricInspector {
     public sealed interface Sight {
         record Visible(PortRecord record) implements Sight {}
 
-        /** iSNS shows it, but it has no address here. */
+        /** iSNS lists the other port, but this gateway has no address for it. */
         record Unaddressable(PortRecord record) implements Sight {}
 
-        /** iSNS shows it, but its descriptor was deleted. */
+        /** iSNS lists the other port, but its descriptor was deleted. */
         record Forgotten() implements Sight {}
 
-        /** The two share a zone, or zoning is open. */
+        /** The other port is not registered, although the two share a zone or zoning is open. */
         record Unregistered() implements Sight {}
 
-        /** iSNS does not tell whether a port outside the zones is registered. */
+        /** The two ports share no zone, so iSNS does not say whether the other port is registered. */
         record Unzoned(List<String> viewersZones) implements Sight {}
 
         record NoAnswer() implements Sight {}
@@ -87,7 +87,7 @@ public final class FabricInspector {
                 .thenCompose(Function.identity());
     }
 
-    /** Hides a remote port until iSNS next speaks of it. Completes with how many local ports had seen it. */
+    /** Hides a remote port until iSNS next reports it. Completes with the number of local ports that saw it. */
     public CompletableFuture<Long> forget(Wwn remote) {
         return onLoop(() -> {
             List<Login> viewers = fabric.logins().stream()
@@ -98,7 +98,7 @@ public final class FabricInspector {
         });
     }
 
-    /** Which of a local port and one that it sees leaves the other's PLOGI unanswered, if any. */
+    /** Completes with the port, of these two, that has not answered the other's PLOGI, if there is one. */
     public CompletableFuture<Optional<Wwn>> silentPort(Wwn local, Wwn other) {
         return onLoop(() -> fabric.login(local)
                         .flatMap(login -> login.view().addressOf(other).stream()
@@ -110,7 +110,7 @@ public final class FabricInspector {
                 .thenCompose(Function.identity());
     }
 
-    /** What the viewer knows counts first, and iSNS is asked about the rest. Nothing changes by it. */
+    /** Uses the viewer's present view if that has the answer, and otherwise queries iSNS. It changes nothing. */
     public CompletableFuture<Sight> sight(Wwn viewer, Wwn subject) {
         return onLoop(() -> fabric.login(viewer)
                         .map(login -> sight(login, subject))

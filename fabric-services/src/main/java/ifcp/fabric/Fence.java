@@ -6,7 +6,10 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
 
-/** Stands while frames that a port sent under an ended login may still arrive. Until it is lifted, the port is not told. */
+/**
+ * A fence is raised while frames that a port sent under an ended login may still arrive. Until the fence is lifted, the
+ * port is not told that the login has ended.
+ */
 final class Fence {
     private final Loop loop;
     private final Alarm expiry;
@@ -19,7 +22,7 @@ final class Fence {
         expiry = new Alarm(loop);
     }
 
-    /** Returns what lifts it early, unless it has been raised again by then. */
+    /** Returns a task that lifts the fence early. The task does nothing if the fence has been raised again since. */
     Runnable raise(Duration atMost) {
         long until = loop.nanoTime() + atMost.toNanos();
         if (!stands() || until - standsUntil > 0) {

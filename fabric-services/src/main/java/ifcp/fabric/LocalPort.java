@@ -51,7 +51,10 @@ public final class LocalPort {
     private final Resolver resolver;
     private final Discards discards;
     private final FabricTimes times;
-    /** By the other port's address. One whose route is gone stays for a while, to repeat its LOGO. */
+    /**
+     * Keyed by the other port's address. A nexus stays for a while after its route is gone, so that it can repeat its
+     * LOGO.
+     */
     private final IntObjectMap<Nexus> nexuses = new IntObjectHashMap<>();
 
     private final AtomicInteger serviceRequests = new AtomicInteger();
@@ -94,7 +97,7 @@ public final class LocalPort {
         return link;
     }
 
-    /** The same, past the nexus. */
+    /** Like {@link #link}, but frames sent here bypass the nexus. */
     BoundedSink device() {
         return device;
     }
@@ -139,7 +142,7 @@ public final class LocalPort {
         controlLoop.execute(() -> resolver.findAddress(name, address -> loop.execute(() -> found.accept(address))));
     }
 
-    /** Has the device look at another port again. */
+    /** Sends the device an RSCN for this address, if the device has registered for RSCNs. */
     public void announce(int address) {
         controlLoop.execute(() -> resolver.announce(address));
     }
@@ -148,7 +151,7 @@ public final class LocalPort {
         refuse(frame, reason, discards);
     }
 
-    /** Discards a frame that the device sent, and in class 2 tells it so. */
+    /** Discards a frame that the device sent. A class 2 frame is answered with F_BSY or F_RJT. */
     public void refuse(FcFrame frame, DiscardReason reason, Discards countedIn) {
         countedIn.count(reason);
         if (LinkControl.needsAnswer(frame)) link.send(LinkControl.refuse(frame, reason));
@@ -200,7 +203,7 @@ public final class LocalPort {
         nexus.setRoute(null);
     }
 
-    /** Runs the task when the step has reported for each nexus that it is done. */
+    /** Starts the step on every nexus, and runs the task when all of them have reported that they are done. */
     private void onEachNexus(BiConsumer<Nexus, Runnable> step, Runnable then) {
         List<Nexus> all = List.copyOf(nexuses.values());
         Runnable oneDone = new Countdown(all.size() + 1, then);
@@ -231,7 +234,7 @@ public final class LocalPort {
         }));
     }
 
-    /** Which of the two leaves the other's PLOGI unanswered, if any. */
+    /** The port, of this one and the one at the address, that has not answered the other's PLOGI. */
     Optional<Wwn> silentPortWith(int address) {
         return Optional.ofNullable(nexuses.get(address)).flatMap(Nexus::silentPort);
     }
@@ -241,7 +244,7 @@ public final class LocalPort {
         if (nexus != null && nexus.takes(frame)) return;
         Route route = nexus == null ? null : nexus.route();
         if (frame.routing() == FcHeader.R_CTL_REMOVE_CONNECTION || frame.routing() == FcHeader.R_CTL_PREEMPTED) {
-            // Both belong to class 1.
+            // Both link services belong to class 1, which the gateway does not offer.
             discards.count(DiscardReason.BAD_LINK_SERVICE);
             link.send(Els.rejectBasic(frame));
         } else if (route != null) {

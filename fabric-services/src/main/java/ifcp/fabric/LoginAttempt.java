@@ -37,7 +37,7 @@ final class LoginAttempt {
         if (!ignored && !overdue.isSet()) overdue.set(patience, this::onOverdue);
     }
 
-    /** Is shown each link service reply of the other port. */
+    /** Call it with each link service reply of the other port. */
     boolean isAnsweredBy(FcFrame reply) {
         if (reply.originatorExchange() != exchange) return false;
         abandon();
@@ -53,7 +53,10 @@ final class LoginAttempt {
         return ignored;
     }
 
-    /** The answer can no longer come. A port that has ignored it remains under suspicion. */
+    /**
+     * The answer can no longer arrive. A port that has already left the PLOGI unanswered for too long is still reported
+     * as silent.
+     */
     void abandon() {
         exchange = NONE;
         overdue.cancel();

@@ -10,8 +10,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Brings two ports together again when their path returns. Nothing else would: a port that was logged out may just wait, and
- * one that tries to log in gives up after a few attempts, Linux within ten seconds.
+ * Prompts two ports to log in again when their path returns. They would not do so by themselves: a port that was logged
+ * out may just wait, and a port that retries gives up after a few attempts (Linux within ten seconds).
  */
 public final class LoginRecovery {
     /** Far from the exchanges that devices use, which count up from zero. */
@@ -19,7 +19,7 @@ public final class LoginRecovery {
 
     private static final Logger LOG = LoggerFactory.getLogger(LoginRecovery.class);
 
-    /** Longer than E_D_TOV, so that a device that still tries by itself goes first. */
+    /** Longer than E_D_TOV, so that a device's own retry comes first. */
     private static final Duration RETRY = Duration.ofSeconds(5);
 
     /** The remote port's own PLOGI, if that is what opened the path, comes within this time. */
@@ -32,9 +32,9 @@ public final class LoginRecovery {
     private final Runnable openPath;
     private final Nexus nexus;
     private final Alarm next;
-    /** Whether the path is tried until it is back. */
+    /** Whether to keep trying the path until it is back. */
     private boolean wanted;
-    /** Whether the local port is to be prompted when it is. */
+    /** Whether to prompt the local port when the path is back. */
     private boolean promptOwed;
 
     private boolean open;
@@ -47,7 +47,10 @@ public final class LoginRecovery {
         next = new Alarm(local.loop());
     }
 
-    /** Is shown each frame of the local port. The nexus has taken the answer to our LOGO, so this takes none. */
+    /**
+     * Call it with each frame of the local port. It consumes no frame, because the nexus has already taken the answer
+     * to our LOGO.
+     */
     public boolean takes(FcFrame frame) {
         if (frame.isElsRequest(Els.PLOGI)) onLocalLogin();
         return false;
@@ -105,14 +108,18 @@ public final class LoginRecovery {
             // A LOGO would end the login that the other port is about to get.
             stepAfter(RETRY);
         } else if (nexus.takeUseOfLogin()) {
-            // Its second PLOGI was lost, and its writes under the first login could land after a LOGO.
+            // The port still uses its first login, so its second PLOGI was lost. A LOGO now would let its writes land
+            // after the logout.
             stepAfter(UNANSWERED);
         } else {
             prompt();
         }
     }
 
-    /** A device that has given up starts again on a LOGO, and one that has forgotten the port on an RSCN. */
+    /**
+     * Sends both a LOGO and an RSCN. A device that has given up retries after a LOGO, and a device that has forgotten
+     * the port retries after an RSCN.
+     */
     private void prompt() {
         LOG.info("{} can reach {} again, and is asked to log in", local.portName(), remote.portName());
         stop();

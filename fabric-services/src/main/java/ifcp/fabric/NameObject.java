@@ -46,7 +46,7 @@ enum NameObject {
         return CtRefusal.unable(notRegistered);
     }
 
-    /** As a reply carries it. */
+    /** The object's value, in the form that a reply carries. */
     Optional<byte[]> of(NameEntry entry) {
         if (this == PORT_ID) return Optional.of(word(entry.address()));
         return entry.record().get(tag).map(this::encode);
@@ -56,7 +56,7 @@ enum NameObject {
         return of(entry).orElseGet(() -> new byte[length]);
     }
 
-    /** Takes it from a request. Devices often send only as much of a name as its length byte says. */
+    /** Reads the object from a request. Devices often send only as many bytes of a name as its length byte says. */
     Attribute read(ByteBuffer request) {
         byte[] value = new byte[length == TEXT_LENGTH ? request.get() & 0xFF : length];
         request.get(value);

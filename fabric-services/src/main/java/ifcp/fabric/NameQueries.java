@@ -141,7 +141,7 @@ final class NameQueries {
         return out.array();
     }
 
-    /** Everything about the port at the next higher address, or after the last about the first. */
+    /** All attributes of the port at the next higher address. After the highest address it wraps to the lowest. */
     private static byte[] next(int after, List<NameEntry> entries) throws CtRefusal {
         if (entries.isEmpty()) throw PORT_ID.notRegistered();
         NameEntry entry = entries.stream()

@@ -13,9 +13,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What stands between a local port and one other port, whichever route joins them: their login and their open commands. It
- * keeps the rule that nothing sent under a login arrives once its sender has been told that the login is over. It belongs to
- * the local port's loop, and outlives the route.
+ * The login and the open commands between a local port and one other port, whichever route joins them. The nexus
+ * enforces the rule that no frame sent under a login arrives after its sender was told that the login has ended. It
+ * belongs to the local port's loop, and outlives the route.
  */
 public final class Nexus {
     private static final Duration LOCAL_PATIENCE = Duration.ofSeconds(3);
@@ -39,11 +39,14 @@ public final class Nexus {
     private int ownEnding = NONE;
     private long ownEndingAt;
     private int othersLogout = NONE;
-    /** That of the other port's PRLO, which takes effect when the local port accepts it. */
+    /** The OX_ID of the other port's PRLO, which takes effect when the local port accepts it. */
     private int othersProcessLogout = NONE;
 
     private boolean loggedIn;
-    /** Whether the login is over although the local port may not know it, as no PLOGI has been accepted since. */
+    /**
+     * True from the end of the login until a PLOGI is accepted. The local port may not yet know that the login has
+     * ended.
+     */
     private boolean loggedOut;
 
     private boolean logoutOwed;
@@ -74,7 +77,10 @@ public final class Nexus {
         this.route = route;
     }
 
-    /** Is shown each frame of the local port before its route is. Returns whether it was the answer to our own LOGO. */
+    /**
+     * Call it with each frame of the local port, before the route gets the frame. Returns whether the frame answers our
+     * own LOGO.
+     */
     boolean takes(FcFrame frame) {
         boolean answersUs = frame.routing() == FcHeader.R_CTL_ELS_REPLY && onLocalReply(frame);
         if (frame.isElsRequest(Els.PLOGI)) {
@@ -107,7 +113,10 @@ public final class Nexus {
                 && (frame.payloadByte(4) == FcHeader.TYPE_FCP || frame.payloadByte(4) == 0);
     }
 
-    /** Is shown a link service reply for the local port, ahead of the held data that a refusal may set going again. */
+    /**
+     * Call it with a link service reply for the local port, before write acceleration sees the reply. A refusal can
+     * release held data, which the nexus must then admit.
+     */
     public void onReplyArriving(FcFrame reply) {
         if (reply.routing() == FcHeader.R_CTL_ELS_REPLY && reply.originatorExchange() == ownEnding) ownEnding = NONE;
     }
@@ -116,7 +125,10 @@ public final class Nexus {
         return ownEnding != NONE && local.loop().nanoTime() - ownEndingAt < FcTimeouts.EXCHANGE_LIFETIME.toNanos();
     }
 
-    /** A route asks this last, for a frame of the local port that it could carry. One that is not admitted has been counted. */
+    /**
+     * A route's last check before it carries a frame of the local port. If the frame is not admitted, its discard has
+     * been counted.
+     */
     public boolean admits(FcFrame frame, Discards discards) {
         DiscardReason objection = objectionTo(frame, othersLogout != NONE && presumesLogin(frame));
         hasUsedLogin |= loggedIn && presumesLogin(frame);
@@ -182,7 +194,7 @@ public final class Nexus {
 
     private static boolean presumesLogin(FcFrame frame) {
         if (frame.routing() != FcHeader.R_CTL_ELS_REQUEST) return Recall.needsLogin(frame.routing());
-        // These name an exchange of the login, or work on it.
+        // These frames name an exchange of the login, or act on the login itself.
         return frame.startsSequence()
                 && switch (frame.command()) {
                     case Els.REC, Els.RRQ, Els.PRLI, Els.PRLO, Els.ADISC -> true;
@@ -243,8 +255,9 @@ public final class Nexus {
     }
 
     /**
-     * Frames of the local port may still arrive for this long. Until then it gets no LOGO, RSCN or Clear Virtual Links.
-     * Returns what to run if the far end confirms earlier that they will not.
+     * Raises the fence, because frames of the local port may still arrive for this long. Until the fence is lifted, the
+     * port gets no LOGO, RSCN or Clear Virtual Links. Returns a task to run if the far end confirms sooner that no
+     * frame will arrive.
      */
     public Runnable fence(Duration atMost) {
         return atMost.isPositive() ? fence.raise(atMost) : () -> {};
@@ -272,7 +285,9 @@ public final class Nexus {
         return loggedIn;
     }
 
-    /** Whether the local port has gone on with a login that still stands, since its last PLOGI or the last call. */
+    /**
+     * Whether the local port has used its present login since its last PLOGI, or since the last call of this method.
+     */
     boolean takeUseOfLogin() {
         boolean used = hasUsedLogin && loggedIn;
         hasUsedLogin = false;
@@ -289,7 +304,10 @@ public final class Nexus {
         return Optional.of(otherName).filter(_ -> ownLogin.isIgnored());
     }
 
-    /** Holds back new commands until the path ends. The task runs once the open ones have finished, or their time is up. */
+    /**
+     * Discards new commands until the path ends. The task runs when the open commands have finished, or when the drain
+     * time is up.
+     */
     public void drain(Runnable then) {
         draining = true;
         awaitIdle(local.loop().nanoTime() + local.drainTime().toNanos(), then);

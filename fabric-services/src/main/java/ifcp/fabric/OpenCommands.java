@@ -18,7 +18,7 @@ final class OpenCommands {
                 && !frame.has(FcHeader.FROM_RESPONDER);
     }
 
-    /** Is shown the frames of both directions whose exchange that port has opened. */
+    /** Call it with each frame, of either direction, in the exchanges that the port has originated. */
     void follow(FcFrame frame) {
         int routing = frame.routing();
         if (isCommand(frame)) {

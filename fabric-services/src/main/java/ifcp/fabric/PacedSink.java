@@ -4,7 +4,10 @@ import ifcp.core.BoundedSink;
 import ifcp.core.FcFrame;
 import ifcp.core.FrameSink;
 
-/** Pauses a sender while its receiver is slow. A receiver that has stalled pauses it once, and then loses frames. */
+/**
+ * Pauses a sender while its receiver is slow. If the receiver stalls, the sender is paused only once, and further
+ * frames are lost.
+ */
 public final class PacedSink implements FrameSink {
     private final BoundedSink sink;
     private final PushBack pushBack;
@@ -31,7 +34,7 @@ public final class PacedSink implements FrameSink {
         });
     }
 
-    /** Lets the sender go, since it will send no more here. */
+    /** Ends the pause, because the sender will send no more frames here. */
     public void release() {
         pushBack.release();
     }

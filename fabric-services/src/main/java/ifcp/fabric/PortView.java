@@ -49,7 +49,7 @@ final class PortView implements ViewListener {
     private final LocalPort port;
     private final IntConsumer changed;
     private final Map<Wwn, Peer> peers = new HashMap<>();
-    /** It also has the ports that are gone, for as long as the device must not be told so. */
+    /** Also holds ports that have left, for as long as the device must not be told that they have. */
     private final NavigableMap<Integer, NameEntry> byAddress = new TreeMap<>();
 
     private final Queue<Consumer<Boolean>> waiting = new ArrayDeque<>();
@@ -130,7 +130,8 @@ final class PortView implements ViewListener {
     @Override
     public void onHidden(Wwn portName) {
         hide(portName);
-        // Its own view may have been told already, and then been shown this port again by an older answer to ours.
+        // Hide this port from the neighbour too. The neighbour may have had its own notification already, after which
+        // an older answer to our query showed it this port again.
         fabric.login(portName).ifPresent(neighbour -> neighbour.view().hide(port.portName()));
     }
 
@@ -181,7 +182,10 @@ final class PortView implements ViewListener {
         onHidden(record.portName());
     }
 
-    /** In transparent mode the address is another gateway's word, which must not divert anyone else's frames. */
+    /**
+     * In transparent mode another gateway chooses the address. It must not be able to divert frames by claiming an
+     * address that is in use.
+     */
     private boolean isFree(int address, Wwn portName) {
         int domain = address >> 16;
 

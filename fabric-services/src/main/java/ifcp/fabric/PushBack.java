@@ -24,7 +24,7 @@ public final class PushBack {
         limit = new Alarm(loop);
     }
 
-    /** If it is not released in time, it releases itself and runs the task. */
+    /** Pauses the sender. If the hold is not released in time, it ends by itself and runs the task. */
     public void hold(Runnable gaveUp) {
         if (resume != null) return;
         resume = pause.get();

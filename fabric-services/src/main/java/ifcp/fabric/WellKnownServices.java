@@ -63,7 +63,7 @@ final class WellKnownServices {
         if (command == Els.RLS && toFPort) return linkErrorStatus(request);
         if (command == Els.SCR && toController) return controller.register(request);
         if ((command == Els.RSCN || command == Els.SCN) && toController) {
-            // Whatever the pages say, a device speaks only for itself.
+            // Ignore which ports the RSCN's pages name: a device may announce only its own change.
             login.registration().announce();
             return Els.accept(request);
         }

@@ -25,7 +25,7 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
     /** FCIP has no test of its own for a peer that is gone, so TCP must find out. */
     private static final Duration DEAD_AFTER = Duration.ofSeconds(20);
 
-    /** TCP's own time-out starts anew with a frame that is sent into the silence, so the silence is watched here too. */
+    /** Sending a frame restarts TCP's own time-out, so the peer's silence is checked here too. */
     private static final Duration SILENCE_CHECK = Duration.ofMillis(500);
     /** On a quiet link the proof of synchronization would take long, and a new connection is quicker. */
     private static final Duration LONGEST_RECOVERY = Duration.ofSeconds(1);
@@ -65,7 +65,8 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
 
     private void checkSilence() {
         Duration silence = wire.silence();
-        // Two keep-alives have gone unanswered. What is sent now would only delay the LOGO, until it must be stale.
+        // Two keep-alives are unanswered. A frame sent now would only delay the LOGO, which must wait until that frame
+        // is stale.
         queue.withhold(silence.compareTo(DEAD_AFTER.dividedBy(2)) >= 0);
         if (silence.compareTo(DEAD_AFTER) >= 0) link.fail("the peer was silent for " + DEAD_AFTER.toSeconds() + " s");
     }
@@ -94,7 +95,7 @@ final class DataEngine implements Wire.Listener, SendQueue.Owner, FcipDecoder.Ob
         drain();
     }
 
-    /** It closes in good order only if asked to, and if nothing would then linger. */
+    /** Closes the connection in good order only if asked to, and if no unsent bytes would remain in the kernel. */
     void close(boolean inGoodOrder) {
         closed = true;
         recovery.cancel();

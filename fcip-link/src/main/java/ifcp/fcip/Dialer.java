@@ -38,7 +38,10 @@ final class Dialer {
         link.settings().connections().forEach(attempt::connect);
     }
 
-    /** A link that lasted starts over with the shortest pause, and one that keeps failing at once does not. */
+    /**
+     * After a link that lasted, the back-off starts again at its shortest. After a link that failed at once, it keeps
+     * growing.
+     */
     void dialAfterPause(Duration linkLasted) {
         if (linkLasted.compareTo(LAST_RETRY) > 0) pause = FIRST_RETRY;
         retry.set(pause, this::dial);

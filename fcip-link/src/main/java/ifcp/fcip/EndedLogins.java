@@ -49,7 +49,7 @@ final class EndedLogins {
         }
     }
 
-    /** Is shown each frame of the peer. */
+    /** Call it with each frame of the peer. Returns whether the frame must be discarded. */
     boolean bars(FcFrame frame) {
         if (pairs.isEmpty()) return false;
         Recall pair = new Recall(frame.source(), frame.destination());

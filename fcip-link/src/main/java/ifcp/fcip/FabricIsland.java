@@ -151,7 +151,10 @@ final class FabricIsland implements Island {
         inlets.values().forEach(inlet -> inlet.route().tellDown(outage));
     }
 
-    /** A link has no LTEST. If the peer's clock is the wrong one, only a frame from here can show it that. */
+    /**
+     * A link has no LTEST. If the peer's clock is wrong, the peer can learn that only from the time stamp of a frame of
+     * ours.
+     */
     @Override
     public void onStale(FcFrame frame) {
         if (nextStamp.isSet() || isBetweenGateways(frame)) return;

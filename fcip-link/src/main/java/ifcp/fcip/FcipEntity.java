@@ -66,7 +66,10 @@ public final class FcipEntity {
                 .forEach(link -> context.loop().execute(() -> link.start(new TunnelIsland(link, port))));
     }
 
-    /** Ports beyond a link are reached through it, and all others as the factory has it. */
+    /**
+     * Returns a factory that routes through a link where one leads to the port's gateway, and otherwise uses the given
+     * factory.
+     */
     public Route.Factory orElse(Route.Factory others) {
         return (local, remote) -> {
             FabricIsland island = remote.gateway().map(islands::get).orElse(null);

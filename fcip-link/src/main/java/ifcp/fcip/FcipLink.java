@@ -169,7 +169,8 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
     private void add(Map<PendingConnection, DataEngine.Terms> connections) {
         boolean wasUp = isUp();
         connections.forEach((connection, terms) -> engines.add(new DataEngine(this, context, connection, terms)));
-        // Both ends then count them alike, so that a pair of ports takes one connection in both directions.
+        // Both ends then number the connections alike, so that a pair of ports uses the same connection in both
+        // directions.
         engines.sort(Comparator.comparingLong(engine -> engine.terms().nonce()));
         queues = engines.stream().map(DataEngine::queue).toList();
         if (!wasUp) {
@@ -264,7 +265,8 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
     private DataEngine engineFor(FcFrame frame) {
         Usage usage = Usage.of(frame);
         @Nullable DataEngine[] groups = assigned.computeIfAbsent(usage, _ -> new DataEngine[GROUPS]);
-        // Not by exchange: a REC or a reset must not overtake the data that it is about.
+        // Choose by the pair of ports, not by the exchange: a REC or a reset must not overtake the data that it refers
+        // to.
         int group = ((frame.source() + frame.destination()) * 0x9E3779B9) >>> 24;
         DataEngine engine = groups[group];
         if (engine == null) {

@@ -15,7 +15,10 @@ final class LinkOutlet implements FrameSink {
     private final FabricIsland island;
     private final BoundedSink way;
     private final Throttle throttle;
-    /** Which of the link's lives the route had heard of when it sent the frames that now arrive. The links' loop owns it. */
+    /**
+     * The link's generation as the route knew it when it sent the frames that now arrive. The links' loop owns this
+     * field.
+     */
     private int generation = NEVER_UP;
 
     LinkOutlet(FabricIsland island, LocalPort local) {

@@ -137,7 +137,7 @@ final class LinkRoute implements Route.Remote {
         nexus.fence(link.frameLifetime().minusNanos(local.loop().nanoTime() - lastSent));
     }
 
-    /** Returns whether there was one, or one under way. */
+    /** Returns whether the ports were logged in, or a login was under way. */
     private boolean endLogin() {
         boolean engaged = loggedIn || ownLogin != NO_LOGIN || peersLogin != NO_LOGIN;
         loggedIn = false;
@@ -189,7 +189,7 @@ final class LinkRoute implements Route.Remote {
         if (frame.routing() != FcHeader.R_CTL_ELS_REPLY || frame.originatorExchange() != login) return false;
 
         if (frame.command() == Els.ACC) loggedIn = true;
-        // The far gateway rejects so while iSNS has not told it of our port, and that is worth another try.
+        // The far gateway sends this reject while iSNS has not yet told it of our port, so another try may succeed.
         boolean unknownPort = Arrays.equals(frame.payload(), Els.rejectPayload(RejectReason.INVALID_PORT_NAME));
         boolean crossed = ownLogin != NO_LOGIN && peersLogin != NO_LOGIN;
         if (loggedIn || !(unknownPort || crossed)) recovery.stop();
@@ -212,7 +212,7 @@ final class LinkRoute implements Route.Remote {
         if (engaged) nexus.logOut();
     }
 
-    /** It may be back before iSNS has told anybody that it was gone, so the remote port gets a LOGO in any case. */
+    /** The local port may return before iSNS has reported that it left, so the remote port always gets a LOGO. */
     @Override
     public void onLocalPortGone() {
         end(endLogin());

@@ -32,7 +32,7 @@ public record LinkSettings(
         OptionalLong neighbour) {
     public static final int MAX_CONNECTIONS = 8;
 
-    /** With no usage it carries whatever no other is meant for. */
+    /** A connection with no usage carries the classes that no other connection lists. */
     public record Connection(Set<Usage> usage, OptionalInt dscp) {}
 
     boolean admits(InetAddress source) {

@@ -75,7 +75,7 @@ record SpecialFrame(
         return new SpecialFrame(true, timeStamp, source, entity, nonce, usage, trueDestination, keepAlive);
     }
 
-    /** Why this echo does not let the connection be used. Its time stamp is the echoer's business. */
+    /** Why this echo makes the connection unusable, if it does. The echo's time stamp is not compared. */
     Optional<String> objectionTo(SpecialFrame echo) {
         if (echo.changed && !echo.destination.equals(destination))
             return Optional.of("the peer says that it is " + echo.destination + ", not " + destination);

@@ -12,13 +12,14 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The requests of one direction whose accept will need attention. An accept does not say what it accepts. Logins, RECs
- * and the rest each have a limit of their own, so that no kind crowds out another.
+ * The requests of one direction whose accepts must be translated or followed. They are remembered because an accept
+ * does not name its request's command. Logins, RECs and all other requests each have their own limit, so that no kind
+ * crowds out another.
  */
 final class AwaitedReplies {
     private static final int LIMIT = 256;
 
-    /** A host may send a REC for each open command, and the two take an OX_ID each. */
+    /** A host may send a REC for each open command. The command and its REC each take one of the 65,536 OX_IDs. */
     private static final int REC_LIMIT = 32_768;
 
     /** @param login the request, if it is a PLOGI */

@@ -49,7 +49,10 @@ public final class LinkServiceRelay {
     /** Where frames for the peer go. */
     @FunctionalInterface
     public interface PeerSink {
-        /** The accepted command is the request's if the frame belongs to a special accept, and otherwise zero. */
+        /**
+         * If the frame belongs to a special accept, {@code acceptedCommand} is the command of the request. Otherwise it
+         * is zero.
+         */
         void send(FcFrame frame, boolean special, int acceptedCommand);
     }
 
@@ -113,7 +116,7 @@ public final class LinkServiceRelay {
         fromLocal(frame, session::toPeer);
     }
 
-    /** Whatever this frame makes the relay send to the peer goes to the sink, before the call returns. */
+    /** Any frames for the peer that result from this frame are sent to the sink before the call returns. */
     public void fromLocal(FcFrame frame, PeerSink peer) {
         relay(local, frame, false, 0, peer);
     }
@@ -153,7 +156,7 @@ public final class LinkServiceRelay {
             Kind kind = new Kind(service.orElseThrow(), layout.get(), markedSpecial);
             from.sequences.begin(kind, frame).ifPresent(message -> translate(from, message, peer));
         } else if (markedSpecial && (isRequest(frame) || !frame.startsSequence())) {
-            // It holds codes in place of addresses, and we do not know where.
+            // The payload holds translation codes instead of addresses, and we do not know its layout.
             discards.count(DiscardReason.BAD_LINK_SERVICE);
             if (frame.startsSequence()) sendTo(from, Els.reject(frame, RejectReason.NOT_SUPPORTED), peer);
         } else {
@@ -197,7 +200,8 @@ public final class LinkServiceRelay {
             } else if (byDraft != null) {
                 forward(from, message, byDraft.fromPeer(payload, request), false, peer);
             } else {
-                // The addresses in it are the far region's, and would mean other ports here.
+                // The peer did not translate the payload. Its addresses are the far site's, and would mean other ports
+                // here.
                 throw Untranslatable.address();
             }
         } catch (Untranslatable refused) {
@@ -267,7 +271,7 @@ public final class LinkServiceRelay {
         if (!request && service.command() == Els.LOGO) session.onLoginOver("the ports logged out", true);
     }
 
-    /** Of two crossed PLOGIs one is rejected, which must not end the session that the other needs. */
+    /** When two PLOGIs cross, one is rejected. That must not end the session, which the other PLOGI needs. */
     private void onLoginRejected() {
         session.onLoginAnswered();
         if (!loggedIn && !isLoginUnderWay()) session.onLoginOver("the port login was rejected", !everLoggedIn);

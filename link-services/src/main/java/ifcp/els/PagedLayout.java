@@ -56,7 +56,7 @@ record PagedLayout() implements Layout {
         return new Received(Unpooled.wrappedBuffer(payload.array()), unresolved);
     }
 
-    /** The length in the first word is that of the device's form, on the wire too. */
+    /** The first word gives the payload's length as the device sent it, even in the longer form between gateways. */
     private static int pages(byte[] payload, int pageLength) throws Untranslatable {
         int pages = (payload.length - HEADER) / pageLength;
         if (payload.length != HEADER + pages * pageLength

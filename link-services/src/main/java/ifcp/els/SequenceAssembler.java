@@ -46,7 +46,10 @@ final class SequenceAssembler {
         return extend(new Message(kind, first, first, 0, new ByteArrayOutputStream()), first);
     }
 
-    /** After a gap or too many bytes the rest of the sequence is swallowed, so that no part of it crosses as it is. */
+    /**
+     * After a gap, or too many bytes, the rest of the sequence is discarded, so that no part of it crosses
+     * untranslated.
+     */
     Optional<Message> add(FcFrame frame) {
         Message before = requireNonNull(partial.get(keyOf(frame)));
         boolean next = frame.sequenceId() == before.last().sequenceId()

@@ -49,7 +49,7 @@ enum BindStatus {
         return reason.because("the peer refused: " + meaning);
     }
 
-    /** The same when we find this wrong with its answer. */
+    /** How our attempt ends when we ourselves find this fault in the peer's answer. */
     Ending asOwnVerdict() {
         return (this == NOT_SYNCHRONIZED ? EndReason.NO_TIME : asRefusal().reason()).because(meaning);
     }

@@ -19,7 +19,7 @@ final class ConnectionPool {
 
     private final ConnectionGate room = new ConnectionGate(LIMITS);
     private final Refusals refusals;
-    /** Only connections that we opened are spare: of the others we do not know which portal they lead to. */
+    /** Only connections that we opened can be reused, because we do not know which portal the others lead to. */
     private final Map<Key, Deque<UnboundConnection>> spare = new ConcurrentHashMap<>();
 
     ConnectionPool(Refusals refusals) {
@@ -42,7 +42,7 @@ final class ConnectionPool {
         return true;
     }
 
-    /** The peer wants to bind it, so we no longer may. */
+    /** The peer has sent a CBIND on this connection, so we may no longer use it for ours. */
     void reserve(UnboundConnection unbound, IfcpConnection connection) {
         keyOf(connection)
                 .ifPresent(key -> spare.computeIfPresent(key, (_, others) -> {

@@ -52,7 +52,7 @@ final class DataPath implements LinkServiceRelay.Session {
     private final @Nullable AcceleratedWrites writes;
     private @Nullable Echo echo;
     private boolean open = true;
-    /** When the last frame arrived that the far gateway takes as a sign of the login. */
+    /** The arrival time of the last local frame that extends the far gateway's write lease. */
     private long lastLoginFrameAt;
 
     DataPath(
@@ -106,7 +106,10 @@ final class DataPath implements LinkServiceRelay.Session {
         return null;
     }
 
-    /** REC counts too: by REC a host shows that it still wants a write, even after its PLOGI has stopped the lease's renewals. */
+    /**
+     * Whether the frame shows that its sender still uses the login. A REC does: the host still wants its write, even if
+     * its PLOGI has stopped the renewals of the lease.
+     */
     private static boolean showsLogin(FcFrame frame) {
         return Recall.needsLogin(frame.routing()) || frame.isElsRequest(Els.REC);
     }
@@ -200,14 +203,14 @@ final class DataPath implements LinkServiceRelay.Session {
         return late != null ? late : frame.frameFault();
     }
 
-    /** Returns why a frame with this time stamp, which has just been read from the connection, is too old, or null. */
+    /** Judges the time stamp of a frame that has just been read. Returns the reason to discard the frame, or null. */
     @Nullable
     DiscardReason judgeAge(long stamp) {
         return judgeAge(stamp, readStamp());
     }
 
     private @Nullable DiscardReason judgeAge(long stamp, long readStamp) {
-        // The peer uses this session, so it has dropped the session before.
+        // The peer uses this session, so it has dropped the previous session.
         if (nexus.isFenced()) nexus.liftFence();
         record.onStamp(stamp, readStamp);
         return transit.verdict(stamp, readStamp);

@@ -40,7 +40,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
 
         default void onBacklogChanged() {}
 
-        /** An owner that says no has called {@link #hold}. */
+        /** An owner that returns false must have called {@link #hold}. */
         default boolean isReadyForFrame() {
             return true;
         }
@@ -57,7 +57,7 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     private @Nullable Owner owner;
     private long readAt;
     private int holds;
-    /** Counts owners, so that a hold of an earlier one is not released twice. */
+    /** Counts the changes of owner, so that an earlier owner's hold is not released twice. */
     private int generation;
 
     private boolean draining;

@@ -145,7 +145,7 @@ final class PortPair implements Route.Remote {
                 manager.portalOfSender(connection, remote, portals).orElse(null);
         if (portal == null) return BindStatus.NO_SUCH_DEVICE;
         boolean oursWins = local.portName().compareTo(remote.portName()) > 0;
-        // The loser's CBIND may arrive even after it has accepted ours, since the two travel apart.
+        // The losing CBIND may arrive even after the peer has accepted ours, because the two use different connections.
         boolean crossed = opening != null ? opening.isPending() : session != null && session.wasJustOpenedHere();
         if (crossed && oursWins) return BindStatus.ALREADY_EXISTS;
         if (session != null)
@@ -274,7 +274,9 @@ final class PortPair implements Route.Remote {
         if (session != null) session.end(LOCAL_PORT_LEFT, false);
     }
 
-    /** A waiting PLOGI gets the reason, which is null if the local port is no longer there to be told anything. */
+    /**
+     * Rejects a waiting PLOGI with the reason. The reason is null if the local port has left, and so gets no answer.
+     */
     private void dissolve(Ending ending, @Nullable RejectReason reason) {
         gone = true;
         manager.table().remove(this);

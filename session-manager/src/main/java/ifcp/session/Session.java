@@ -18,7 +18,10 @@ import java.util.Optional;
  */
 final class Session implements IfcpConnection.Owner, DataPath.Listener {
     private static final Duration UNBIND_TIMEOUT = Duration.ofSeconds(5);
-    /** Added to two round trips when the host may already be on another path, so that a reset soon stops its old frames. */
+    /**
+     * The UNBIND time-out, in addition to two round trips, when the host may already use another path. It is short, so
+     * that the reset soon stops the host's old frames.
+     */
     private static final Duration HURRIED_UNBIND_TIMEOUT = Duration.ofMillis(200);
 
     private enum State {

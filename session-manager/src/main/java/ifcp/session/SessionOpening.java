@@ -29,7 +29,7 @@ final class SessionOpening implements IfcpConnection.Owner, PortalDialer.Owner {
     private enum State {
         CONNECTING,
         OPEN_PENDING,
-        /** Ours lost a collision, so the peer's CBIND is on its way. */
+        /** Our CBIND lost a collision, so the peer's CBIND is on its way. */
         AWAITING_PEER,
         FINISHED
     }

@@ -125,7 +125,7 @@ public final class SessionRecord {
                 new Transit(Duration.ofNanos(tally.get(LAST_TRANSIT)), Duration.ofNanos(tally.get(LONGEST_TRANSIT))));
     }
 
-    /** Whether the two gateways have agreed on one of {@link WanPolicy}'s. */
+    /** Whether the two gateways have agreed on this feature of {@link WanPolicy}. */
     public boolean has(int feature) {
         return (features & feature) != 0;
     }

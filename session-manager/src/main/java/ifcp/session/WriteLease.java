@@ -11,9 +11,9 @@ import ifcp.time.TransitLimit;
 import java.time.Duration;
 
 /**
- * Lets held writes go to the local disk only while their sender cannot yet have been logged out. The host's gateway renews
- * the lease while it has commands open. When it gives a session up unconfirmed, it waits for a frame's lifetime before it tells
- * the host, and by then the lease has run out here.
+ * Lets held writes reach the local target only while their initiator cannot yet have been logged out. The initiator's
+ * gateway renews the lease while commands are open. If that gateway loses the session without a confirmation, it waits
+ * for one frame lifetime before it tells the initiator. By then the lease has expired here.
  */
 final class WriteLease implements BoundedSink {
     private static final int RENEWALS_PER_IP_TOV = 5;

@@ -6,7 +6,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Looks at how far one loop's connections to a peer have drained, since the kernel reports no acknowledgements by itself. */
+/**
+ * Polls how far one loop's connections to a peer have drained, because the kernel does not report acknowledgements by
+ * itself.
+ */
 final class BacklogWatch {
     private static final Duration AT_LEISURE = Duration.ofMillis(100);
 
@@ -39,7 +42,7 @@ final class BacklogWatch {
 
     private void look() {
         long now = loop.nanoTime();
-        // A look can let a sender go on, which may make further flows busy.
+        // A poll can let a sender resume, which may add flows to the busy set. So iterate over a copy.
         List<SendFlow> due = List.copyOf(busy);
         busy.clear();
         for (SendFlow flow : due) {

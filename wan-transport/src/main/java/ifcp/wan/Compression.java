@@ -1,6 +1,6 @@
 package ifcp.wan;
 
-/** How a gateway compresses what it sends. One that compresses at all reads both kinds. */
+/** How a gateway compresses what it sends. A gateway with compression enabled can unpack both methods. */
 public enum Compression {
     NONE,
     LZ4,

@@ -26,7 +26,7 @@ public final class Compressor implements EncapsulationDecoder.Batches {
     private static final int HEADER = 16;
     private static final int LARGEST_BATCH = 64 << 10;
 
-    /** A command or a status alone is not worth a call. */
+    /** A single command or status is too small to be worth compressing. */
     private static final int SMALLEST_BATCH = 512;
 
     private static final int LONGEST_REST = 64;
@@ -47,7 +47,7 @@ public final class Compressor implements EncapsulationDecoder.Batches {
         this.wan = wan;
     }
 
-    /** Loads both libraries, which a data loop must not wait for, and returns why that failed. */
+    /** Loads both libraries now, so that no data loop has to wait for that. Returns the cause if loading failed. */
     public static Optional<String> load() {
         try {
             LZ4Factory.fastestInstance();
@@ -58,7 +58,10 @@ public final class Compressor implements EncapsulationDecoder.Batches {
         }
     }
 
-    /** Takes the frames, and returns them or a batch that is smaller. After a batch that gains nothing it rests for ever longer. */
+    /**
+     * Takes ownership of the frames, and returns either them or a smaller batch. After a batch that does not shrink, it
+     * skips compression for a number of batches that doubles with each failure.
+     */
     ByteBuf pack(ByteBuf frames) {
         int length = frames.readableBytes();
         ByteBuf packed = frames;

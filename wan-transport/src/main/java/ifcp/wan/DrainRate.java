@@ -4,7 +4,7 @@ import java.time.Duration;
 
 /** How many bytes a path has lately taken within a span of time. Older bytes fade out. */
 final class DrainRate {
-    /** The slowest link that loses nothing: 1 Mbit/s. */
+    /** 1 Mbit/s, the slowest link on which flow control promises to lose no frames. */
     static final double LEAST_BYTES_PER_NANO = 1e6 / 8 / 1e9;
     /** A path that was fast is trusted through a lull of about this long. */
     private static final double MEMORY = Duration.ofSeconds(10).toNanos();

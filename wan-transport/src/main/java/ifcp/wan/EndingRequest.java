@@ -66,8 +66,8 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
     }
 
     /**
-     * Whether it ends a write. An initiator's request ends what it sent before. A target's request also ends what
-     * crosses it, since the initiator sent that under the old login.
+     * Whether this request ends the given write. An initiator's request ends the writes that the initiator sent before
+     * it. A target's request also ends the writes that cross it, because the initiator sent those under the old login.
      */
     boolean covers(boolean initiatorIsLocal, long writeSerial, long unit) {
         if (fromLocal == initiatorIsLocal) return writeSerial < serial && units.test(unit);
@@ -89,7 +89,10 @@ record EndingRequest(Kind kind, boolean fromLocal, long serial, LongPredicate un
         return code > EXECUTED && code != EXECUTED_CONDITIONALLY;
     }
 
-    /** Whether a refusal shows that its sender grants no such request, and so has granted no earlier one. */
+    /**
+     * Whether the refusal shows that its sender never grants such requests, and so cannot have granted an earlier
+     * attempt.
+     */
     static boolean isNeverGranted(FcFrame refusal) {
         return refusal.command() == Els.LS_RJT
                 && refusal.payloadLength() > REJECT_REASON

@@ -12,14 +12,14 @@ import java.util.SequencedMap;
 
 /** Follows each {@link EndingRequest} of a session's two ports until it is answered. */
 final class EndingRequests {
-    /** Past it, the oldest request counts as granted. */
+    /** Beyond this many unanswered requests, the oldest counts as granted. */
     private static final int LIMIT = 1024;
 
     interface Listener {
-        /** The writes that it covers must wait. */
+        /** The writes that the request covers must wait. */
         void onRequested(EndingRequest request);
 
-        /** They need wait for it no longer. It may yet be granted. */
+        /** The writes need no longer wait for this request, although it may still be granted. */
         void onReleased(EndingRequest request);
 
         /**
@@ -132,7 +132,10 @@ final class EndingRequests {
         }
     }
 
-    /** No answer will come. A port may have given its writes up with a login, so silence never releases them. */
+    /**
+     * No answer will come. A port may have abandoned its writes because of a login, so an unanswered login never
+     * releases them.
+     */
     private void giveUp(Pending asked, Listener listener) {
         forget(asked);
         if (asked.request.kind() == Kind.TASK_MANAGEMENT) release(asked, listener);

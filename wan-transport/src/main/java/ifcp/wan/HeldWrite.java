@@ -11,7 +11,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The data of one accelerated write, from its arrival until its end, so that the target may ask for any part of it in any order. */
 final class HeldWrite {
-    /** The bits of DF_CTL for the Network, Association and Device headers. ESP cannot be applied to other frames. */
+    /**
+     * The bits of DF_CTL for the Network, Association and Device headers. An ESP header cannot be copied to other
+     * frames.
+     */
     private static final int REPEATABLE_HEADERS = 0x33;
 
     /** The optional headers of a frame. */
@@ -90,7 +93,10 @@ final class HeldWrite {
         return asked != null && sent() < asked.length();
     }
 
-    /** False unless it is exactly the next frame of the one sequence that was asked for, and can be made again. */
+    /**
+     * Returns false unless the frame is the next one of the write's only data sequence, and its headers can be
+     * reproduced.
+     */
     boolean add(FcFrame frame) {
         boolean taken = take(frame);
         expectsNoMore |= !taken || (frame.endsSequence() && frame.has(FcHeader.PASS_INITIATIVE));
@@ -162,8 +168,8 @@ final class HeldWrite {
     }
 
     private Replay beginReplay(Burst burst, ByteBuf held) {
-        // An initiator that began at zero does so in each sequence. Another counts on, from the target's frame if the
-        // target counts on too.
+        // If the initiator began at SEQ_CNT zero, so does each burst. Otherwise the count continues: from the target's
+        // XFER_RDY if that has a count, and else from the last burst.
         int targetsCount = burst.request().sequenceCount();
         if (firstCount == 0) nextCount = 0;
         else if (targetsCount != 0) nextCount = targetsCount + 1;

@@ -26,7 +26,7 @@ final class HeldWrites {
     private final Discards discards;
     private final Alarm sweep;
 
-    /** Those at this stage, so that nothing has to search all OX_IDs for them. */
+    /** The writes at the stage {@link Holding}, so that nothing has to search all OX_IDs for them. */
     private final Map<Holding, TaggedWrite> held = new LinkedHashMap<>();
 
     private final SequencedSet<Holding> waiting = new LinkedHashSet<>();
@@ -47,7 +47,10 @@ final class HeldWrites {
         return window > 0;
     }
 
-    /** Any command shows that the local port is a target, and a write that came unanswered shows that the window is too small. */
+    /**
+     * The first command shows that the local port is a target, and so earns the first window. A write that arrives
+     * unaccelerated shows that the window is too small.
+     */
     void growWindow(int wanted) {
         if (wanted == 0 && hasWindow()) return;
         int grown = wan.holdBudget().grow(window, window == 0 ? Math.max(FIRST_WINDOW, wanted) : wanted);
@@ -60,8 +63,8 @@ final class HeldWrites {
     boolean admit(TaggedWrite write, Holding holding) {
         int length = holding.data.length();
         if (length > window) return false;
-        // Only lost frames make the two ends count differently. The oldest writes are then those that the near end has
-        // ended.
+        // The two gateways count the window differently only after frames were lost. The oldest writes are then those
+        // that the initiator's gateway has already ended.
         while (length > window - heldBytes) {
             drop(Collections.min(
                             held.entrySet(), (one, other) -> Long.signum(one.getKey().heardAt - other.getKey().heardAt))

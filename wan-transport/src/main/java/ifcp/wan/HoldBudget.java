@@ -6,7 +6,10 @@ final class HoldBudget {
 
     private long free = 256 << 20;
 
-    /** Returns a session's window, grown by this much if that leaves it no more than all others together could still get. */
+    /**
+     * Returns a session's window, grown by {@code more}. It stays as it is if the result would exceed the largest
+     * window or the free budget.
+     */
     synchronized int grow(int window, int more) {
         if (window + more > Math.min(LARGEST_WINDOW, free)) return window;
         free -= more;

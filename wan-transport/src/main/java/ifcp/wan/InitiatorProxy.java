@@ -14,8 +14,8 @@ import ifcp.wan.TaggedWrite.Unheld;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The target's end of write acceleration: holds a write's data until the target asks, and exchanges the near gateway's
- * tag and the target's RX_ID wherever one appears. Data leaves only in answer to the target's own XFER_RDY.
+ * The target's end of write acceleration. It holds a write's data, and sends it only in answer to the target's own
+ * XFER_RDY. It translates between the tag of the initiator's gateway and the target's RX_ID wherever either appears.
  */
 final class InitiatorProxy {
     private static final int UNKNOWN = FcHeader.UNASSIGNED_EXCHANGE;
@@ -76,7 +76,7 @@ final class InitiatorProxy {
         int tag = frame.responderExchange();
         if (frame.routing() == FcHeader.R_CTL_ABTS) onAbort(exchange, tag, marked);
         if (!marked) return true;
-        // Null if its command was lost on the way. What we have under this OX_ID is then an earlier one's.
+        // Null if the write's command was lost on the way. Any entry under this OX_ID then belongs to an earlier write.
         TaggedWrite write = find(exchange, tag);
         if (frame.routing() == FcHeader.R_CTL_DATA && (write == null || write.stage != Unheld.DIRECT)) {
             if (write != null && write.stage instanceof Holding holding && holding.data.add(frame)) held.serve(holding);
@@ -154,7 +154,8 @@ final class InitiatorProxy {
         if (!write.wasAskedFor && WriteFrames.saysAllWasWritten(frame)) return refuse();
         if (write.stage instanceof Holding holding && holding.mayBeDuplicate && frame.type() == FcHeader.TYPE_FCP) {
             holding.duplicateWaits |= frame.routing() == FcpFields.R_CTL_TRANSFER_READY;
-            // A target reports sense data only once. Any other status may just turn the second of two tasks away.
+            // Pass on a CHECK CONDITION, because a target reports sense data only once. Any other status may only be
+            // the refusal of the duplicate task.
             if (holding.duplicateWaits || !WriteFrames.isCheckCondition(frame)) return refuse();
         }
         if (frame.responderExchange() != UNKNOWN) write.real = frame.responderExchange();
@@ -183,7 +184,8 @@ final class InitiatorProxy {
         if (request.command() == Els.REC) {
             exchanges.put(request.originatorExchange(), inquiry(request, exchange, tag, write));
         } else if (write != null && WriteFrames.isRetransmissionRequest(request)) {
-            // What the initiator sent before has all come or is lost, so whatever follows answers the target.
+            // All data that the initiator sent before the SRR has arrived or is lost. Later data answers the target's
+            // own XFER_RDY.
             held.drop(write);
             write.stage = Unheld.DIRECT;
         }
@@ -219,14 +221,15 @@ final class InitiatorProxy {
     }
 
     /**
-     * An initiator may give a write up on what it hears, and then write newer data. So it hears that the target is busy
-     * while the gateway can still move the write on. Otherwise it hears the truth, and the held data goes.
+     * The answer to a REC can make an initiator abandon a write and then write newer data. So while the gateway can
+     * still advance the write, report the target as busy. Otherwise pass the target's answer on, and discard the held
+     * data.
      */
     private void speakForHeldWrite(
             Inquiry inquiry, InquiryAnswer answer, FcFrame reply, TaggedWrite write, Holding holding) {
         boolean moving = holding.data.canServe() || holding.data.framesServed() != inquiry.framesServed();
-        // A REC in the middle of the data looks like one after its last frames were lost. The next REC tells them
-        // apart.
+        // A REC that arrives in the middle of the data looks the same as a REC after the last frames were lost. The
+        // next REC tells the two apart.
         boolean arriving = holding.data.expectsMore() && holding.data.framesTaken() != holding.framesAtLastAnswer;
         if (answer == InquiryAnswer.BUSY || (answer == InquiryAnswer.AWAITS_DATA && (moving || arriving))) {
             holding.framesAtLastAnswer = holding.data.framesTaken();
@@ -240,14 +243,16 @@ final class InitiatorProxy {
     }
 
     /**
-     * The target knows no write by the OX_ID alone. If its XFER_RDY has crossed the REC, we ask by its RX_ID. If the command
-     * was lost, we repeat it, as the initiator would if it had not had our XFER_RDY. Returns whether the target is asked again.
+     * Handles a target that does not know the write which a REC named by OX_ID alone. If the target's XFER_RDY crossed
+     * the REC, ask again with the RX_ID. If the command was lost, repeat it, as the initiator would have done without
+     * our XFER_RDY. Returns whether the target is asked again.
      */
     private boolean askAgain(Inquiry inquiry, TaggedWrite write, Holding holding) {
         FcFrame request = inquiry.request();
         if (request == null || !target.hasRoom()) return false;
         if (!write.wasAskedFor) {
-            // Behind a request that ends the write, the command would begin a task that nobody finishes.
+            // Do not repeat the command after a request that ends the write. It would start a task that nobody
+            // finishes.
             if (holding.command == null
                     || holding.repeats == MOST_REPEATS
                     || holding.suspension.holds()

@@ -7,9 +7,11 @@ import ifcp.core.FcFrame;
 enum InquiryAnswer {
     /** The target has the initiative, so the initiator waits. */
     BUSY,
-    /** The initiator sends SRR, or gives the write up. Linux does the second without an abort. */
+    /**
+     * The target waits for data. The initiator sends SRR, or abandons the write. Linux abandons it without an abort.
+     */
     AWAITS_DATA,
-    /** The same, for a status that was lost. */
+    /** The exchange is complete, so its status was lost. The initiator reacts as it does to {@link #AWAITS_DATA}. */
     COMPLETE,
     /** The target knows no such exchange. Linux gives the write up without an abort. */
     UNKNOWN,
@@ -38,7 +40,8 @@ enum InquiryAnswer {
         if (reply.command() != Els.ACC || reply.payloadLength() < STATE + 4) return SAYS_NOTHING;
         int state = reply.payloadWord(STATE);
         if ((state & IS_COMPLETE) == 0) return (state & HAS_INITIATIVE) == 0 ? AWAITS_DATA : BUSY;
-        // Otherwise the command was lost, and the target speaks of the last one with this OX_ID.
+        // A target that counts bytes which it cannot have had is describing the previous command with this OX_ID. Our
+        // command was lost.
         return gotData || reply.payloadWord(BYTE_COUNT) == 0 ? COMPLETE : UNKNOWN;
     }
 

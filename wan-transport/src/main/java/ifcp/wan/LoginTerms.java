@@ -41,8 +41,9 @@ final class LoginTerms {
     }
 
     /**
-     * The length of a write that may be accelerated, or zero. The two ports see different frames of such a write, so
-     * neither could keep a promise to count on from the other's last frame.
+     * The length of a write that may be accelerated, or zero. It is zero if a port has promised to count SEQ_CNT
+     * through the whole exchange: the two ports see different frames of an accelerated write, so neither could keep
+     * that promise.
      */
     int lengthToAccelerate(FcFrame command) {
         boolean counts = local.countsContinuously || remote.countsContinuously || command.sequenceCount() != 0;

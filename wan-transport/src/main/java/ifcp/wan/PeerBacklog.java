@@ -14,9 +14,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that waits for one peer, in the gateway's queues and in the kernel, against what the path takes in a tenth of IP_TOV
- * and three round trips. That amount is the window. Senders are paused beyond it, so that no frame waits until it is stale,
- * however many connections share the path. Any thread may use it.
+ * Compares all bytes that wait for one peer, in the gateway's queues and in the kernel, with the peer's window. The
+ * window is what the path carries in a tenth of IP_TOV plus three round trips. Senders are paused when the backlog
+ * exceeds it, so that no frame waits until it is stale, however many connections share the path. Any thread may use it.
  */
 public final class PeerBacklog {
     private static final int IP_TOV_DIVISOR = 10;
@@ -127,11 +127,11 @@ public final class PeerBacklog {
         return crowded || yetToResume > 0;
     }
 
-    /** Counts a frame that was sent while it is crowded, and returns whether its sender may go on. */
+    /** Counts a frame that was sent while senders take turns, and returns whether its sender may continue. */
     boolean allowsMore(Object sender, int bytes) {
         Turn own = turnOf(sender);
         own.sent += bytes;
-        // The turns of senders that have only just come must not add up without bound.
+        // Each new sender gets a turn without waiting, so limit how much those turns can add to the backlog.
         return own.sent < turn && (own.waitedForIt || (laggards.get() == 0 && waiting.get() <= room + window / 2));
     }
 
@@ -170,7 +170,10 @@ public final class PeerBacklog {
         rate.forgetBest();
     }
 
-    /** For how long a connection may get no acknowledgement before it has stalled. It may just be waiting for its turn. */
+    /**
+     * How long a connection may go without an acknowledgement before it counts as stalled. Until then it may only be
+     * waiting for its turn.
+     */
     long patience(long now) {
         long ofAll = transit.ipTovNanos() * 3 / 10;
         return now - drainedAt >= ofAll ? ofAll : transit.ipTovNanos() * 4 / 5;

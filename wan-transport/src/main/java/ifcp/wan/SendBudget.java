@@ -19,7 +19,10 @@ public final class SendBudget {
         return used.get();
     }
 
-    /** Queues whose senders ought to have paused share only half. */
+    /**
+     * Whether a queue of this size may grow. Large queues, whose senders should have paused, may use only half of the
+     * budget.
+     */
     boolean allows(long queued) {
         return queued < ASSURED || used.get() < (queued < 2 * SendQueue.PAUSE_AT ? LIMIT : LIMIT / 2);
     }

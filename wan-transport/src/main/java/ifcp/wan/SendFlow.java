@@ -13,7 +13,9 @@ final class SendFlow {
     private static final int LEAST_IN_KERNEL = 16 << 10;
     private static final int MOST_IN_KERNEL = 512 << 10;
 
-    /** The bytes given to the wire up to this count began with a frame of this arrival. */
+    /**
+     * A run of bytes that was given to the wire: the count at which it ends, and the arrival time of its first frame.
+     */
     private static final class Stretch {
         private final long arrival;
         private long end;
@@ -103,7 +105,7 @@ final class SendFlow {
         recount();
     }
 
-    /** Returns whether it must be looked at again. */
+    /** Returns whether the flow must be inspected again. */
     boolean inspect(long now) {
         if (closed) return false;
         measure(now);
@@ -129,8 +131,8 @@ final class SendFlow {
         boolean late = !stalled && now - oldest > 2 * horizon;
         if (late) ownRate.forgetBest();
         if (late && !peerIsSlow) peer.onLate();
-        // It lags until what it had is gone. On a path that has become long, even its later control messages would be
-        // late.
+        // The flow lags only until the frames that it had when it began to lag are gone. Otherwise, on a path whose
+        // delay has grown, even later control messages would keep it lagging.
         boolean stillLags = lagging && oldest - laggingSince <= 0;
         if (!stillLags) laggingSince = now;
         setLagging(late && !peerIsSlow && (stillLags || peer.crowdsOut(counted, now)));
@@ -144,7 +146,7 @@ final class SendFlow {
         kernelShare = share;
     }
 
-    /** What waits for its own receiver takes nothing from the path, and so must not pause the other senders. */
+    /** Bytes that wait for a slow receiver use none of the path's capacity, and so must not pause the other senders. */
     private void recount() {
         long share = closed || stalled || peerIsSlow ? 0 : queued + unacknowledged;
         if (share != counted) peer.add(share - counted);
@@ -156,7 +158,7 @@ final class SendFlow {
         lagging = lags;
     }
 
-    /** Nobody looks at a flow that rests, so it must hold nobody up. */
+    /** A flow at rest is not inspected, so it must not keep any sender paused. */
     private void rest() {
         stalled = false;
         setLagging(false);

@@ -84,7 +84,7 @@ public final class SendQueue implements Throttle.Outlet {
     private long newestHandedOver;
     private long sweptAt;
     private boolean withheld;
-    /** Whether it has stopped for a peer that is silent, so that only news of the peer makes it go on. */
+    /** Whether the queue has stopped because the peer is silent. It resumes only when the peer is heard again. */
     private boolean parked;
 
     public SendQueue(Wire wire, Encapsulation.Encoder encoder, Owner owner, TransitLimit transit, SendBudget budget) {
@@ -205,8 +205,8 @@ public final class SendQueue implements Throttle.Outlet {
     }
 
     /**
-     * Discards the frames that are stuck here and that the test picks, which is given each frame's chunk and the index of
-     * its FC header. Frames that only waited for the end of their batch leave first.
+     * Discards the waiting frames that the predicate picks. The predicate is given a frame's chunk and the index of its
+     * FC header. Frames that waited only for the end of their batch are sent first.
      */
     public void recall(BiPredicate<ByteBuf, Integer> picks, DiscardReason reason) {
         if (!congested) pump(FULL_WRITE);

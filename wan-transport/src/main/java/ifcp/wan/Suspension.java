@@ -4,8 +4,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Whether a held write must wait for the answers to requests that would end it. An answer may be lost. The write then
- * goes on once the initiator has shown, by REC, that it still wants the write although it must know of those requests.
+ * Says whether a held write must wait for the answers to requests that would end it. If an answer is lost, the write
+ * resumes once the initiator has sent a REC for it at a time when the initiator must have known of those requests.
  */
 final class Suspension {
     /** Requests that may be repeats of each other. */

@@ -28,7 +28,7 @@ final class TaggedWrite implements InitiatorProxy.Exchange {
          */
         boolean mayBeDuplicate;
 
-        /** A task has asked for data while there might be two, so a status may leave that one alive. */
+        /** A task has asked for data while there might be two tasks. A status may then end only the other task. */
         boolean duplicateWaits;
 
         /** How many frames the initiator had sent when its last REC was answered, or -1 before the first. */

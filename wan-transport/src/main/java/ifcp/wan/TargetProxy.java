@@ -51,7 +51,7 @@ final class TargetProxy {
         }
     }
 
-    /** The gateways hold nothing of it, and only exchange its tag. */
+    /** Neither gateway holds any of the write's data. They only translate its tag. */
     private record Closed(int tag) implements Exchange {}
 
     private sealed interface Turn {}
@@ -76,7 +76,9 @@ final class TargetProxy {
     private int window;
     private int promised;
 
-    /** The initiator puts more in its data frames than its commands show. Not every gateway can repeat all of that. */
+    /**
+     * The initiator's data frames have headers that its commands do not have. Not every gateway can reproduce those.
+     */
     private boolean dataHasExtras;
 
     TargetProxy(Loop loop, FrameSink initiator, EndingRequests requests, LoginTerms terms, Wan wan, Discards discards) {
@@ -170,7 +172,8 @@ final class TargetProxy {
 
     private void onAbort(Exchange write, FcFrame abort) {
         if (write instanceof Closed && abort.responderExchange() == UNKNOWN) {
-            // It may be for a new command that never reached us. The old RX_ID could by now be another task's.
+            // The ABTS may be for a new command that never reached us. The old RX_ID could by now belong to another
+            // task.
             exchanges.put(abort.originatorExchange(), new Closed(UNKNOWN));
             return;
         }
@@ -195,7 +198,10 @@ final class TargetProxy {
         return true;
     }
 
-    /** A target that counts on from the last frame has seen other frames than the initiator. */
+    /**
+     * Renumbers a status whose SEQ_CNT continues the exchange's count, because the target has seen different frames
+     * than the initiator.
+     */
     private static void countOn(Open open, FcFrame status) {
         if (status.sequenceCount() != 0) status.setSequenceCount(open.nextCount);
     }

@@ -19,7 +19,7 @@ final class ThirdPartyLogout {
     /** True only if every page is certainly for another protocol, or for a port outside the session. */
     static boolean sparesSession(FcFrame request, LoginTerms terms) {
         if (!request.endsSequence() || request.payloadLength() < FIRST_PAGE + PAGE) return false;
-        // The first word gives the length of the device's form, between gateways too.
+        // The first word gives the payload's length as the device sent it, even in the longer form between gateways.
         int declared = (request.payloadWord(0) & 0xFFFF) - FIRST_PAGE;
         if (request.payloadByte(1) != PAGE || declared % PAGE != 0) return false;
         int actual = request.payloadLength() - FIRST_PAGE;

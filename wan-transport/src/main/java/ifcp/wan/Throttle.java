@@ -20,10 +20,10 @@ public final class Throttle {
 
     /** Where the sender's frames wait. Any thread may ask. */
     public interface Outlet {
-        /** Whether it holds as much as it should, whatever the peer's other connections hold. */
+        /** Whether the outlet is full, regardless of what the peer's other connections hold. */
         boolean isFull();
 
-        /** Whether it has drained far enough from there for another turn. */
+        /** Whether a full outlet has drained far enough for another turn. */
         boolean hasEased();
 
         boolean isStalled();

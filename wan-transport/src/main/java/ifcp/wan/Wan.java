@@ -37,7 +37,7 @@ public final class Wan {
         this.settings = settings;
     }
 
-    /** Connections take it when they are next shaped. */
+    /** Each connection applies the new settings at its next {@link #shape}. */
     public void reconfigure(WanSettings changed) {
         settings = changed;
     }
@@ -50,7 +50,7 @@ public final class Wan {
         return settings.policyFor(remote.gateway(), remote.portal().getAddress());
     }
 
-    /** Those that we want with the port's gateway, and that it has announced in iSNS. */
+    /** The features that we want with the port's gateway, as far as that gateway has announced them in iSNS. */
     public int featuresFor(RemoteDescriptor remote) {
         return policyFor(remote).features() & remote.features();
     }

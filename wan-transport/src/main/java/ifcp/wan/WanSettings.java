@@ -14,7 +14,7 @@ public record WanSettings(WanPolicy usual, List<Entry> peers) {
     public sealed interface PeerName {
         record Gateway(Wwn name) implements PeerName {}
 
-        /** That of its portal. A gateway of another make has no name in iSNS. */
+        /** Names a peer by its portal's address, because another vendor's gateway has no WWN in iSNS. */
         record Address(InetAddress address) implements PeerName {}
     }
 
@@ -32,7 +32,7 @@ public record WanSettings(WanPolicy usual, List<Entry> peers) {
         return (features() & WanPolicy.MULTIPATH) != 0;
     }
 
-    /** Those that it may use with some peer. */
+    /** The features that are enabled for at least one peer. */
     public int features() {
         return peers.stream()
                 .mapToInt(entry -> entry.policy().features())

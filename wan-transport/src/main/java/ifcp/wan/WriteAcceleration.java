@@ -11,9 +11,9 @@ import java.util.function.IntConsumer;
 public final class WriteAcceleration {
     public enum Crossing {
         PLAIN,
-        /** It holds a tag in place of an RX_ID. */
+        /** The frame crosses with a mark, because it holds a tag instead of an RX_ID. */
         MARKED,
-        /** It has been answered here. */
+        /** The frame does not cross, because this gateway has dealt with it. */
         NONE
     }
 

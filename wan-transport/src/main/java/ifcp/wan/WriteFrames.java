@@ -11,7 +11,7 @@ import java.time.Duration;
 final class WriteFrames {
     static final int LARGEST_WRITE = 16 << 20;
 
-    /** A write whose initiator has not even asked after it for this long is forgotten by its target too. */
+    /** If the initiator has sent no REC for a write for this long, its target has forgotten the write too. */
     static final Duration LONGEST_SILENCE = Duration.ofMinutes(5);
 
     /** Where BA_ACC and the accept of REC name an exchange: its OX_ID, and then its RX_ID. */
@@ -30,7 +30,7 @@ final class WriteFrames {
 
     private WriteFrames() {}
 
-    /** Of a frame from an originator. From here on its OX_ID means another exchange. */
+    /** Whether an originator's frame opens an exchange. From that frame on, the OX_ID names a new exchange. */
     static boolean opensExchange(FcFrame frame) {
         return frame.has(FcHeader.FIRST_SEQUENCE)
                 && frame.startsSequence()
@@ -55,8 +55,9 @@ final class WriteFrames {
     }
 
     /**
-     * The length of a write that can be answered early, or zero. Other commands with data may end well without taking it
-     * all, and an initiator that keeps the initiative sends a first burst of its own accord.
+     * The length of a write that can be answered early, or zero. Other commands with data are left alone, because they
+     * may succeed without taking all of it. So is a command that keeps the initiative, because its first burst follows
+     * without XFER_RDY.
      */
     static int lengthOfPlainWrite(FcFrame frame) {
         if (!isCommand(frame) || frame.isClass2() || (frame.control() & WHOLE_SEQUENCE) != WHOLE_SEQUENCE) return 0;
@@ -70,7 +71,10 @@ final class WriteFrames {
         return writes && plain && length > 0 && length <= LARGEST_WRITE ? length : 0;
     }
 
-    /** Whether the CDB of a plain write asks for data, on a disk and on a tape. If not, it may end well without any. */
+    /**
+     * Whether the CDB of a plain write has a transfer length, read both as a disk's and as a tape's. Without one, the
+     * write may succeed with no data.
+     */
     static boolean hasTransferLength(FcFrame write) {
         int cdb = FcpFields.CDB;
         int length = switch (write.payloadByte(cdb)) {

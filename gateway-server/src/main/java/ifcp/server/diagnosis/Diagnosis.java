@@ -123,7 +123,7 @@ public final class Diagnosis {
                                 .formatted(hung, SessionDiagnosis.LOG_IN_AGAIN));
     }
 
-    /** An earlier link that is broken explains the silence better. */
+    /** If an earlier link is broken, report that link, because it better explains why the port is silent. */
     private static List<Finding> endingWith(List<Finding> all, Optional<Finding> hung) {
         if (hung.isEmpty() || all.getLast().link() != SESSION_OPEN) return all;
         return Stream.concat(all.stream().limit(all.size() - 1L), hung.stream()).toList();

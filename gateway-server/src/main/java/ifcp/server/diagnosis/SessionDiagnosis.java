@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The last two links of a {@link Diagnosis}, read from the latest session between the two ports. */
 final class SessionDiagnosis {
-    /** After this long, what an ended session saw of the peer's clock may have been mended. */
+    /** After this time, an ended session says nothing about the peer's clock, which may have been corrected since. */
     private static final Duration EVIDENCE_LIFETIME = Duration.ofMinutes(2);
 
     static final String LOG_IN_AGAIN =
