@@ -113,14 +113,6 @@ public final class Nexus {
                 && (frame.payloadByte(4) == FcHeader.TYPE_FCP || frame.payloadByte(4) == 0);
     }
 
-    /**
-     * Call it with a link service reply for the local port, before write acceleration sees the reply. A refusal can
-     * release held data, which the nexus must then admit.
-     */
-    public void onReplyArriving(FcFrame reply) {
-        if (reply.routing() == FcHeader.R_CTL_ELS_REPLY && reply.originatorExchange() == ownEnding) ownEnding = NONE;
-    }
-
     private boolean awaitsEnding() {
         return ownEnding != NONE && local.loop().nanoTime() - ownEndingAt < FcTimeouts.EXCHANGE_LIFETIME.toNanos();
     }
@@ -144,7 +136,7 @@ public final class Nexus {
         if (objection != null) return objection;
         (frame.has(FcHeader.FROM_RESPONDER) ? ownCommands : othersCommands).follow(frame);
         if (frame.routing() == FcHeader.R_CTL_ELS_REPLY) {
-            onReplyArriving(frame);
+            if (frame.originatorExchange() == ownEnding) ownEnding = NONE;
             if (ownLogin.isAnsweredBy(frame) && frame.command() == Els.ACC) onLoggedIn();
         } else if (frame.isElsRequest(Els.PLOGI)) {
             othersLogin.onSent(frame);

@@ -5,7 +5,6 @@ import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.FcHeader;
 import ifcp.core.io.Loop;
-import ifcp.fabric.Nexus;
 import ifcp.time.TimeBase;
 import ifcp.time.TransitLimit;
 import ifcp.wan.WriteAcceleration;
@@ -14,7 +13,7 @@ import ifcp.wan.WriteAcceleration;
 final class AcceleratedWrites {
     private final IfcpConnection connection;
     private final Loop loop;
-    private final Nexus nexus;
+
     private final TransitLimit transit;
     private final WriteLease lease;
     private final WriteAcceleration acceleration;
@@ -24,10 +23,10 @@ final class AcceleratedWrites {
     AcceleratedWrites(SessionManager manager, PortPair pair, IfcpConnection connection, Discards discards) {
         this.connection = connection;
         loop = pair.local().loop();
-        nexus = pair.nexus();
+
         transit = manager.transit();
         lastRenewalAt = loop.nanoTime() - transit.frameLifetime().toNanos();
-        lease = new WriteLease(pair.local(), nexus, transit, this::renewLease);
+        lease = new WriteLease(pair.local(), pair.nexus(), transit, this::renewLease);
         acceleration = new WriteAcceleration(pair.local(), lease, this::grant, manager.wan(), discards);
     }
 
@@ -45,7 +44,7 @@ final class AcceleratedWrites {
 
     /** Returns whether the local port is to get the frame. */
     boolean fromPeer(FcFrame frame, boolean tagged) {
-        nexus.onReplyArriving(frame);
+
         return acceleration.fromPeer(frame, tagged);
     }
 

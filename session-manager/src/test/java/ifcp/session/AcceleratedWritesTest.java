@@ -107,4 +107,29 @@ class AcceleratedWritesTest extends WriteFixture {
         assertThat(heldBytes()).isZero();
         assertThat(far.sessions.openCount()).isEqualTo(accepted ? 1 : 0);
     }
+
+    @Test
+    void heldDataThatARefusedProcessLogoutReleasesReachesTheDisk() {
+        start(true);
+        writeEarly(5, "0001");
+        disk.send(Frames.request("020100", "010100", 6, "21100014 08000000 00*12"));
+        disk.send(ready(5, "0abc", 0, 16));
+        assertThat(disk.take()).isEmpty();
+
+        host.send(Frames.reply("020100", "010100", 6, Frames.rejection("0500")));
+
+        assertThat(disk.take()).filteredOn(frame -> frame.startsWith("01")).hasSize(2);
+    }
+
+    @Test
+    void theDisksRequestForHeldDataDoesNotCross() {
+        start(true);
+        writeEarly(5, "0001");
+        long sentBefore = far.sessions.traffic().framesSent();
+
+        disk.send(ready(5, "0abc", 0, 16));
+
+        assertThat(disk.take()).hasSize(2);
+        assertThat(far.sessions.traffic().framesSent()).isEqualTo(sentBefore);
+    }
 }

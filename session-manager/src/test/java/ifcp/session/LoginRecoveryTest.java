@@ -87,4 +87,17 @@ class LoginRecoveryTest extends SessionFixture {
 
         assertThat(peer.accepted).isEmpty();
     }
+
+    @Test
+    void aPortThatGoesOnUsingItsLoginAfterALostSecondPlogiIsNotLoggedOut() {
+        loggedIn();
+        sendLogin(ALIAS);
+
+        for (int second = 0; second < 60; second++) {
+            device.send(Frames.data(ALIAS, LOCAL, "deadbeef"));
+            time.advanceSeconds(1);
+        }
+
+        assertThat(device.take()).isEmpty();
+    }
 }

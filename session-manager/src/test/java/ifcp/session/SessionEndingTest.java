@@ -273,4 +273,19 @@ class SessionEndingTest extends SessionFixture {
         assertThat(unrelated.raw.closeCause()).isNull();
         assertThat(device.take()).containsExactly(LOGOUT, Frames.logoutOnBehalf(LOCAL, "020200", "0a"));
     }
+
+    @Test
+    void thePeersOwnCbindDoesNotConfirmThatAnOpenWriteIsGoneButItsFirstFrameDoes() {
+        loggedIn();
+        time.advanceSeconds(6);
+        device.send("06" + ALIAS + "00" + LOCAL + "08 290000 00 00 0000 0003 ffff 00000000 00*11 01 2a 00*15 00000800");
+        Connection displacing = peer.connect(site);
+
+        assertThat(bind(displacing, "00000001", THEIR_NAMES)).isZero();
+        time.advanceMillis(500);
+        assertThat(device.take()).isEmpty();
+
+        displacing.send("00", "04", ScriptedPeer.controlRequest("e5000000 000a0000 00000000" + THEIR_NAMES));
+        assertThat(device.take()).containsExactly(LOGOUT);
+    }
 }

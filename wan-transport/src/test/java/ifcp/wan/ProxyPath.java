@@ -71,7 +71,7 @@ final class ProxyPath {
 
         private void receive(FcFrame frame, boolean marked, boolean special, int acceptedCommand) {
             frame.readdress(local.portId(), remote.alias());
-            nexus.onReplyArriving(frame);
+
             if (!writes.fromPeer(frame, marked)) return;
             if (frame.isLinkService()) linkServices.fromPeer(frame, special, acceptedCommand);
             else local.link().send(frame);

@@ -18,10 +18,10 @@ import java.util.Optional;
 /** The routes for a gateway's sessions. */
 public final class SessionRoutes {
 
-    private final SessionTable ledger;
+    private final SessionTable table;
 
-    public SessionRoutes(SessionTable ledger) {
-        this.ledger = ledger;
+    public SessionRoutes(SessionTable table) {
+        this.table = table;
     }
 
     public List<ApiRoute> all() {
@@ -43,8 +43,8 @@ public final class SessionRoutes {
                 new ApiRoute("DELETE", ApiPaths.SESSIONS + "/{id}", this::end));
     }
 
-    static SessionRecord find(SessionTable ledger, String id) throws ApiError {
-        Optional<SessionRecord> found = id.matches("\\d{1,18}") ? ledger.find(Long.parseLong(id)) : Optional.empty();
+    static SessionRecord find(SessionTable table, String id) throws ApiError {
+        Optional<SessionRecord> found = id.matches("\\d{1,18}") ? table.find(Long.parseLong(id)) : Optional.empty();
         return found.orElseThrow(() -> new ApiError(404, "there is no session " + Text.printable(id)));
     }
 
@@ -57,20 +57,20 @@ public final class SessionRoutes {
 
     private List<SessionRecord> sessions(ApiRequest request) throws ApiError {
         boolean ended = request.optional("state", SessionRoutes::state).equals(Optional.of(SessionRecord.State.ENDED));
-        return ended ? ledger.ended() : ledger.live();
+        return ended ? table.ended() : table.live();
     }
 
     /** Only here is the session's loop asked, which a list would do for thousands. */
     private Reply describe(ApiRequest request) throws ApiError {
-        SessionRecord session = find(ledger, request.name());
-        Optional<TcpStatistics> tcp = ApiError.await(ledger.statistics(session.id()));
+        SessionRecord session = find(table, request.name());
+        Optional<TcpStatistics> tcp = ApiError.await(table.statistics(session.id()));
         return Reply.ok(Descriptions.session(session)
                 .set("tcp", tcp.map(Descriptions::tcp).orElse(null)));
     }
 
     private Reply end(ApiRequest request) throws ApiError {
-        SessionRecord session = find(ledger, request.name());
-        if (!ApiError.await(ledger.end(session.id()))) throw hasEnded(session);
+        SessionRecord session = find(table, request.name());
+        if (!ApiError.await(table.end(session.id()))) throw hasEnded(session);
         return Reply.NO_CONTENT;
     }
 

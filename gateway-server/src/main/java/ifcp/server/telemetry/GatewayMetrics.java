@@ -112,9 +112,9 @@ public final class GatewayMetrics implements Metrics.Source {
         traffic(page, "link", "the link", link.traffic(), label);
     }
 
-    private static void sessions(MetricsPage page, SessionTable ledger, TransitTimes.Totals overLinks) {
+    private static void sessions(MetricsPage page, SessionTable table, TransitTimes.Totals overLinks) {
         List<SessionRecord.State> states =
-                ledger.live().stream().map(SessionRecord::state).toList();
+                table.live().stream().map(SessionRecord::state).toList();
         for (SessionRecord.State state : EnumSet.complementOf(EnumSet.of(SessionRecord.State.ENDED))) {
             page.gauge(
                     "sessions",
@@ -123,8 +123,8 @@ public final class GatewayMetrics implements Metrics.Source {
                     "state",
                     Values.format(state));
         }
-        page.counter("sessions_opened", "Sessions that have opened.", (double) ledger.opened());
-        Map<EndReason, Long> endings = ledger.endings();
+        page.counter("sessions_opened", "Sessions that have opened.", (double) table.opened());
+        Map<EndReason, Long> endings = table.endings();
         for (EndReason reason : EndReason.values()) {
             page.counter(
                     "sessions_ended",
@@ -133,13 +133,13 @@ public final class GatewayMetrics implements Metrics.Source {
                     "reason",
                     Values.format(reason));
         }
-        traffic(page, "session", "all sessions", ledger.traffic());
+        traffic(page, "session", "all sessions", table.traffic());
         discards(
                 page,
                 "session_discarded_frames",
                 "The discarded frames that belonged to sessions and the portal.",
-                ledger.discards());
-        TransitTimes.Totals transit = ledger.transit().plus(overLinks);
+                table.discards());
+        TransitTimes.Totals transit = table.transit().plus(overLinks);
         page.histogram(
                 "transit_seconds",
                 "Arrival time minus time stamp of received frames.",

@@ -18,6 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -119,8 +120,26 @@ class LayeringTest {
                     .dependOnClassesThat(JavaClass.Predicates.resideInAPackage("ifcp.server..")
                             .and(JavaClass.Predicates.resideOutsideOfPackages(allowed)))
                     .check(PRODUCT);
+            assertThat(namedInSourcesOf(inProgram(part.name())))
+                    .as("what " + part.name() + " names")
+                    .isSubsetOf(allowed);
             above.add(part.name());
         }
+    }
+
+    /** The compiler copies constants, such as paths, so their use shows only in the source. */
+    private static Set<String> namedInSourcesOf(String name) throws IOException {
+        Set<String> named = new TreeSet<>();
+        try (Stream<Path> files = Files.list(
+                Outside.PROJECT.resolve("gateway-server/src/main/java").resolve(name.replace('.', '/')))) {
+            for (Path file : files.filter(Files::isRegularFile).toList()) {
+                Pattern.compile("(ifcp\\.server(?:\\.[a-z]+)?)\\.[A-Z]")
+                        .matcher(Files.readString(file))
+                        .results()
+                        .forEach(found -> named.add(found.group(1)));
+            }
+        }
+        return named;
     }
 
     private static String inProgram(String name) {
