@@ -1,5 +1,7 @@
 package ifcp.time;
 
+import java.net.InetSocketAddress;
+
 /** The outcome of asking one time server once. */
 sealed interface SntpAnswer {
     /**
@@ -23,8 +25,20 @@ sealed interface SntpAnswer {
         }
     }
 
-    record Failure(String cause) implements SntpAnswer {}
+    /** A server has answered a request to a multicast group, from its own address. */
+    record Found(InetSocketAddress address, Time time) implements SntpAnswer {}
+
+    sealed interface NoTime extends SntpAnswer {
+        String cause();
+    }
+
+    record Failure(String cause) implements NoTime {}
 
     /** The server asks to be left alone. */
-    record KissOfDeath(String code) implements SntpAnswer {}
+    record KissOfDeath(String code) implements NoTime {
+        @Override
+        public String cause() {
+            return "it refuses us with code " + code;
+        }
+    }
 }

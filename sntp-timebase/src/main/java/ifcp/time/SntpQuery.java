@@ -17,7 +17,8 @@ import org.apache.commons.net.ntp.NtpV3Packet;
 
 /** One SNTP exchange, checked by RFC 4330 section 5. It blocks, so it runs away from the loops. */
 final class SntpQuery {
-    private static final Duration TIMEOUT = Duration.ofSeconds(2);
+    static final Duration TIMEOUT = Duration.ofSeconds(2);
+
     private static final Set<String> KISS_CODES = Set.of("DENY", "RSTR", "RATE");
     private static final int MAX_STRATUM = 15;
     /** NTP's greatest dispersion, with which a server says that its time is unknown. */
@@ -25,9 +26,9 @@ final class SntpQuery {
 
     private SntpQuery() {}
 
-    static SntpAnswer ask(InetSocketAddress server, LongSupplier nanoClock) {
+    static SntpAnswer ask(InetSocketAddress address, LongSupplier nanoClock) {
         try (NTPUDPClient client = new NTPUDPClient()) {
-            InetSocketAddress address = NettyNetwork.resolve(server);
+            
             client.setVersion(NtpV3Packet.VERSION_4);
             client.setDefaultTimeout(TIMEOUT);
             TimedSockets sockets = new TimedSockets(address, nanoClock);
@@ -46,7 +47,7 @@ final class SntpQuery {
         }
     }
 
-    private static SntpAnswer judge(NtpV3Packet reply, long sentNanos, long receivedNanos) {
+    static SntpAnswer judge(NtpV3Packet reply, long sentNanos, long receivedNanos) {
         long transmit = reply.getTransmitTimeStamp().ntpValue();
         if (reply.getMode() != NtpV3Packet.MODE_SERVER) return new SntpAnswer.Failure("the reply is not a server's");
         if (reply.getStratum() == 0 && KISS_CODES.contains(reply.getReferenceIdString())) {

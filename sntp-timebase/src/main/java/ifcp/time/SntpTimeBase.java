@@ -39,8 +39,8 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private final SntpServers servers;
     private final TimeJudge judge;
     private final Alarm nextPoll;
-    /** What the log last said of a listed server, so that a lasting fault is logged once. */
-    private final Map<InetSocketAddress, Fault> faults = new HashMap<>();
+    /** What the log last said of a server's address, so that a lasting fault is logged once. */
+    private final Map<Contact, Fault> faults = new HashMap<>();
 
     private volatile long holdoverNanos;
     private Duration retry = SntpServers.LEAST_INTERVAL;
@@ -56,8 +56,8 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
             Loop loop,
             List<InetSocketAddress> servers,
             Duration ipTov,
-            BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask) {
-        this(loop, servers, ipTov, () -> UNSYNCHRONIZED, ask);
+            SntpNetwork network) {
+        this(loop, servers, ipTov, () -> UNSYNCHRONIZED, network);
     }
 
     SntpTimeBase(
@@ -65,9 +65,9 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
             List<InetSocketAddress> servers,
             Duration ipTov,
             TimeBase hostClock,
-            BiConsumer<InetSocketAddress, Consumer<SntpAnswer>> ask) {
+            SntpNetwork network) {
         this.loop = loop;
-        this.servers = new SntpServers(loop, ask);
+        this.servers = new SntpServers(loop, network);
         this.servers.replace(servers);
         judge = new TimeJudge(ipTov, nanos -> hostClock.at(nanos, loop::nanoTime));
         holdoverNanos = TimeJudge.holdoverNanos(ipTov);
@@ -80,7 +80,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         holdoverNanos = TimeJudge.holdoverNanos(ipTov);
         judge.configure(ipTov);
         if (!servers.replace(newServers)) return;
-        faults.keySet().retainAll(newServers);
+        
         retry = SntpServers.LEAST_INTERVAL;
         pollsUntilComparison = 0;
         unconfirmedPolls = 0;
@@ -90,15 +90,12 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
 
     /** Polls the servers until it is closed, which must happen on the loop. The list must not be empty. */
     public static SntpTimeBase start(Loop loop, List<InetSocketAddress> servers, Duration ipTov) {
-        SntpTimeBase base = new SntpTimeBase(
-                loop,
-                servers,
-                ipTov,
-                () -> NtpTime.of(Instant.now()),
-                (server, answered) -> Thread.startVirtualThread(() -> {
-                    SntpAnswer answer = SntpQuery.ask(server, loop::nanoTime);
-                    loop.execute(() -> answered.accept(answer));
-                }));
+        return start(loop, servers, ipTov, Optional.empty());
+    }
+
+    /** With anycast, a server may also be a multicast group. */
+    public static SntpTimeBase start(Loop loop, List<InetSocketAddress> servers, Duration ipTov, Optional<Anycast> anycast) {
+        SntpTimeBase base = new SntpTimeBase(loop, servers, ipTov, () -> NtpTime.of(Instant.now()), new SntpNetwork.OfMachine(loop, anycast));
         loop.execute(base::poll);
         return base;
     }
@@ -119,7 +116,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     public Optional<Source> source() {
         return Optional.ofNullable(believed)
                 .map(anchor -> new Source(
-                        anchor.server(),
+                        anchor.contact().server().isUnresolved() ? anchor.contact().server() : anchor.contact().address(),
                         Duration.ofNanos(loop.nanoTime() - anchor.time().atNanos())));
     }
 
@@ -140,45 +137,31 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         if (closed) return;
         Witness last = believed;
         if (last == null || --pollsUntilComparison <= 0 || unconfirmedPolls > 0 || judge.isDisputed()) {
-            compare(List.of(), servers.all());
+            compare(List.of());
             return;
         }
-        servers.ask(List.of(last.server()), answers -> {
-            List<Witness> heard = witnesses(answers);
+        servers.askOne(last.contact(), answers -> {
+            answers.failures().forEach(this::onFailure);
+            List<Witness> heard = answers.witnesses();
             if (!heard.isEmpty() && judge.isRoutine(heard.getFirst().time())) conclude(heard);
-            else
-                compare(
-                        heard,
-                        servers.all().stream()
-                                .filter(server -> !server.equals(last.server()))
-                                .toList());
+            else compare(heard);
         });
     }
 
-    private void compare(List<Witness> heard, List<InetSocketAddress> others) {
-        servers.ask(others, answers -> {
+    private void compare(List<Witness> heard) {
+        servers.askAll(answers -> {
+            faults.keySet().removeIf(contact -> !servers.has(contact));
+            answers.failures().forEach(this::onFailure);
             List<Witness> all = new ArrayList<>(heard);
-            all.addAll(witnesses(answers));
+            all.addAll(answers.witnesses());
             pollsUntilComparison = all.isEmpty() ? 0 : POLLS_BETWEEN_COMPARISONS;
             conclude(all);
         });
     }
 
-    private List<Witness> witnesses(Map<InetSocketAddress, SntpAnswer> answers) {
-        List<Witness> witnesses = new ArrayList<>();
-        answers.forEach((server, answer) -> {
-            switch (answer) {
-                case SntpAnswer.Time time -> witnesses.add(new Witness(server, time));
-                case SntpAnswer.Failure(String cause) -> onFailure(server, cause);
-                case SntpAnswer.KissOfDeath(String code) -> onFailure(server, "it refuses us with code " + code);
-            }
-        });
-        return witnesses;
-    }
-
-    private void onFailure(InetSocketAddress server, String cause) {
-        problem = "time server " + Text.of(server) + ": " + cause;
-        if (isNew(server, Fault.NO_TIME)) LOG.warn("No time from {}: {}", Text.of(server), cause);
+    private void onFailure(Contact contact, String cause) {
+        problem = "time server " + contact + ": " + cause;
+        if (isNew(contact, Fault.NO_TIME)) LOG.warn("No time from {}: {}", contact, cause);
     }
 
     private void conclude(List<Witness> all) {
@@ -188,18 +171,18 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
             return;
         }
         retry = SntpServers.LEAST_INTERVAL;
-        switch (judge.judge(all)) {
+        switch (judge.judge(servers.byVote(all).stream().map(judge::representative).toList())) {
             case TimeJudge.Verdict.Follow(Witness witness) -> believe(witness, all);
             case TimeJudge.Verdict.Jump(Witness witness, long offset) -> {
                 LOG.warn(
                         "Time jumps: server {} is {} the gateway's time, and that is confirmed",
-                        Text.of(witness.server()),
+                        witness.contact(),
                         NtpTime.aheadOrBehind(offset));
                 believe(witness, all);
             }
             case TimeJudge.Verdict.Unconfirmed(Witness witness, long offset) -> {
                 problem = "time server %s: it is %s the gateway's last time, and that is not confirmed"
-                        .formatted(Text.of(witness.server()), NtpTime.aheadOrBehind(offset));
+                        .formatted(witness.contact(), NtpTime.aheadOrBehind(offset));
                 Witness held = believed;
                 for (Witness one : all) if (held != null && !judge.isSteady(one.time())) logDisagreement(one, held);
                 unconfirmedPolls++;
@@ -209,14 +192,14 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     }
 
     private void believe(Witness chosen, List<Witness> all) {
-        if (now() == UNSYNCHRONIZED) LOG.info("Time is synchronized with {}", Text.of(chosen.server()));
+        if (now() == UNSYNCHRONIZED) LOG.info("Time is synchronized with {}", chosen.contact());
         believed = chosen;
         unconfirmedPolls = 0;
         for (Witness one : all) {
             if (!judge.supports(one.time(), chosen.time())) logDisagreement(one, chosen);
             else if (judge.isRough(one.time())) logRoughness(one);
-            else if (faults.remove(one.server()) != null)
-                LOG.info("Time server {} agrees with the gateway's time", Text.of(one.server()));
+            else if (faults.remove(one.contact()) != null)
+                LOG.info("Time server {} agrees with the gateway's time", one.contact());
         }
         pollAgain(judge.isDisputed() && judge.restsOnOneAnswer());
     }
@@ -226,22 +209,22 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     }
 
     private void logDisagreement(Witness witness, Witness held) {
-        if (!isNew(witness.server(), Fault.DISAGREES)) return;
+        if (!isNew(witness.contact(), Fault.DISAGREES)) return;
         LOG.warn(
                 "Time server {} is {} the gateway's time. It is not followed unless that is confirmed",
-                Text.of(witness.server()),
+                witness.contact(),
                 NtpTime.aheadOrBehind(witness.time().nanosAheadOf(held.time())));
     }
 
     private void logRoughness(Witness witness) {
-        if (!isNew(witness.server(), Fault.ROUGH)) return;
+        if (!isNew(witness.contact(), Fault.ROUGH)) return;
         LOG.warn(
                 "Time server {} may be off by {}, going by its root distance and the round trip. A more precise server is preferred",
-                Text.of(witness.server()),
+                witness.contact(),
                 NtpTime.seconds(witness.time().errorNanos()));
     }
 
-    private boolean isNew(InetSocketAddress server, Fault fault) {
-        return faults.put(server, fault) != fault;
+    private boolean isNew(Contact contact, Fault fault) {
+        return faults.put(contact, fault) != fault;
     }
 }

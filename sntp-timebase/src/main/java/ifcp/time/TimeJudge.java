@@ -93,6 +93,18 @@ final class TimeJudge {
         return backing == Backing.ONE_ANSWER;
     }
 
+    /**
+     * Chooses the answer that counts, among answers that have one vote between them. A single faulty address therefore
+     * neither causes a jump nor keeps a disputed time.
+     */
+    Witness representative(List<Witness> sameVote) {
+        return Collections.min(
+                sameVote,
+                comparing((Witness one) -> !isDisputed() || isRough(one.time()) || !hostAgrees(one.time()))
+                        .thenComparing(one -> !isSteady(one.time()))
+                        .thenComparing(bestFirst(sameVote)));
+    }
+
     /** Judges the answers of one poll, given in the order of the settings. The list must not be empty. */
     Verdict judge(List<Witness> all) {
         Time held = steady;

@@ -1,6 +1,4 @@
 package ifcp.time;
 
-import java.net.InetSocketAddress;
-
-/** A server, and the time that it gave. */
-record Witness(InetSocketAddress server, SntpAnswer.Time time) {}
+/** An address of a server, and the time that it gave. */
+record Witness(Contact contact, SntpAnswer.Time time) {}

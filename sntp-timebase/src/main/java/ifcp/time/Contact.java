@@ -1,0 +1,12 @@
+package ifcp.time;
+
+import java.net.InetSocketAddress;
+import ifcp.core.Text;
+
+/** One address of a server. The server is an entry of the settings: an address, a host name or a multicast group. */
+record Contact(InetSocketAddress server, InetSocketAddress address) {
+    @Override
+    public String toString() {
+        return Text.of(server) + (address.equals(server) ? "" : " (" + Text.of(address.getAddress()) + ")");
+    }
+}
