@@ -124,24 +124,57 @@ public final class Fabric {
             refuse(port, link, request, RejectReason.BUSY);
             return;
         }
-        Optional<SavedAddresses.Station> station = link.station().stream()
-                .mapToObj(mac -> new SavedAddresses.Station(port.name(), mac))
-                .findFirst();
-        addresses.reserve(device.portName(), station, () -> grant(port, portNumber, link, request, device));
+        Login.Request wanted = new Login.Request(port, portNumber, link, request, device);
+        // Asked twice, since another card may log in while the address is being saved.
+        whenNameIsFree(wanted, () -> addresses.reserve(device.portName(), wanted.station(), () -> whenNameIsFree(wanted, () -> grant(wanted))));
     }
 
-    private void grant(FcPort port, int portNumber, VirtualLink link, FcFrame request, ServiceParameters device) {
-        Login earlier = logins.get(device.portName());
-        if (earlier != null) earlier.clear("a device of the same name logged in on " + port.name());
-        OptionalInt portId = addresses.portIds().take(device.portName());
-        if (portId.isEmpty()) {
-            refuse(port, link, request, RejectReason.NO_RESOURCES);
+    /** Refuses the request if a live device has its WWPN. The same card on the same port replaces its own login. */
+    private void whenNameIsFree(Login.Request wanted, Runnable then) {
+        Login holder = logins.get(wanted.device().portName());
+        if (holder == null || holder.request().isFromSameCardAs(wanted)) {
+            then.run();
             return;
         }
-        LOG.info("{} logged in on {} as {}", device.portName(), port.name(), FcAddress.format(portId.getAsInt()));
-        Login login = new Login(this, port.loop(), link, device, portId.getAsInt(), portNumber);
-        logins.put(device.portName(), login);
-        login.accept(request);
+        holder.probe(presence -> {
+            // Keep-alives of the newcomer's own MAC address were sent before the card moved.
+            boolean moved = wanted.link().station().equals(holder.request().link().station());
+            if (presence == Login.Presence.ANSWERS) {
+                refuseDuplicate(wanted, holder, RejectReason.INVALID_PORT_NAME);
+            } else if (presence == Login.Presence.KEPT_ALIVE && !moved) {
+                refuseDuplicate(wanted, holder, RejectReason.BUSY);
+            } else {
+                if (!holder.hasEnded()) displace(holder, wanted);
+                whenNameIsFree(wanted, then);
+            }
+        });
+    }
+
+    private static void refuseDuplicate(Login.Request wanted, Login holder, RejectReason reason) {
+        String problem = "refuses the login of %s, because its WWPN %s belongs to %s on %s, which is alive. Give one of the two another WWPN, or unplug the first. `ifcp logins` lists the WWPNs in use"
+                .formatted(wanted.card(), wanted.device().portName(), holder.request().card(), holder.request().port().name());
+        wanted.port().loop().execute(() -> wanted.link().refuse(Els.reject(wanted.frame(), reason), problem));
+    }
+
+    private static void displace(Login holder, Login.Request wanted) {
+        LOG.warn("{} moves to {} on {}, because {} on {} no longer answers for it",
+                wanted.device().portName(), wanted.card(), wanted.port().name(), holder.request().card(), holder.request().port().name());
+        holder.giveWayTo(wanted);
+    }
+
+    private void grant(Login.Request wanted) {
+        Wwn portName = wanted.device().portName();
+        Login earlier = logins.get(portName);
+        if (earlier != null) earlier.giveWayTo(wanted);
+        OptionalInt portId = addresses.portIds().take(portName);
+        if (portId.isEmpty()) {
+            refuse(wanted.port(), wanted.link(), wanted.frame(), RejectReason.NO_RESOURCES);
+            return;
+        }
+        LOG.info("{} logged in on {} as {}", portName, wanted.port().name(), FcAddress.format(portId.getAsInt()));
+        Login login = new Login(this, wanted, portId.getAsInt());
+        logins.put(portName, login);
+        login.accept();
     }
 
     private static void refuse(FcPort port, VirtualLink link, FcFrame request, RejectReason reason) {

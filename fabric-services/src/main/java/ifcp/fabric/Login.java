@@ -1,5 +1,14 @@
 package ifcp.fabric;
 
+import ifcp.core.io.Alarm;
+import java.util.ArrayList;
+import ifcp.port.FcPort;
+import ifcp.core.FcTimeouts;
+import java.util.List;
+import java.util.Optional;
+import ifcp.address.SavedAddresses;
+import ifcp.core.Text;
+
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
@@ -20,7 +29,34 @@ import java.util.function.Consumer;
 
 /** A logged-in device on the control loop: its registration, its view of the fabric, and the services that it uses. */
 final class Login implements LocalPort.Resolver {
+    /** Short enough that a device which waits for the outcome gets its answer within E_D_TOV. */
+    private static final Duration PROBE_PATIENCE = FcTimeouts.E_D_TOV.dividedBy(4);
+
+    /** A device's FLOGI or FDISC, and where it arrived. */
+    record Request(FcPort port, int portNumber, VirtualLink link, FcFrame frame, ServiceParameters device) {
+        Optional<SavedAddresses.Station> station() {
+            return link.station().stream().mapToObj(mac -> new SavedAddresses.Station(port.name(), mac)).findFirst();
+        }
+
+        /** Software devices count as one card, since the configuration gives each a WWPN of its own. */
+        boolean isFromSameCardAs(Request other) {
+            return station().equals(other.station());
+        }
+
+        String card() {
+            return station().map(station -> "the card " + Text.ofMac(station.mac())).orElse("a software device");
+        }
+    }
+
+    /** What shows that the device is still there. */
+    enum Presence {
+        ANSWERS,
+        KEPT_ALIVE,
+        NONE
+    }
+
     private final Fabric fabric;
+    private final Request origin;
     private final VirtualLink link;
     private final ServiceParameters device;
     private final Wwn fabricPort;
@@ -29,24 +65,29 @@ final class Login implements LocalPort.Resolver {
     private final PortView view;
     private final Registration registration;
     private final WellKnownServices services;
-    private final int portNumber;
+    
     private final long loggedInAt;
     private final Duration raTov;
     private final Echo echo;
+    /** Those who wait for the outcome of a probe. The ports' login rates limit their number. */
+    private final List<Consumer<Presence>> probers = new ArrayList<>();
+
+    private final Alarm probeTimeout;
     private boolean ended;
 
-    Login(Fabric fabric, Loop portLoop, VirtualLink link, ServiceParameters device, int portId, int portNumber) {
+    Login(Fabric fabric, Request origin, int portId) {
         FabricSettings settings = fabric.settings();
         this.fabric = fabric;
-        this.link = link;
-        this.device = device;
-        this.portNumber = portNumber;
+        this.origin = origin;
+link = origin.link();
+device = origin.device();
         fabricPort =
-                new Wwn((0x2000L + portNumber) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
+                new Wwn((0x2000L + origin.portNumber()) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
         loggedInAt = settings.loop().nanoTime();
         echo = new Echo(settings.loop());
+probeTimeout = new Alarm(settings.loop());
         port = new LocalPort(
-                device.portName(), portId, portLoop, link, settings.loop(), this, settings.discards(), fabric.times());
+                device.portName(), portId, origin.port().loop(), link, settings.loop(), this, settings.discards(), fabric.times());
         raTov = fabric.times().promiseRaTov();
         controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
         view = new PortView(fabric, port, controller::onChanged);
@@ -60,7 +101,15 @@ final class Login implements LocalPort.Resolver {
         services = new WellKnownServices(this, controller, settings);
     }
 
-    LocalPort port() {
+    Request request() {
+return origin;
+}
+
+boolean hasEnded() {
+return ended;
+}
+
+LocalPort port() {
         return port;
     }
 
@@ -74,8 +123,7 @@ final class Login implements LocalPort.Resolver {
 
     FabricInspector.LoginReport report() {
         Duration age = Duration.ofNanos(fabric.settings().loop().nanoTime() - loggedInAt);
-        return new FabricInspector.LoginReport(
-                portNumber,
+        return new FabricInspector.LoginReport(origin.portNumber(),
                 registration.record(),
                 age,
                 registration.problem(),
@@ -84,6 +132,28 @@ final class Login implements LocalPort.Resolver {
 
     void echo(Consumer<Echo.Outcome> done) {
         echo.send(port.portId(), FcAddress.FABRIC_CONTROLLER, this::send, done);
+    }
+
+    /** Finds out whether the device is still there. An answer to an operator's ping counts too. */
+    void probe(Consumer<Presence> found) {
+        probers.add(found);
+        if (probers.size() > 1) return;
+        echo(_ -> {});
+        probeTimeout.set(PROBE_PATIENCE, () -> port.loop().execute(() -> {
+            Presence presence = link.isKeptAlive() ? Presence.KEPT_ALIVE : Presence.NONE;
+            fabric.settings().loop().execute(() -> endProbe(presence));
+        }));
+    }
+
+    private void endProbe(Presence presence) {
+        probeTimeout.cancel();
+        List<Consumer<Presence>> waiting = List.copyOf(probers);
+        probers.clear();
+        waiting.forEach(found -> found.accept(presence));
+    }
+
+    void giveWayTo(Request newcomer) {
+        clear("a device of the same name logged in on " + newcomer.port().name());
     }
 
     int receiveSize() {
@@ -104,8 +174,8 @@ final class Login implements LocalPort.Resolver {
         return new ServiceParameters(fabricPort, fabric.settings().gateway().wwn(), device.receiveSize(), classes);
     }
 
-    void accept(FcFrame request) {
-        FcFrame accept = FrameBuilder.replyTo(request)
+    void accept() {
+FcFrame accept = FrameBuilder.replyTo(origin.frame())
                 .destination(port.portId())
                 .build(fabricParameters().asFabricAccept(raTov));
         port.loop().execute(() -> link.accept(accept, port.portName(), port.listenerFor(this)));
@@ -130,7 +200,8 @@ final class Login implements LocalPort.Resolver {
         if (ended) fabric.settings().discards().count(DiscardReason.NOT_LOGGED_IN);
         else if (request.destination() == FcAddress.BROADCAST)
             fabric.broadcast().fromDevice(this, request);
-        else if (!echo.takes(request)) services.serve(request);
+        else if (echo.takes(request)) endProbe(Presence.ANSWERS);
+else services.serve(request);
     }
 
     @Override
@@ -151,6 +222,7 @@ final class Login implements LocalPort.Resolver {
         echo.fail("it left the fabric");
         view.close();
         fabric.onLoggedOut(port.portName(), cause);
+endProbe(Presence.NONE);
     }
 
     @Override

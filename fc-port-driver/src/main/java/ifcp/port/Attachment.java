@@ -27,6 +27,11 @@ public interface Attachment {
     /** Tells the device that one of its logins is gone. */
     void sendCleared(int portId, Wwn portName);
 
+    /** Whether the device has sent its latest keep-alive for this login, if it sends any. */
+    default boolean keepsAlive(LoginLink link) {
+        return false;
+    }
+
     /** The device's MAC address, if it is on Ethernet. */
     default OptionalLong station() {
         return OptionalLong.empty();

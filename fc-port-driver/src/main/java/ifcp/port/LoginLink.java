@@ -79,6 +79,18 @@ public final class LoginLink implements VirtualLink {
     }
 
     @Override
+    public void refuse(FcFrame reject, String problem) {
+        logins.noteKeptOut(device, problem);
+        refuse(reject);
+    }
+
+    /** A card's keep-alives say nothing of its NPIV ports, which move between cards. */
+    @Override
+    public boolean isKeptAlive() {
+        return endCause == null && request.command() == Els.FLOGI && device.keepsAlive(this);
+    }
+
+    @Override
     public void logOut(FcFrame accept) {
         leave(
                 false,

@@ -30,6 +30,7 @@ public final class PortLogins {
     private final String port;
     private final Queue<Runnable> waitingForEmpty = new ArrayDeque<>(1);
     private final LoginRate rate;
+private final KeptOut keptOut;
 
     private final Set<LoginLink> links = new LinkedHashSet<>();
     private final IntObjectMap<LoginLink> granted = new IntObjectHashMap<>();
@@ -43,6 +44,7 @@ public final class PortLogins {
     public PortLogins(String port, LongSupplier nanoClock, Discards discards) {
         this.port = port;
         rate = new LoginRate(nanoClock);
+keptOut = new KeptOut(nanoClock);
         this.discards = discards;
     }
 
@@ -87,6 +89,11 @@ public final class PortLogins {
         return List.copyOf(links);
     }
 
+    /** Logs why a device cannot join, and shows it as the port's problem. The text continues the port's name. */
+    public void noteKeptOut(Attachment device, String problem) {
+        keptOut.add(device, port + " " + problem);
+    }
+
     /** Counts a frame that the port received and cannot use. */
     public void discard(DiscardReason reason) {
         discards.count(reason);
@@ -114,7 +121,7 @@ public final class PortLogins {
     }
 
     public PortStatus status(boolean ethernet, Optional<String> problem) {
-        return new PortStatus(ethernet, enabled, problem, discards.snapshot(), errors());
+        return new PortStatus(ethernet, enabled, problem.isEmpty(), problem.or(keptOut::problem), discards.snapshot(), errors());
     }
 
     LinkErrors errors() {
@@ -149,6 +156,7 @@ public final class PortLogins {
         LoginLink earlier = granted.get(link.portId());
         if (earlier != null) earlier.clearAtOnce("it logged in again");
         granted.put(link.portId(), link);
+keptOut.onLoggedIn(link.device());
     }
 
     void remove(LoginLink link) {

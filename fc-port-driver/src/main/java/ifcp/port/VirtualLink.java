@@ -32,6 +32,16 @@ public interface VirtualLink extends BoundedSink {
 
     void refuse(FcFrame reject);
 
+    /** Refuses the login for a cause that an operator must mend. The text continues the port's name. */
+    default void refuse(FcFrame reject, String problem) {
+        refuse(reject);
+    }
+
+    /** Whether keep-alives show that the device was still there when the last one was due. */
+    default boolean isKeptAlive() {
+        return false;
+    }
+
     /** Answers the N_Port's fabric logout, and ends the link. */
     void logOut(FcFrame accept);
 

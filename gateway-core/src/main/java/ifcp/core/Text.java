@@ -1,5 +1,7 @@
 package ifcp.core;
 
+import java.util.HexFormat;
+
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -48,4 +50,8 @@ public final class Text {
     public static String of(InetAddress address) {
         return NetUtil.toAddressString(address);
     }
+
+public static String ofMac(long mac) {
+    return HexFormat.ofDelimiter(":").formatHex(new Wwn(mac).toBytes(), 2, 8);
+}
 }

@@ -1,5 +1,7 @@
 package ifcp.port.fcoe;
 
+import ifcp.core.Text;
+
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
@@ -200,7 +202,10 @@ public final class FcoePort extends AbstractFcPort {
             }
             case FipRequest.VlanRequest(long mac) -> {
                 if (mac != from) return DiscardReason.BAD_FIP;
-                if (vlan == Ethernet.UNTAGGED) return DiscardReason.UNSERVED_FIP;
+                if (vlan == Ethernet.UNTAGGED) {
+    explainUnansweredVlanRequest(new Node(this, from));
+    return DiscardReason.UNSERVED_FIP;
+}
                 transmit.notifyVlan(from, onVlan);
             }
             case FipRequest.Solicitation(long mac, int maxSize) -> {
@@ -238,6 +243,13 @@ public final class FcoePort extends AbstractFcPort {
         return null;
     }
 
+    /** Some devices, such as ESXi, do nothing else until they are told a VLAN. */
+    private void explainUnansweredVlanRequest(Node node) {
+        if (!logins.of(node).isEmpty()) return;
+        logins.noteKeptOut(node, "is untagged, so it cannot answer the FIP VLAN request of %s. If that device needs a VLAN, add a vlan setting to the port, like {fcoe: %s, vlan: 1002}, and restart the gateway"
+                .formatted(Text.ofMac(node.mac()), name()));
+    }
+
     private @Nullable LoginLink loginOf(long nodeMac, int portId) {
         LoginLink link = logins.find(portId);
         return link != null && link.device().equals(new Node(this, nodeMac)) ? link : null;
@@ -248,6 +260,11 @@ public final class FcoePort extends AbstractFcPort {
         @Override
         public OptionalLong station() {
             return OptionalLong.of(mac);
+        }
+
+        @Override
+        public boolean keepsAlive(LoginLink link) {
+            return !port.keepAlives.isOverdue(link);
         }
 
         @Override

@@ -13,7 +13,9 @@ final class KeepAlives {
     private static final long NODE_SILENCE = Fip.ADVERTISEMENT_PERIOD.toNanos() * 5 / 2;
     private static final long PORT_SILENCE = Duration.ofSeconds(90).toNanos() * 5 / 2;
 
-    private record Heard(long fromNode, long fromPort) {}
+    private static final long NODE_OVERDUE = Fip.ADVERTISEMENT_PERIOD.plusSeconds(1).toNanos();
+
+private record Heard(long fromNode, long fromPort) {}
 
     private final LongSupplier nanoClock;
     private final Map<LoginLink, Heard> heard = new HashMap<>();
@@ -28,6 +30,10 @@ final class KeepAlives {
 
     void onPort(LoginLink link) {
         heard.put(link, new Heard(lastHeard(link).fromNode(), nanoClock.getAsLong()));
+    }
+
+    boolean isOverdue(LoginLink link) {
+        return nanoClock.getAsLong() - lastHeard(link).fromNode() >= NODE_OVERDUE;
     }
 
     /** The silence of a new login counts from the first call that includes it. */

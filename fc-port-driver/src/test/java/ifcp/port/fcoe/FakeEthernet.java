@@ -30,9 +30,13 @@ public final class FakeEthernet implements Ethernet {
     public final List<Recall> recalls = new ArrayList<>();
 
     public FcPort port(Loop loop, int vlan, Discards discards) {
+return port("eth1", loop, vlan, discards);
+}
+
+public FcPort port(String name, Loop loop, int vlan, Discards discards) {
         this.loop = loop;
         return new FcoePort(
-                new FcoeSettings("eth1", vlan, FcoeSettings.DEFAULT_PRIORITY, true),
+                new FcoeSettings(name, vlan, FcoeSettings.DEFAULT_PRIORITY, true),
                 loop,
                 this,
                 Wwn.parse("1000525400fe0001"),

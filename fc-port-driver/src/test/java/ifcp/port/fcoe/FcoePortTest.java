@@ -1,5 +1,7 @@
 package ifcp.port.fcoe;
 
+import ifcp.testing.LogLines;
+
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -427,4 +429,27 @@ class FcoePortTest {
         assertThat(requests).isEmpty();
         assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.BAD_FIP, 162L));
     }
+
+
+@Test
+void anUnansweredVlanRequestPointsToTheSettingUntilTheDeviceLogsInOrStopsAsking() {
+    String request = "011018010002" + NODE + "8914 1000 0004 0001 0002 0000 0202" + NODE;
+    try (LogLines log = new LogLines()) {
+        ethernet.receive(request, 0);
+        ethernet.receive(request, 0);
+        assertThat(log.lines()).singleElement().asString()
+                .contains("VLAN request of 02:00:00:00:00:01", "{fcoe: eth1, vlan: ")
+                .isEqualTo("Port " + port.status().problem().orElseThrow());
+    }
+    assertThat(ethernet.take()).isEmpty();
+    assertThat(port.status().linkUp()).isTrue();
+    time.advanceSeconds(300);
+    assertThat(port.status().problem()).isEmpty();
+
+    ethernet.receive(request, 0);
+    logIn();
+    assertThat(port.status().problem()).isEmpty();
+    ethernet.receive(request, 0);
+    assertThat(port.status().problem()).isEmpty();
+}
 }

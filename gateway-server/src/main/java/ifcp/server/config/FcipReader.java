@@ -134,7 +134,7 @@ public final class FcipReader {
             link.port().ifPresent(name -> entry.put("port", name));
             link.neighbour()
                     .ifPresent(mac ->
-                            entry.put("neighbour", HexFormat.ofDelimiter(":").formatHex(new Wwn(mac).toBytes(), 2, 8)));
+                            entry.put("neighbour", Text.ofMac(mac)));
             for (LinkSettings.Connection connection : link.connections()) {
                 ObjectNode one =
                         entry.withArrayProperty("connections").addObject().set("classes", classes(connection.usage()));

@@ -15,6 +15,6 @@ public record PortReport(
     }
 
     public State state() {
-        return !status.enabled() ? State.DISABLED : status.problem().isPresent() ? State.DOWN : State.UP;
+        return !status.enabled() ? State.DISABLED : status.linkUp() ? State.UP : State.DOWN;
     }
 }

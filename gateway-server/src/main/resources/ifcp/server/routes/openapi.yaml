@@ -561,7 +561,7 @@ components:
         kind: {type: string, enum: [fcoe, software]}
         state: {$ref: "#/components/schemas/PortState"}
         enabled: {type: boolean}
-        problem: {type: [string, "null"], description: "Why its link is down"}
+        problem: {type: [string, "null"], description: "Why its link is down, or else why it keeps a device out"}
         linkFailures: {type: integer}
         framesSent: {type: integer}
         bytesSent: {type: integer}
