@@ -4,7 +4,6 @@ import ifcp.address.AddressBook;
 import ifcp.address.AddressMode;
 import ifcp.address.AddressStore;
 import ifcp.address.DescriptorTable;
-import ifcp.address.SavedAddresses;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
@@ -126,7 +125,10 @@ public final class Fabric {
         }
         Login.Request wanted = new Login.Request(port, portNumber, link, request, device);
         // Asked twice, since another card may log in while the address is being saved.
-        whenNameIsFree(wanted, () -> addresses.reserve(device.portName(), wanted.station(), () -> whenNameIsFree(wanted, () -> grant(wanted))));
+        whenNameIsFree(
+                wanted,
+                () -> addresses.reserve(
+                        device.portName(), wanted.station(), () -> whenNameIsFree(wanted, () -> grant(wanted))));
     }
 
     /** Refuses the request if a live device has its WWPN. The same card on the same port replaces its own login. */
@@ -138,7 +140,8 @@ public final class Fabric {
         }
         holder.probe(presence -> {
             // Keep-alives of the newcomer's own MAC address were sent before the card moved.
-            boolean moved = wanted.link().station().equals(holder.request().link().station());
+            boolean moved =
+                    wanted.link().station().equals(holder.request().link().station());
             if (presence == Login.Presence.ANSWERS) {
                 refuseDuplicate(wanted, holder, RejectReason.INVALID_PORT_NAME);
             } else if (presence == Login.Presence.KEPT_ALIVE && !moved) {
@@ -151,14 +154,24 @@ public final class Fabric {
     }
 
     private static void refuseDuplicate(Login.Request wanted, Login holder, RejectReason reason) {
-        String problem = "refuses the login of %s, because its WWPN %s belongs to %s on %s, which is alive. Give one of the two another WWPN, or unplug the first. `ifcp logins` lists the WWPNs in use"
-                .formatted(wanted.card(), wanted.device().portName(), holder.request().card(), holder.request().port().name());
+        String problem =
+                "refuses the login of %s, because its WWPN %s belongs to %s on %s, which is alive. Give one of the two another WWPN, or unplug the first. `ifcp logins` lists the WWPNs in use"
+                        .formatted(
+                                wanted.card(),
+                                wanted.device().portName(),
+                                holder.request().card(),
+                                holder.request().port().name());
         wanted.port().loop().execute(() -> wanted.link().refuse(Els.reject(wanted.frame(), reason), problem));
     }
 
     private static void displace(Login holder, Login.Request wanted) {
-        LOG.warn("{} moves to {} on {}, because {} on {} no longer answers for it",
-                wanted.device().portName(), wanted.card(), wanted.port().name(), holder.request().card(), holder.request().port().name());
+        LOG.warn(
+                "{} moves to {} on {}, because {} on {} no longer answers for it",
+                wanted.device().portName(),
+                wanted.card(),
+                wanted.port().name(),
+                holder.request().card(),
+                holder.request().port().name());
         holder.giveWayTo(wanted);
     }
 

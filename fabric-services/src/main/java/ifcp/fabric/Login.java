@@ -1,29 +1,27 @@
 package ifcp.fabric;
 
-import ifcp.core.io.Alarm;
-import java.util.ArrayList;
-import ifcp.port.FcPort;
-import ifcp.core.FcTimeouts;
-import java.util.List;
-import java.util.Optional;
 import ifcp.address.SavedAddresses;
-import ifcp.core.Text;
-
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
+import ifcp.core.FcTimeouts;
 import ifcp.core.FrameBuilder;
 import ifcp.core.ServiceParameters;
+import ifcp.core.Text;
 import ifcp.core.Wwn;
-import ifcp.core.io.Loop;
+import ifcp.core.io.Alarm;
 import ifcp.isns.PortRecord;
 import ifcp.isns.Registration;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
+import ifcp.port.FcPort;
 import ifcp.port.LinkErrors;
 import ifcp.port.VirtualLink;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 
@@ -35,7 +33,9 @@ final class Login implements LocalPort.Resolver {
     /** A device's FLOGI or FDISC, and where it arrived. */
     record Request(FcPort port, int portNumber, VirtualLink link, FcFrame frame, ServiceParameters device) {
         Optional<SavedAddresses.Station> station() {
-            return link.station().stream().mapToObj(mac -> new SavedAddresses.Station(port.name(), mac)).findFirst();
+            return link.station().stream()
+                    .mapToObj(mac -> new SavedAddresses.Station(port.name(), mac))
+                    .findFirst();
         }
 
         /** Software devices count as one card, since the configuration gives each a WWPN of its own. */
@@ -44,7 +44,9 @@ final class Login implements LocalPort.Resolver {
         }
 
         String card() {
-            return station().map(station -> "the card " + Text.ofMac(station.mac())).orElse("a software device");
+            return station()
+                    .map(station -> "the card " + Text.ofMac(station.mac()))
+                    .orElse("a software device");
         }
     }
 
@@ -65,7 +67,7 @@ final class Login implements LocalPort.Resolver {
     private final PortView view;
     private final Registration registration;
     private final WellKnownServices services;
-    
+
     private final long loggedInAt;
     private final Duration raTov;
     private final Echo echo;
@@ -79,15 +81,22 @@ final class Login implements LocalPort.Resolver {
         FabricSettings settings = fabric.settings();
         this.fabric = fabric;
         this.origin = origin;
-link = origin.link();
-device = origin.device();
-        fabricPort =
-                new Wwn((0x2000L + origin.portNumber()) << 48 | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
+        link = origin.link();
+        device = origin.device();
+        fabricPort = new Wwn((0x2000L + origin.portNumber()) << 48
+                | (settings.gateway().wwn().bits() & 0xFFFF_FFFF_FFFFL));
         loggedInAt = settings.loop().nanoTime();
         echo = new Echo(settings.loop());
-probeTimeout = new Alarm(settings.loop());
+        probeTimeout = new Alarm(settings.loop());
         port = new LocalPort(
-                device.portName(), portId, origin.port().loop(), link, settings.loop(), this, settings.discards(), fabric.times());
+                device.portName(),
+                portId,
+                origin.port().loop(),
+                link,
+                settings.loop(),
+                this,
+                settings.discards(),
+                fabric.times());
         raTov = fabric.times().promiseRaTov();
         controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
         view = new PortView(fabric, port, controller::onChanged);
@@ -102,14 +111,14 @@ probeTimeout = new Alarm(settings.loop());
     }
 
     Request request() {
-return origin;
-}
+        return origin;
+    }
 
-boolean hasEnded() {
-return ended;
-}
+    boolean hasEnded() {
+        return ended;
+    }
 
-LocalPort port() {
+    LocalPort port() {
         return port;
     }
 
@@ -123,7 +132,8 @@ LocalPort port() {
 
     FabricInspector.LoginReport report() {
         Duration age = Duration.ofNanos(fabric.settings().loop().nanoTime() - loggedInAt);
-        return new FabricInspector.LoginReport(origin.portNumber(),
+        return new FabricInspector.LoginReport(
+                origin.portNumber(),
                 registration.record(),
                 age,
                 registration.problem(),
@@ -139,10 +149,12 @@ LocalPort port() {
         probers.add(found);
         if (probers.size() > 1) return;
         echo(_ -> {});
-        probeTimeout.set(PROBE_PATIENCE, () -> port.loop().execute(() -> {
-            Presence presence = link.isKeptAlive() ? Presence.KEPT_ALIVE : Presence.NONE;
-            fabric.settings().loop().execute(() -> endProbe(presence));
-        }));
+        probeTimeout.set(
+                PROBE_PATIENCE,
+                () -> port.loop().execute(() -> {
+                    Presence presence = link.isKeptAlive() ? Presence.KEPT_ALIVE : Presence.NONE;
+                    fabric.settings().loop().execute(() -> endProbe(presence));
+                }));
     }
 
     private void endProbe(Presence presence) {
@@ -175,7 +187,7 @@ LocalPort port() {
     }
 
     void accept() {
-FcFrame accept = FrameBuilder.replyTo(origin.frame())
+        FcFrame accept = FrameBuilder.replyTo(origin.frame())
                 .destination(port.portId())
                 .build(fabricParameters().asFabricAccept(raTov));
         port.loop().execute(() -> link.accept(accept, port.portName(), port.listenerFor(this)));
@@ -201,7 +213,7 @@ FcFrame accept = FrameBuilder.replyTo(origin.frame())
         else if (request.destination() == FcAddress.BROADCAST)
             fabric.broadcast().fromDevice(this, request);
         else if (echo.takes(request)) endProbe(Presence.ANSWERS);
-else services.serve(request);
+        else services.serve(request);
     }
 
     @Override
@@ -222,7 +234,7 @@ else services.serve(request);
         echo.fail("it left the fabric");
         view.close();
         fabric.onLoggedOut(port.portName(), cause);
-endProbe(Presence.NONE);
+        endProbe(Presence.NONE);
     }
 
     @Override

@@ -1,17 +1,18 @@
 package ifcp.fabric;
 
-import org.junit.jupiter.api.BeforeEach;
-import ifcp.port.fcoe.FakeEthernet;
-import ifcp.port.FcPort;
-import ifcp.testing.fabric.Frames;
-import ifcp.testing.Hex;
-import java.util.List;
-import ifcp.testing.LogLines;
-import org.junit.jupiter.params.ParameterizedTest;
-import ifcp.testing.fabric.SwitchFixture;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.port.FcPort;
+import ifcp.port.fcoe.FakeEthernet;
+import ifcp.testing.Hex;
+import ifcp.testing.LogLines;
+import ifcp.testing.fabric.Frames;
+import ifcp.testing.fabric.SwitchFixture;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A login with a WWPN that is already logged in. */
 class DuplicateNameTest extends SwitchFixture {
@@ -33,8 +34,10 @@ class DuplicateNameTest extends SwitchFixture {
     }
 
     private static void request(FakeEthernet on, String card, String command, String name) {
-        on.receive(FORWARDER + card + "8914 1000 0002 0001 0026 8000" + (command.equals("04") ? "07" : "08") + "240000"
-                + Frames.request("fffffe", "000000", 1, Frames.login(command, name)) + "0202 00*6", 0);
+        on.receive(
+                FORWARDER + card + "8914 1000 0002 0001 0026 8000" + (command.equals("04") ? "07" : "08") + "240000"
+                        + Frames.request("fffffe", "000000", 1, Frames.login(command, name)) + "0202 00*6",
+                0);
     }
 
     /** The start of the payload of each reply to this card's logins. */
@@ -66,12 +69,20 @@ class DuplicateNameTest extends SwitchFixture {
         try (LogLines log = new LogLines()) {
             request(ethernet, SECOND, "04", "07");
             time.settle();
-            assertThat(ethernet.take()).singleElement().asString().contains(Frames.request(CARDS_ID, "fffffd", 0xFFFF, "10000000"));
-            ethernet.receive(FORWARDER + "0efc00" + CARDS_ID + "8906 00*13 2e" + Hex.withCrc(Frames.reply("fffffd", CARDS_ID, 0xFFFF, answer)) + "42000000", 0);
+            assertThat(ethernet.take())
+                    .singleElement()
+                    .asString()
+                    .contains(Frames.request(CARDS_ID, "fffffd", 0xFFFF, "10000000"));
+            ethernet.receive(
+                    FORWARDER + "0efc00" + CARDS_ID + "8906 00*13 2e"
+                            + Hex.withCrc(Frames.reply("fffffd", CARDS_ID, 0xFFFF, answer)) + "42000000",
+                    0);
             time.settle();
 
             assertThat(replies(ethernet, SECOND)).containsExactly(NAME_IN_USE);
-            assertThat(log.lines()).singleElement().asString()
+            assertThat(log.lines())
+                    .singleElement()
+                    .asString()
                     .contains("20:00:00:00:00:00:00:07", "02:00:00:00:00:01", "02:00:00:00:00:02")
                     .isEqualTo("Port " + port.status().problem().orElseThrow());
         }

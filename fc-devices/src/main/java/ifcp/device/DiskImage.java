@@ -29,14 +29,18 @@ final class DiskImage implements AutoCloseable {
     /** Creates the file with the given size if it is missing or empty. A file that holds data keeps its size. */
     static DiskImage open(Path path, long sizeIfNew) throws IOException {
         if (sizeIfNew == 0 && !Files.exists(path))
-            throw new IOException("it does not exist, and no size is set to create it with");
+            throw new IOException(
+                    "it does not exist, and no size is set to create it with. Correct the path, or add a size like size: 1GiB");
         FileChannel file =
                 FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.CREATE);
         try {
-            if (!lock(file)) throw new IOException("another disk is using it");
+            if (!lock(file))
+                throw new IOException(
+                        "another disk is using it. Give each disk a file of its own. `lslocks` shows the process that has this one");
             if (file.size() == 0 && sizeIfNew > 0) file.write(ByteBuffer.allocate(1), sizeIfNew - 1);
             if (file.size() < Fcp.BLOCK)
-                throw new IOException("it is smaller than one block of " + Fcp.BLOCK + " bytes");
+                throw new IOException("it is smaller than one block of " + Fcp.BLOCK
+                        + " bytes. Name another file, or enlarge it with truncate -s");
             return new DiskImage(path, file, file.size() / Fcp.BLOCK);
         } catch (IOException failure) {
             file.close();

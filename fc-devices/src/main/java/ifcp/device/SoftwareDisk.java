@@ -1,7 +1,7 @@
 package ifcp.device;
 
 import ifcp.core.BoundedSink;
-import ifcp.core.Text;
+import ifcp.core.FileTrouble;
 import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.port.InProcessPort;
@@ -25,7 +25,7 @@ public final class SoftwareDisk {
         try {
             image = DiskImage.open(file, sizeIfNew);
         } catch (IOException failure) {
-            throw new IOException("cannot use " + file + " as a disk: " + Text.cause(failure), failure);
+            throw new IOException("cannot use " + file + " as a disk: " + FileTrouble.explain(file, failure), failure);
         }
         port = new SoftwarePort(
                 portName,

@@ -2,11 +2,11 @@ package ifcp.port;
 
 import java.time.Duration;
 import java.util.LinkedHashMap;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.function.LongSupplier;
 import java.util.Optional;
 import java.util.SequencedMap;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The devices that a port has lately kept out, each with the cause and its remedy. It logs each cause once. */
 final class KeptOut {
@@ -38,7 +38,8 @@ final class KeptOut {
     /** That of the device that tried last. Any thread may ask. */
     synchronized Optional<String> problem() {
         forgetOld();
-        return Optional.ofNullable(byDevice.lastEntry()).map(last -> last.getValue().problem());
+        return Optional.ofNullable(byDevice.lastEntry())
+                .map(last -> last.getValue().problem());
     }
 
     private void forgetOld() {

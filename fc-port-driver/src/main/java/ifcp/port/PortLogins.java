@@ -30,7 +30,7 @@ public final class PortLogins {
     private final String port;
     private final Queue<Runnable> waitingForEmpty = new ArrayDeque<>(1);
     private final LoginRate rate;
-private final KeptOut keptOut;
+    private final KeptOut keptOut;
 
     private final Set<LoginLink> links = new LinkedHashSet<>();
     private final IntObjectMap<LoginLink> granted = new IntObjectHashMap<>();
@@ -44,7 +44,7 @@ private final KeptOut keptOut;
     public PortLogins(String port, LongSupplier nanoClock, Discards discards) {
         this.port = port;
         rate = new LoginRate(nanoClock);
-keptOut = new KeptOut(nanoClock);
+        keptOut = new KeptOut(nanoClock);
         this.discards = discards;
     }
 
@@ -121,7 +121,8 @@ keptOut = new KeptOut(nanoClock);
     }
 
     public PortStatus status(boolean ethernet, Optional<String> problem) {
-        return new PortStatus(ethernet, enabled, problem.isEmpty(), problem.or(keptOut::problem), discards.snapshot(), errors());
+        return new PortStatus(
+                ethernet, enabled, problem.isEmpty(), problem.or(keptOut::problem), discards.snapshot(), errors());
     }
 
     LinkErrors errors() {
@@ -156,7 +157,7 @@ keptOut = new KeptOut(nanoClock);
         LoginLink earlier = granted.get(link.portId());
         if (earlier != null) earlier.clearAtOnce("it logged in again");
         granted.put(link.portId(), link);
-keptOut.onLoggedIn(link.device());
+        keptOut.onLoggedIn(link.device());
     }
 
     void remove(LoginLink link) {

@@ -227,4 +227,16 @@ class FcipOpeningTest extends FcipFixture {
         assertThat(peer.take()).isEmpty();
         assertThat(ethernet.take()).containsExactly(fcoe(0x2E, DATA, 0x42));
     }
+
+    @Test
+    void everyAddressOfThePeersNameIsTried() throws IOException {
+        listen();
+        fabric.network.name("peer", "127.0.0.8", "127.0.0.2");
+        start(new Link().connectingTo("peer"));
+
+        RawPeer peer = accepted.remove();
+        send(peer, peer.take());
+
+        assertThat(report().isUp()).isTrue();
+    }
 }

@@ -43,7 +43,7 @@ public final class AtomicFile {
                 entries.force(true);
             }
         } catch (IOException failure) {
-            throw new IOException("cannot write " + file + ": " + Text.cause(failure), failure);
+            throw new IOException("cannot write " + file + ": " + FileTrouble.explain(file, failure), failure);
         }
     }
 }

@@ -1,10 +1,12 @@
 package ifcp.server;
 
 import ifcp.core.Text;
+import ifcp.core.io.CannotListen;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.server.config.Listener;
 import ifcp.server.config.SecuritySettings;
-import ifcp.server.process.DataDirectory;
+import ifcp.server.process.DirectoryLock;
 import ifcp.server.process.Lifetime;
 import ifcp.server.process.Logging;
 import ifcp.server.process.Resources;
@@ -13,6 +15,7 @@ import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import ifcp.server.wiring.AdminServer;
 import ifcp.server.wiring.RunningIsns;
+import ifcp.server.wiring.SettingFailure;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -107,9 +110,26 @@ final class IsnsServerCommand implements Callable<Integer> {
         InetSocketAddress adminAddress =
                 Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
         SecuritySettings protection = security(settings.listen(), adminAddress);
-        DataDirectory.create(data);
+        List<Listener> listeners =
+                List.of(new Listener("--listen", settings.listen()), new Listener("--admin", adminAddress));
+        Optional<Listener.Collision> collision =
+                Listener.collisions(listeners, protection).stream().findFirst();
+        if (collision.isPresent())
+            throw new ConfigException("--admin: " + collision.get().seenFrom(listeners.getLast()));
+
         Lifetime lifetime = new Lifetime();
-        Resources resources = lifetime.resources();
+        try {
+            start(settings, adminAddress, protection, lifetime.resources());
+        } catch (CannotListen failure) {
+            throw SettingFailure.among(listeners, failure);
+        }
+        return lifetime.serveUntilSignal();
+    }
+
+    private void start(
+            IsnsSettings settings, InetSocketAddress adminAddress, SecuritySettings protection, Resources resources)
+            throws IOException {
+        DirectoryLock.holdForIsns(data, resources);
         RunningSecurity security = new RunningSecurity(
                 protection, new RunningSecurity.Holder(Optional.empty(), true), InstantSource.system(), resources);
         NettyLoop loop = resources.newLoop("isns");
@@ -118,7 +138,6 @@ final class IsnsServerCommand implements Callable<Integer> {
         resources.onClose(api::stop);
         RunningIsns.start(settings, multipath, data, loop, api, resources);
         api.reportHealth(List::of);
-        return lifetime.serveUntilSignal();
     }
 
     private SecuritySettings security(InetSocketAddress listenAddress, InetSocketAddress adminAddress)

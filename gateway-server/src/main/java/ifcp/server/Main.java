@@ -2,6 +2,7 @@ package ifcp.server;
 
 import static java.util.Objects.requireNonNull;
 
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.server.command.CaptureCommand;
 import ifcp.server.command.DescriptorsCommand;
@@ -24,6 +25,10 @@ import ifcp.server.text.ConfigException;
 import ifcp.server.trial.BenchCommand;
 import ifcp.server.trial.DemoCommand;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -75,6 +80,10 @@ public final class Main {
             SwanctlCommand.class,
             CompletionCommand.class);
 
+    private static final String TRACE = "ifcp.trace";
+    private static final String UNUSABLE_PATH =
+            "the path has characters that this locale lacks. Run the command with LC_ALL=C.UTF-8";
+
     private Main() {}
 
     static void main(String[] arguments) {
@@ -100,19 +109,41 @@ public final class Main {
     private static CommandLine commandLine(List<Class<?>> commands) {
         CommandLine line = new CommandLine(new Main());
         commands.forEach(line::addSubcommand);
-        return line.setExpandAtFiles(false).setExecutionExceptionHandler(Main::explain);
+        return line.setExpandAtFiles(false)
+                .registerConverter(Path.class, Main::path)
+                .setExecutionExceptionHandler(Main::explain);
     }
 
-    /** What a user can mend gets its message alone; anything else is our fault, and keeps its stack trace. */
-    private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
-            throws Exception {
+    private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed) {
         if (failure instanceof ConfigException) {
             command.getErr().println(failure.getMessage());
             return ExitStatus.WRONG_INPUT;
         }
-        if (!(failure instanceof IOException)) throw failure;
-        command.getErr().println("ifcp: " + Text.cause(failure));
+        command.getErr().println("ifcp: " + describe(failure));
+        if (Boolean.getBoolean(TRACE)) failure.printStackTrace(command.getErr());
         return ExitStatus.FAILED;
+    }
+
+    private static String describe(Throwable failure) {
+        return switch (failure) {
+            case UncheckedIOException wrapped -> describe(requireNonNull(wrapped.getCause()));
+            case FileSystemException bare
+            when bare.getFile() != null ->
+                Text.printable(bare.getFile()) + ": " + FileTrouble.explain(Path.of(bare.getFile()), bare);
+            case IOException explained -> Text.cause(explained);
+            case InvalidPathException wrong -> Text.printable(wrong.getInput()) + ": " + UNUSABLE_PATH;
+            default ->
+                "the program has failed by a fault of its own: %s. For a report, run it again with IFCP_JAVA_OPTS=-D%s=true"
+                        .formatted(Text.cause(failure), TRACE);
+        };
+    }
+
+    private static Path path(String text) {
+        try {
+            return Path.of(text);
+        } catch (InvalidPathException _) {
+            throw new CommandLine.TypeConversionException(UNUSABLE_PATH);
+        }
     }
 
     static final class VersionLine implements CommandLine.IVersionProvider {

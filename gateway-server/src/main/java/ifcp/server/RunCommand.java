@@ -1,12 +1,16 @@
 package ifcp.server;
 
+import ifcp.core.io.CannotListen;
 import ifcp.server.config.ConfigReader;
 import ifcp.server.config.GatewayConfig;
+import ifcp.server.config.Listener;
 import ifcp.server.process.Lifetime;
 import ifcp.server.process.Logging;
+import ifcp.server.process.Resources;
 import ifcp.server.text.ConfigException;
 import ifcp.server.wiring.Reloader;
 import ifcp.server.wiring.RunningGateway;
+import ifcp.server.wiring.SettingFailure;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -30,7 +34,21 @@ final class RunCommand implements Callable<Integer> {
         // Caught from before the start, since a SIGHUP would otherwise end a gateway that already carries frames.
         CompletableFuture<Reloader> started = new CompletableFuture<>();
         Lifetime.onHangUp(() -> started.join().onSignal());
-        started.complete(new Reloader(file, new RunningGateway(config, lifetime.resources())));
+        try {
+            started.complete(new Reloader(file, start(config, lifetime.resources())));
+        } catch (IOException failure) {
+            lifetime.resources().close();
+            if (!(failure instanceof SettingFailure placed)) throw failure;
+            throw new IOException(ConfigReader.placeOf(file, placed.setting()) + ": " + failure.getMessage(), failure);
+        }
         return lifetime.serveUntilSignal();
+    }
+
+    private static RunningGateway start(GatewayConfig config, Resources resources) throws IOException {
+        try {
+            return new RunningGateway(config, resources);
+        } catch (CannotListen failure) {
+            throw SettingFailure.among(Listener.of(config), failure);
+        }
     }
 }

@@ -1,10 +1,10 @@
 package ifcp.time;
 
+import ifcp.core.io.Subnet;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
-import ifcp.core.io.Subnet;
 
 /**
  * How a time server is found through a multicast group (RFC 4172 section 8.2.1).

@@ -1,7 +1,7 @@
 package ifcp.time;
 
-import java.net.InetSocketAddress;
 import ifcp.core.Text;
+import java.net.InetSocketAddress;
 
 /** One address of a server. The server is an entry of the settings: an address, a host name or a multicast group. */
 record Contact(InetSocketAddress server, InetSocketAddress address) {

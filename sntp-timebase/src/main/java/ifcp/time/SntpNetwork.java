@@ -1,11 +1,11 @@
 package ifcp.time;
 
-import java.util.function.Consumer;
-import java.net.InetSocketAddress;
-import java.util.List;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyNetwork;
+import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** Carries the requests to time servers. Every answer comes on the caller's loop. */
 @FunctionalInterface
@@ -22,14 +22,16 @@ interface SntpNetwork {
         @Override
         public void ask(InetSocketAddress address, Consumer<SntpAnswer> answered) {
             Thread.startVirtualThread(() -> {
-                SntpAnswer answer = Anycast.isGroup(address) ? askGroup(address) : SntpQuery.ask(address, loop::nanoTime);
+                SntpAnswer answer =
+                        Anycast.isGroup(address) ? askGroup(address) : SntpQuery.ask(address, loop::nanoTime);
                 loop.execute(() -> answered.accept(answer));
             });
         }
 
         private SntpAnswer askGroup(InetSocketAddress group) {
             return anycast.map(settings -> AnycastQuery.ask(group, settings, loop::nanoTime))
-                    .orElse(new SntpAnswer.Failure("it is a multicast group. To use it, set time.anycast.from and restart the gateway"));
+                    .orElse(new SntpAnswer.Failure(
+                            "it is a multicast group. To use it, set time.anycast.from and restart the gateway"));
         }
 
         @Override

@@ -1,7 +1,6 @@
 package ifcp.time;
 
 import ifcp.core.Text;
-import ifcp.core.io.NettyNetwork;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
@@ -28,7 +27,7 @@ final class SntpQuery {
 
     static SntpAnswer ask(InetSocketAddress address, LongSupplier nanoClock) {
         try (NTPUDPClient client = new NTPUDPClient()) {
-            
+
             client.setVersion(NtpV3Packet.VERSION_4);
             client.setDefaultTimeout(TIMEOUT);
             TimedSockets sockets = new TimedSockets(address, nanoClock);

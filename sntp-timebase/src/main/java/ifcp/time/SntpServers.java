@@ -1,20 +1,20 @@
 package ifcp.time;
 
 import ifcp.core.io.Alarm;
+import ifcp.core.io.Loop;
+import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.function.Consumer;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
-import ifcp.core.io.Loop;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Asks the addresses of time servers in parallel, none more often than RFC 4330 allows. Use it only on its loop. */
 final class SntpServers {
@@ -76,8 +76,13 @@ final class SntpServers {
         List<Set<InetSocketAddress>> voters = new ArrayList<>();
         for (InetSocketAddress server : all) {
             Set<InetSocketAddress> voter = new HashSet<>(addressesOf(server));
-            witnesses.stream().map(Witness::contact).filter(contact -> contact.server().equals(server)).forEach(contact -> voter.add(contact.address()));
-            List<Set<InetSocketAddress>> same = voters.stream().filter(other -> !Collections.disjoint(voter, other)).toList();
+            witnesses.stream()
+                    .map(Witness::contact)
+                    .filter(contact -> contact.server().equals(server))
+                    .forEach(contact -> voter.add(contact.address()));
+            List<Set<InetSocketAddress>> same = voters.stream()
+                    .filter(other -> !Collections.disjoint(voter, other))
+                    .toList();
             voters.removeAll(same);
             same.forEach(voter::addAll);
             voters.add(voter);
@@ -86,7 +91,8 @@ final class SntpServers {
         for (Witness witness : witnesses) {
             voters.stream()
                     .filter(voter -> voter.contains(witness.contact().address()))
-                    .forEach(voter -> votes.computeIfAbsent(voter, _ -> new ArrayList<>()).add(witness));
+                    .forEach(voter ->
+                            votes.computeIfAbsent(voter, _ -> new ArrayList<>()).add(witness));
         }
         return List.copyOf(votes.values());
     }
@@ -94,7 +100,10 @@ final class SntpServers {
     private List<InetSocketAddress> addressesOf(InetSocketAddress server) {
         List<InetSocketAddress> addresses = new ArrayList<>(List.of(server));
         addresses.addAll(resolved.getOrDefault(server, List.of()));
-        addresses.addAll(addresses.stream().filter(members::containsKey).map(members::get).toList());
+        addresses.addAll(addresses.stream()
+                .filter(members::containsKey)
+                .map(members::get)
+                .toList());
         return addresses;
     }
 
@@ -106,7 +115,10 @@ final class SntpServers {
 
     /** Skips the addresses that may not be asked again yet. */
     void askAll(Consumer<Answers> done) {
-        members.keySet().retainAll(all.stream().flatMap(server -> addressesOf(server).stream()).toList());
+        members.keySet()
+                .retainAll(all.stream()
+                        .flatMap(server -> addressesOf(server).stream())
+                        .toList());
         Poll poll = new Poll(done);
         all.forEach(poll::askEveryAddress);
         poll.onStepDone();
@@ -174,7 +186,8 @@ final class SntpServers {
         private void onAnswer(Contact contact, SntpAnswer answer) {
             if (current != this) return;
             answers.put(contact, answer);
-            if (!(answer instanceof SntpAnswer.NoTime) && !deadline.isSet()) deadline.set(WAIT_FOR_THE_REST, this::finish);
+            if (!(answer instanceof SntpAnswer.NoTime) && !deadline.isSet())
+                deadline.set(WAIT_FOR_THE_REST, this::finish);
             onStepDone();
         }
 
@@ -189,11 +202,13 @@ final class SntpServers {
             answers.forEach((contact, answer) -> {
                 switch (answer) {
                     case SntpAnswer.Time time -> witnesses.add(new Witness(contact, time));
-                    case SntpAnswer.Found(InetSocketAddress member, SntpAnswer.Time time) -> witnesses.add(new Witness(new Contact(contact.server(), member), time));
+                    case SntpAnswer.Found(InetSocketAddress member, SntpAnswer.Time time) ->
+                        witnesses.add(new Witness(new Contact(contact.server(), member), time));
                     case SntpAnswer.NoTime failure -> failures.put(contact, failure.cause());
                 }
             });
-            witnesses.sort(Comparator.comparingInt(witness -> all.indexOf(witness.contact().server())));
+            witnesses.sort(Comparator.comparingInt(
+                    witness -> all.indexOf(witness.contact().server())));
             done.accept(new Answers(witnesses, failures));
         }
     }

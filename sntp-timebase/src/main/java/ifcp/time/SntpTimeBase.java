@@ -1,6 +1,5 @@
 package ifcp.time;
 
-import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import java.net.InetSocketAddress;
@@ -12,8 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -52,20 +49,11 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     private volatile String problem = "no time server has answered yet";
 
     /** A time base that does not use the host's clock to settle a tie between servers. */
-    SntpTimeBase(
-            Loop loop,
-            List<InetSocketAddress> servers,
-            Duration ipTov,
-            SntpNetwork network) {
+    SntpTimeBase(Loop loop, List<InetSocketAddress> servers, Duration ipTov, SntpNetwork network) {
         this(loop, servers, ipTov, () -> UNSYNCHRONIZED, network);
     }
 
-    SntpTimeBase(
-            Loop loop,
-            List<InetSocketAddress> servers,
-            Duration ipTov,
-            TimeBase hostClock,
-            SntpNetwork network) {
+    SntpTimeBase(Loop loop, List<InetSocketAddress> servers, Duration ipTov, TimeBase hostClock, SntpNetwork network) {
         this.loop = loop;
         this.servers = new SntpServers(loop, network);
         this.servers.replace(servers);
@@ -80,7 +68,7 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
         holdoverNanos = TimeJudge.holdoverNanos(ipTov);
         judge.configure(ipTov);
         if (!servers.replace(newServers)) return;
-        
+
         retry = SntpServers.LEAST_INTERVAL;
         pollsUntilComparison = 0;
         unconfirmedPolls = 0;
@@ -94,8 +82,10 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     }
 
     /** With anycast, a server may also be a multicast group. */
-    public static SntpTimeBase start(Loop loop, List<InetSocketAddress> servers, Duration ipTov, Optional<Anycast> anycast) {
-        SntpTimeBase base = new SntpTimeBase(loop, servers, ipTov, () -> NtpTime.of(Instant.now()), new SntpNetwork.OfMachine(loop, anycast));
+    public static SntpTimeBase start(
+            Loop loop, List<InetSocketAddress> servers, Duration ipTov, Optional<Anycast> anycast) {
+        SntpTimeBase base = new SntpTimeBase(
+                loop, servers, ipTov, () -> NtpTime.of(Instant.now()), new SntpNetwork.OfMachine(loop, anycast));
         loop.execute(base::poll);
         return base;
     }
@@ -116,7 +106,9 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
     public Optional<Source> source() {
         return Optional.ofNullable(believed)
                 .map(anchor -> new Source(
-                        anchor.contact().server().isUnresolved() ? anchor.contact().server() : anchor.contact().address(),
+                        anchor.contact().server().isUnresolved()
+                                ? anchor.contact().server()
+                                : anchor.contact().address(),
                         Duration.ofNanos(loop.nanoTime() - anchor.time().atNanos())));
     }
 
@@ -171,7 +163,8 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
             return;
         }
         retry = SntpServers.LEAST_INTERVAL;
-        switch (judge.judge(servers.byVote(all).stream().map(judge::representative).toList())) {
+        switch (judge.judge(
+                servers.byVote(all).stream().map(judge::representative).toList())) {
             case TimeJudge.Verdict.Follow(Witness witness) -> believe(witness, all);
             case TimeJudge.Verdict.Jump(Witness witness, long offset) -> {
                 LOG.warn(

@@ -1,19 +1,20 @@
 package ifcp.time;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import java.time.Duration;
-import java.net.InetSocketAddress;
-import java.util.LinkedHashMap;
-import java.util.List;
-import ifcp.core.io.Loop;
-import java.util.Map;
-import java.util.SequencedMap;
-import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import ifcp.core.Text;
+import ifcp.core.io.Loop;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SequencedMap;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
 
 /** Time servers that are named by a host name or a multicast group. */
 class ServerAddressesTest {
@@ -37,7 +38,8 @@ class ServerAddressesTest {
         @Override
         public void ask(InetSocketAddress address, Consumer<SntpAnswer> answered) {
             requests.add(Text.of(address.getAddress()) + "@" + time.elapsed().toSeconds());
-            InetSocketAddress server = address.equals(GROUP) ? ahead.firstEntry().getKey() : address;
+            InetSocketAddress server =
+                    address.equals(GROUP) ? ahead.firstEntry().getKey() : address;
             if (!ahead.containsKey(server)) {
                 loop.schedule(Duration.ofSeconds(2), () -> answered.accept(new SntpAnswer.Failure("no answer")));
                 return;
@@ -54,7 +56,8 @@ class ServerAddressesTest {
     }
 
     private long clock(long secondsAhead) {
-        return NtpTime.plus(0xe8754700_00000000L, time.elapsed().plusSeconds(secondsAhead).toNanos());
+        return NtpTime.plus(
+                0xe8754700_00000000L, time.elapsed().plusSeconds(secondsAhead).toNanos());
     }
 
     private void start(InetSocketAddress... servers) {
@@ -156,7 +159,8 @@ class ServerAddressesTest {
         ahead.remove(A);
         time.advanceSeconds(130);
 
-        assertThat(requests).containsExactly("224.0.1.1@0", "10.0.0.1@64", "10.0.0.1@128", "224.0.1.1@130", "10.0.0.2@194");
+        assertThat(requests)
+                .containsExactly("224.0.1.1@0", "10.0.0.1@64", "10.0.0.1@128", "224.0.1.1@130", "10.0.0.2@194");
         assertThat(base.source().orElseThrow().server()).isEqualTo(B);
     }
 

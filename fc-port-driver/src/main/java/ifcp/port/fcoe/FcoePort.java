@@ -1,7 +1,5 @@
 package ifcp.port.fcoe;
 
-import ifcp.core.Text;
-
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Els;
@@ -9,6 +7,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.Recall;
 import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
+import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
@@ -203,9 +202,9 @@ public final class FcoePort extends AbstractFcPort {
             case FipRequest.VlanRequest(long mac) -> {
                 if (mac != from) return DiscardReason.BAD_FIP;
                 if (vlan == Ethernet.UNTAGGED) {
-    explainUnansweredVlanRequest(new Node(this, from));
-    return DiscardReason.UNSERVED_FIP;
-}
+                    explainUnansweredVlanRequest(new Node(this, from));
+                    return DiscardReason.UNSERVED_FIP;
+                }
                 transmit.notifyVlan(from, onVlan);
             }
             case FipRequest.Solicitation(long mac, int maxSize) -> {
@@ -246,8 +245,10 @@ public final class FcoePort extends AbstractFcPort {
     /** Some devices, such as ESXi, do nothing else until they are told a VLAN. */
     private void explainUnansweredVlanRequest(Node node) {
         if (!logins.of(node).isEmpty()) return;
-        logins.noteKeptOut(node, "is untagged, so it cannot answer the FIP VLAN request of %s. If that device needs a VLAN, add a vlan setting to the port, like {fcoe: %s, vlan: 1002}, and restart the gateway"
-                .formatted(Text.ofMac(node.mac()), name()));
+        logins.noteKeptOut(
+                node,
+                "is untagged, so it cannot answer the FIP VLAN request of %s. If that device needs a VLAN, add a vlan setting to the port, like {fcoe: %s, vlan: 1002}, and restart the gateway"
+                        .formatted(Text.ofMac(node.mac()), name()));
     }
 
     private @Nullable LoginLink loginOf(long nodeMac, int portId) {

@@ -13,9 +13,10 @@ final class KeepAlives {
     private static final long NODE_SILENCE = Fip.ADVERTISEMENT_PERIOD.toNanos() * 5 / 2;
     private static final long PORT_SILENCE = Duration.ofSeconds(90).toNanos() * 5 / 2;
 
-    private static final long NODE_OVERDUE = Fip.ADVERTISEMENT_PERIOD.plusSeconds(1).toNanos();
+    private static final long NODE_OVERDUE =
+            Fip.ADVERTISEMENT_PERIOD.plusSeconds(1).toNanos();
 
-private record Heard(long fromNode, long fromPort) {}
+    private record Heard(long fromNode, long fromPort) {}
 
     private final LongSupplier nanoClock;
     private final Map<LoginLink, Heard> heard = new HashMap<>();

@@ -140,6 +140,11 @@ final class PacketSocket implements Ethernet {
                     + " needs the capability CAP_NET_RAW. Run the gateway as root,"
                     + " or give its service AmbientCapabilities=CAP_NET_RAW");
         }
+        if (fd < 0 && libc.errno() == Libc.EAFNOSUPPORT) {
+            throw new IOException(
+                    "opening " + settings.interfaceName()
+                            + " needs packet sockets, which are not available. Run: modprobe af_packet. Under systemd, add AF_PACKET to RestrictAddressFamilies=");
+        }
         libc.check("packet socket", fd);
         int sendingFd = PacketCalls.open(libc);
         OptionalInt pinnedLoop = settings.pinned() ? OptionalInt.of(loopNumber) : OptionalInt.empty();
@@ -252,7 +257,9 @@ final class PacketSocket implements Ethernet {
         InterfaceState before = state;
         Optional<InterfaceState> found = InterfaceState.read(libc, fd, name);
         state = found.orElse(before);
-        Optional<String> trouble = found.isEmpty() ? Optional.of(name + " is gone") : unfitness();
+        Optional<String> trouble = found.isEmpty()
+                ? Optional.of(name + " is gone. The port resumes when `ip link` lists it again")
+                : unfitness();
         if (trouble.isEmpty() && !state.isUp()) {
             trouble = Optional.of("%s is down. Check its cable, and run: ip link set %s up".formatted(name, name));
         }

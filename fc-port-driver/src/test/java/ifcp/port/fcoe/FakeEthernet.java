@@ -30,10 +30,10 @@ public final class FakeEthernet implements Ethernet {
     public final List<Recall> recalls = new ArrayList<>();
 
     public FcPort port(Loop loop, int vlan, Discards discards) {
-return port("eth1", loop, vlan, discards);
-}
+        return port("eth1", loop, vlan, discards);
+    }
 
-public FcPort port(String name, Loop loop, int vlan, Discards discards) {
+    public FcPort port(String name, Loop loop, int vlan, Discards discards) {
         this.loop = loop;
         return new FcoePort(
                 new FcoeSettings(name, vlan, FcoeSettings.DEFAULT_PRIORITY, true),

@@ -1,7 +1,5 @@
 package ifcp.port.fcoe;
 
-import ifcp.testing.LogLines;
-
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,6 +13,7 @@ import ifcp.port.FcPort;
 import ifcp.port.LoginLink;
 import ifcp.port.VirtualLink;
 import ifcp.testing.Hex;
+import ifcp.testing.LogLines;
 import ifcp.testing.VirtualTime;
 import io.netty.buffer.ByteBufUtil;
 import java.time.Duration;
@@ -430,26 +429,27 @@ class FcoePortTest {
         assertThat(discards.snapshot()).isEqualTo(Map.of(DiscardReason.BAD_FIP, 162L));
     }
 
+    @Test
+    void anUnansweredVlanRequestPointsToTheSettingUntilTheDeviceLogsInOrStopsAsking() {
+        String request = "011018010002" + NODE + "8914 1000 0004 0001 0002 0000 0202" + NODE;
+        try (LogLines log = new LogLines()) {
+            ethernet.receive(request, 0);
+            ethernet.receive(request, 0);
+            assertThat(log.lines())
+                    .singleElement()
+                    .asString()
+                    .contains("VLAN request of 02:00:00:00:00:01", "{fcoe: eth1, vlan: ")
+                    .isEqualTo("Port " + port.status().problem().orElseThrow());
+        }
+        assertThat(ethernet.take()).isEmpty();
+        assertThat(port.status().linkUp()).isTrue();
+        time.advanceSeconds(300);
+        assertThat(port.status().problem()).isEmpty();
 
-@Test
-void anUnansweredVlanRequestPointsToTheSettingUntilTheDeviceLogsInOrStopsAsking() {
-    String request = "011018010002" + NODE + "8914 1000 0004 0001 0002 0000 0202" + NODE;
-    try (LogLines log = new LogLines()) {
         ethernet.receive(request, 0);
+        logIn();
+        assertThat(port.status().problem()).isEmpty();
         ethernet.receive(request, 0);
-        assertThat(log.lines()).singleElement().asString()
-                .contains("VLAN request of 02:00:00:00:00:01", "{fcoe: eth1, vlan: ")
-                .isEqualTo("Port " + port.status().problem().orElseThrow());
+        assertThat(port.status().problem()).isEmpty();
     }
-    assertThat(ethernet.take()).isEmpty();
-    assertThat(port.status().linkUp()).isTrue();
-    time.advanceSeconds(300);
-    assertThat(port.status().problem()).isEmpty();
-
-    ethernet.receive(request, 0);
-    logIn();
-    assertThat(port.status().problem()).isEmpty();
-    ethernet.receive(request, 0);
-    assertThat(port.status().problem()).isEmpty();
-}
 }

@@ -71,6 +71,11 @@ public abstract class FcipFixture {
             return from("127.0.0.2");
         }
 
+        public Link connectingTo(String name) {
+            connect = Optional.of(InetSocketAddress.createUnresolved(name, PEER.getPort()));
+            return this;
+        }
+
         public Link from(String subnet) {
             from = List.of(Subnet.parse(subnet));
             return this;

@@ -132,7 +132,7 @@ public final class NettyNetwork implements Network {
             return new Listening(
                     bound.channel(), (InetSocketAddress) bound.channel().localAddress());
         } catch (IOException failure) {
-            throw new IOException("cannot listen on " + Text.of(address) + ": " + Text.cause(failure), failure);
+            throw new CannotListen(address, failure);
         }
     }
 

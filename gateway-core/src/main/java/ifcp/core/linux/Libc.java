@@ -22,6 +22,7 @@ public final class Libc {
     public static final int EINTR = 4;
     public static final int EAGAIN = 11;
 
+    public static final int EAFNOSUPPORT = 97;
     public static final int ENOBUFS = 105;
 
     private static final int PROCESSOR_WORDS = 16;
@@ -40,6 +41,8 @@ public final class Libc {
     private static final MethodHandle GETSOCKOPT =
             call("getsockopt", JAVA_INT, JAVA_INT, JAVA_INT, JAVA_INT, ADDRESS, ADDRESS);
     private static final MethodHandle SENDMMSG = call("sendmmsg", JAVA_INT, JAVA_INT, JAVA_LONG, JAVA_INT, JAVA_INT);
+    private static final MethodHandle SENDTO =
+            call("sendto", JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG, JAVA_INT, ADDRESS, JAVA_INT);
     private static final MethodHandle MMAP =
             call("mmap", JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG);
     private static final MethodHandle MUNMAP = call("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
@@ -75,6 +78,12 @@ public final class Libc {
 
     public int bind(int fd, MemorySegment address) {
         return (int) invoke(BIND, fd, address, (int) address.byteSize());
+    }
+
+    /** Sends one datagram without waiting. */
+    public int sendTo(int fd, MemorySegment message, MemorySegment address) {
+        return (int)
+                (long) invoke(SENDTO, fd, message, message.byteSize(), MSG_DONTWAIT, address, (int) address.byteSize());
     }
 
     public int ioctl(int fd, long request, MemorySegment argument) {

@@ -88,7 +88,7 @@ class NettyNetworkTest {
         try (Network.Acceptor taken = network.listen(first, ANY_PORT, Wire::close)) {
             assertThatThrownBy(() -> network.listen(first, taken.address(), Wire::close))
                     .hasMessage(
-                            "cannot listen on 127.0.0.1:%d: Address already in use",
+                            "cannot listen on 127.0.0.1:%1$d: Address already in use. Choose another port, or stop the program that has this one. `ss -ltnp sport = :%1$d` names it",
                             taken.address().getPort());
         }
     }

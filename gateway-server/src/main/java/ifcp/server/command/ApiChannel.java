@@ -15,6 +15,7 @@ import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ProtocolException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -37,6 +38,8 @@ import javax.net.ssl.SSLException;
  * unless http:// was typed or neither end shows any sign of TLS.
  */
 final class ApiChannel {
+    static final String OTHER_PROGRAM = "what listens there is not the API of a gateway or an iSNS server";
+
     private static final Pattern SCHEME = Pattern.compile("(?i)^(https?)://|/$");
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
     private static final int MAX_REFUSAL = 4096;
@@ -150,6 +153,8 @@ final class ApiChannel {
             return "the API at %1$s does not speak HTTPS. Set admin.tls there, or send the token in clear with --admin http://%1$s"
                     .formatted(server);
         }
+        if (failure instanceof ProtocolException || Text.cause(failure).contains("header parser"))
+            return noAnswer(OTHER_PROGRAM + ", and may be a portal or an iSNS port");
         return noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));
     }
 

@@ -107,6 +107,13 @@ public final class ApiClient {
         return send("GET", path);
     }
 
+    /** Fails unless the answer has this field, so that another program's JSON is not shown as a gateway's state. */
+    JsonNode getWith(String field, String path) throws IOException, InterruptedException, ConfigException {
+        JsonNode answer = get(path);
+        if (!answer.has(field)) throw noAnswer(ApiChannel.OTHER_PROGRAM);
+        return answer;
+    }
+
     JsonNode send(String method, String path) throws IOException, InterruptedException, ConfigException {
         return send(method, path, new byte[0]);
     }
@@ -131,6 +138,7 @@ public final class ApiClient {
                 .lines()
                 .map(Text::printable)
                 .collect(Collectors.joining("\n"));
+        if (detail.isEmpty()) throw noAnswer(ApiChannel.OTHER_PROGRAM);
         if (response.statusCode() == 400) throw new ConfigException("ifcp: " + detail);
         if (response.statusCode() == 401)
             throw new IOException(channel().server() + " does not take the token in " + tokenFile()
@@ -142,8 +150,8 @@ public final class ApiClient {
     private JsonNode parse(InputStream body) throws IOException, InterruptedException, ConfigException {
         try (body) {
             return Json.parse(body.readAllBytes());
-        } catch (Json.Malformed notJson) {
-            throw noAnswer(Text.cause(notJson));
+        } catch (Json.Malformed _) {
+            throw noAnswer(ApiChannel.OTHER_PROGRAM);
         }
     }
 

@@ -1,5 +1,6 @@
 package ifcp.server.command;
 
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.text.ConfigException;
@@ -108,7 +109,7 @@ public final class CaptureCommand implements Callable<Integer> {
                     StandardCopyOption.ATOMIC_MOVE);
             return Files.newOutputStream(file);
         } catch (IOException failure) {
-            throw new IOException("cannot write " + output + ": " + Text.cause(failure), failure);
+            throw new IOException("cannot write " + output + ": " + FileTrouble.explain(output, failure), failure);
         }
     }
 }

@@ -23,7 +23,7 @@ public final class StatusCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException, ConfigException {
-        JsonNode status = api.get(ApiPaths.STATUS);
+        JsonNode status = api.getWith("healthy", ApiPaths.STATUS);
         api.show(status, StatusCommand::print);
         return status.path("healthy").asBoolean() ? 0 : ExitStatus.UNWELL;
     }

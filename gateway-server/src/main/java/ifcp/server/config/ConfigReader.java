@@ -3,6 +3,7 @@ package ifcp.server.config;
 import ifcp.address.AddressMode;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.core.io.Subnet;
 import ifcp.fabric.BroadcastRole;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
@@ -10,6 +11,7 @@ import ifcp.isns.server.IsnsSettings;
 import ifcp.server.process.Logging;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
+import ifcp.time.Anycast;
 import ifcp.time.WhenUnsynchronized;
 import ifcp.wan.WanSettings;
 import java.net.InetSocketAddress;
@@ -36,10 +38,31 @@ public final class ConfigReader {
     }
 
     public static GatewayConfig read(Path file) throws ConfigException {
-        ConfigSection root = ConfigSection.root(YamlNode.read(file));
+        YamlNode document = YamlNode.read(file);
+        ConfigSection root = ConfigSection.root(document);
         Optional<GatewayConfig> config = new ConfigReader(file.toAbsolutePath().resolveSibling("")).gateway(root);
+        config.ifPresent(whole -> noteCollisions(whole, document, root));
         root.finish(file);
         return config.orElseThrow();
+    }
+
+    /** The file and the line of a setting, whose key has dots. It has no line if the file does not set it. */
+    public static String placeOf(Path file, String setting) throws ConfigException {
+        return file
+                + YamlNode.read(file)
+                        .find(setting)
+                        .map(node -> ":" + node.line())
+                        .orElse("");
+    }
+
+    /** A listener that has its default address has no line, so the problem is then noted at the other. */
+    private static void noteCollisions(GatewayConfig config, YamlNode document, ConfigSection root) {
+        for (Listener.Collision collision : Listener.collisions(Listener.of(config), config.security())) {
+            Listener written =
+                    document.find(collision.second().setting()).isPresent() ? collision.second() : collision.first();
+            root.problemAt(
+                    document.find(written.setting()).orElse(document), written.setting(), collision.seenFrom(written));
+        }
     }
 
     private Optional<GatewayConfig> gateway(ConfigSection root) {
@@ -145,11 +168,25 @@ public final class ConfigReader {
         List<InetSocketAddress> servers = servers(time, Values.NTP_PORT);
         boolean trustHost = time.optional("trustHostClock", Values::flag).orElse(false);
         if (trustHost && time.has("servers")) time.problem("trustHostClock", "cannot be combined with time.servers");
+        if (trustHost && time.has("anycast")) time.problem("trustHostClock", "cannot be combined with time.anycast");
         return new GatewayConfig.Time(
                 new FabricTime(time.optional("ipTov", Values::ipTov), servers),
                 trustHost,
                 time.optional("unsynchronized", text -> Values.choice(text, WhenUnsynchronized.class))
-                        .orElse(WhenUnsynchronized.REFUSE));
+                        .orElse(WhenUnsynchronized.REFUSE),
+                time.has("anycast") ? Optional.of(anycast(time.section("anycast"))) : Optional.empty());
+    }
+
+    private static Anycast anycast(ConfigSection anycast) {
+        if (anycast.count("from") == 0 || anycast.count("from") > MAX_SERVERS)
+            anycast.problem(
+                    "from",
+                    "expected from 1 to " + MAX_SERVERS
+                            + " addresses or subnets whose time servers are trusted, like 192.0.2.0/24");
+        return new Anycast(
+                anycast.list("from", Subnet::parse),
+                anycast.optionalNumber("ttl", 1, 255).orElse(1),
+                anycast.optional("interface", Values::interfaceName));
     }
 
     private static List<InetSocketAddress> servers(ConfigSection section, int defaultPort) {

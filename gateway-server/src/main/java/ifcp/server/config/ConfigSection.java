@@ -87,7 +87,11 @@ final class ConfigSection {
     }
 
     void problem(String key, String text) {
-        problems.add(new Problem(node(key).line(), prefix + key + ": " + text));
+        problemAt(node(key), key, text);
+    }
+
+    void problemAt(YamlNode place, String key, String text) {
+        problems.add(new Problem(place.line(), prefix + key + ": " + text));
     }
 
     /** Ends the reading: a key that nobody asked for is a problem too. */

@@ -36,7 +36,8 @@ final class ConfigText {
     private ConfigText() {}
 
     static String of(byte[] bytes) throws IOException, Unreadable {
-        if (bytes.length > MAX_SIZE) throw new IOException("larger than 1 MiB");
+        if (bytes.length > MAX_SIZE)
+            throw new IOException("larger than 1 MiB, so it is no configuration. Name the gateway's YAML or JSON file");
         Charset charset = charsetOf(bytes);
         CharBuffer decoded = CharBuffer.allocate(bytes.length);
         if (charset.newDecoder().decode(ByteBuffer.wrap(bytes), decoded, true).isError())

@@ -10,6 +10,7 @@ import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.config.GatewayConfig.Port;
+import ifcp.server.text.Json;
 import ifcp.server.text.Values;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -40,10 +41,15 @@ public final class ConfigWriter {
                 .ifPresent(serve -> isns.putObject("serve")
                         .put("listen", Text.of(serve.listen()))
                         .put("openZoning", serve.openZoning()));
-        servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
+        ObjectNode time = servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
                 .put("trustHostClock", config.time().trustHostClock())
                 .put("ipTov", Values.format(config.time().ipTov(FabricTime.UNSET)))
                 .put("unsynchronized", Values.format(config.time().unsynchronized()));
+        config.time().anycast().ifPresent(anycast -> {
+            ObjectNode section = time.putObject("anycast").put("ttl", anycast.ttl());
+            section.set("from", Json.texts(anycast.from()));
+            anycast.interfaceName().ifPresent(name -> section.put("interface", name));
+        });
         root.putObject("sessions")
                 .put("livenessInterval", Values.format(config.sessions().livenessInterval()))
                 .put("drainTime", Values.format(config.sessions().drainTime()))

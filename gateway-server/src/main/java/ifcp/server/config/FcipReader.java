@@ -15,7 +15,6 @@ import ifcp.server.text.Values;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -132,9 +131,7 @@ public final class FcipReader {
             entry.set("from", Json.texts(link.from()));
             entry.put("specialFrame", link.specialFrame()).put("acceptUnstamped", link.acceptUnstamped());
             link.port().ifPresent(name -> entry.put("port", name));
-            link.neighbour()
-                    .ifPresent(mac ->
-                            entry.put("neighbour", Text.ofMac(mac)));
+            link.neighbour().ifPresent(mac -> entry.put("neighbour", Text.ofMac(mac)));
             for (LinkSettings.Connection connection : link.connections()) {
                 ObjectNode one =
                         entry.withArrayProperty("connections").addObject().set("classes", classes(connection.usage()));

@@ -11,6 +11,7 @@ import ifcp.isns.server.IsnsSettings;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.process.Logging;
 import ifcp.server.text.Values;
+import ifcp.time.Anycast;
 import ifcp.time.WhenUnsynchronized;
 import ifcp.wan.WanSettings;
 import java.net.InetSocketAddress;
@@ -51,7 +52,8 @@ public record GatewayConfig(
     }
 
     /** What is not set locally is taken from the fabric's settings in iSNS, or else from the defaults. */
-    public record Time(FabricTime local, boolean trustHostClock, WhenUnsynchronized unsynchronized) {
+    public record Time(
+            FabricTime local, boolean trustHostClock, WhenUnsynchronized unsynchronized, Optional<Anycast> anycast) {
         public Duration ipTov(FabricTime fabric) {
             return local.ipTov().or(fabric::ipTov).orElse(FcTimeouts.R_A_TOV.dividedBy(2));
         }

@@ -37,6 +37,7 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("isns.fabricId", config -> config.isns().fabricId()),
             new Setting("time.servers", config -> config.time().local().servers()),
             new Setting("time.trustHostClock", config -> config.time().trustHostClock()),
+            new Setting("time.anycast", config -> config.time().anycast()),
             new Setting("time.ipTov", config -> config.time().local().ipTov()),
             new Setting("time.unsynchronized", config -> config.time().unsynchronized()),
             new Setting("sessions.livenessInterval", config -> config.sessions().livenessInterval()),
@@ -77,7 +78,8 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
                                 wanted.time().local().ipTov(),
                                 time.time().local().servers()),
                         running.time().trustHostClock(),
-                        wanted.time().unsynchronized()),
+                        wanted.time().unsynchronized(),
+                        running.time().anycast()),
                 wanted.sessions(),
                 running.broadcast(),
                 // What is announced in iSNS stays until the next start, since peers would not hear of a change.

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.server.text.ConfigException;
 import java.io.IOException;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 
 /** A YAML document with line numbers. Scalars stay as they were typed, so that no WWN is read as a number. */
@@ -30,6 +32,14 @@ sealed interface YamlNode {
 
     /** A key with nothing after it. */
     record Absent(int line) implements YamlNode {}
+
+    /** The value of a key that has dots between its levels. */
+    default Optional<YamlNode> find(String setting) {
+        YamlNode node = this;
+        for (String key : setting.split("\\.", -1))
+            node = node instanceof Mapping mapping ? mapping.entries().get(key) : null;
+        return Optional.ofNullable(node).filter(found -> !(found instanceof Absent));
+    }
 
     static YamlNode read(Path file) throws ConfigException {
         try (InputStream in = Files.newInputStream(file);
@@ -54,7 +64,7 @@ sealed interface YamlNode {
         } catch (ConfigText.Unreadable wrong) {
             throw new ConfigException(file + ":" + wrong.getMessage());
         } catch (IOException failure) {
-            throw new ConfigException(file + ": " + Text.cause(failure));
+            throw new ConfigException(file + ": " + FileTrouble.explain(file, failure));
         }
     }
 

@@ -4,6 +4,7 @@ import ifcp.address.AddressStore;
 import ifcp.address.SavedAddresses;
 import ifcp.core.AtomicFile;
 import ifcp.core.FcAddress;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.server.text.Values;
@@ -15,6 +16,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.SequencedMap;
 import java.util.Set;
@@ -36,7 +38,7 @@ public final class AddressFile implements AddressStore {
 
     private final Path file;
     private final SavedAddresses loaded;
-    private volatile boolean failing;
+    private volatile Optional<String> problem = Optional.empty();
 
     /** The name holds the WWN, since gateways may share a directory. */
     public AddressFile(Path dataDir, Wwn gateway) throws IOException {
@@ -45,8 +47,8 @@ public final class AddressFile implements AddressStore {
             loaded = Files.exists(file) ? parse(Files.readAllLines(file)) : SavedAddresses.none();
         } catch (IOException | IllegalArgumentException failure) {
             throw new IOException(
-                    "cannot read %s: %s. Without the file the gateway starts, but devices may get other addresses"
-                            .formatted(file, Text.cause(failure)),
+                    "cannot read %s: %s. Without the file the gateway starts, but devices may get other addresses: mv %s %3$s.old"
+                            .formatted(file, FileTrouble.explain(file, failure), FileTrouble.quoted(file)),
                     failure);
         }
     }
@@ -56,18 +58,23 @@ public final class AddressFile implements AddressStore {
         return loaded;
     }
 
+    /** Why the last save failed. The address book keeps trying, so this ends by itself. */
+    public Optional<String> problem() {
+        return problem;
+    }
+
     @Override
     public void save(SavedAddresses addresses, Consumer<Boolean> done) {
         Thread.startVirtualThread(() -> {
             try {
                 AtomicFile.write(file, format(addresses));
-                if (failing) LOG.info("{} is up to date again", file);
-                failing = false;
+                if (problem.isPresent()) LOG.info("{} is up to date again", file);
+                problem = Optional.empty();
             } catch (IOException failure) {
-                if (!failing) LOG.error("New addresses would not outlast a restart: {}", failure.getMessage());
-                failing = true;
+                if (problem.isEmpty()) LOG.error("New addresses would not outlast a restart: {}", Text.cause(failure));
+                problem = Optional.of("new addresses would not outlast a restart: " + Text.cause(failure));
             }
-            done.accept(!failing);
+            done.accept(problem.isEmpty());
         });
     }
 

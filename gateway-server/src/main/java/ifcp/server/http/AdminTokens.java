@@ -2,6 +2,7 @@ package ifcp.server.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.server.process.DataDirectory;
 import java.io.IOException;
@@ -56,9 +57,16 @@ public final class AdminTokens {
         } catch (FileAlreadyExistsException _) {
             // A second server that shares the directory came first, and its token stands.
         } catch (IOException failure) {
-            throw new IOException("cannot create " + file + ": " + Text.cause(failure), failure);
+            throw new IOException("cannot create " + file + ": " + FileTrouble.explain(file, failure), failure);
         }
-        return DataDirectory.readToken(file);
+        try {
+            return DataDirectory.readToken(file);
+        } catch (IOException failure) {
+            throw new IOException(
+                    "%s. Make it readable for the user %s, or get a new token by removing it: rm -r %s"
+                            .formatted(Text.cause(failure), System.getProperty("user.name"), FileTrouble.quoted(file)),
+                    failure);
+        }
     }
 
     /** A temporary file is private from its creation, and the link makes it appear whole without replacing another. */

@@ -3,7 +3,7 @@ package ifcp.server.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import ifcp.core.Text;
+import ifcp.core.FileTrouble;
 import ifcp.server.text.Json;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -14,6 +14,9 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,15 +31,21 @@ public final class AuditLog {
     private static final int OLD_FILES = 4;
     private static final int MAX_DETAIL = 4096;
 
+    private static final int MAX_WAITING = 1024;
+
     private final Path file;
     private final InstantSource clock;
+    /** The lines that could not be written yet. Beyond the limit, later lines are only in the server's log. */
+    private final Queue<String> waiting = new ArrayDeque<>();
+
+    private volatile Optional<String> problem = Optional.empty();
 
     public AuditLog(Path directory, InstantSource clock) {
         this.clock = clock;
         file = directory.resolve(FILE_NAME);
     }
 
-    /** The status is that of HTTP. A line that cannot be stored goes to the log instead. */
+    /** The status is that of HTTP. A line that cannot be stored goes to the log, and waits for {@link #catchUp}. */
     public synchronized void record(String client, String role, String action, String detail, int status) {
         ObjectNode entry = Json.object()
                 .put("version", VERSION)
@@ -47,10 +56,26 @@ public final class AuditLog {
                 .put("status", status);
         if (!detail.isEmpty()) entry.put("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL)));
         if (detail.length() > MAX_DETAIL) entry.put("detailLength", detail.length());
+        if (waiting.size() == MAX_WAITING) catchUp();
+        if (waiting.size() < MAX_WAITING) waiting.add(entry + "\n");
+        catchUp();
+        problem.ifPresent(cause -> LOG.error("{}. It lacks this: {}", cause, entry));
+    }
+
+    /** Why lines are waiting to be written. */
+    public Optional<String> problem() {
+        return problem;
+    }
+
+    /** Writes the lines that are waiting, if that is possible again. */
+    public synchronized void catchUp() {
         try {
-            append(ByteBuffer.wrap((entry + "\n").getBytes(UTF_8)));
+            for (; !waiting.isEmpty(); waiting.remove())
+                append(ByteBuffer.wrap(waiting.element().getBytes(UTF_8)));
+            if (problem.isPresent()) LOG.info("{} is written again", file);
+            problem = Optional.empty();
         } catch (IOException failure) {
-            LOG.error("{} cannot be written ({}), and lacks this: {}", file, Text.cause(failure), entry);
+            problem = Optional.of(file + " cannot be written: " + FileTrouble.explain(file, failure));
         }
     }
 
@@ -61,8 +86,15 @@ public final class AuditLog {
                 file,
                 Set.of(StandardOpenOption.CREATE, StandardOpenOption.APPEND),
                 PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")))) {
-            while (line.hasRemaining()) out.write(line);
-            out.force(false);
+            long before = out.size();
+            try {
+                while (line.hasRemaining()) out.write(line);
+                out.force(false);
+            } catch (IOException failure) {
+                // A full disk may take half a line, which would spoil the next one too.
+                if (out.size() == before + line.position()) out.truncate(before);
+                throw failure;
+            }
         }
     }
 

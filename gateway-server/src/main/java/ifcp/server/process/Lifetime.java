@@ -17,9 +17,13 @@ public final class Lifetime {
         return resources;
     }
 
-    /** Waits for SIGTERM or SIGINT, which from now on are the normal way to end, with status 0. */
+    /**
+     * Reports the service ready, and waits for SIGTERM or SIGINT, which from now on are the normal way to end, with status
+     * 0. Ready does not mean healthy: a machine must finish booting while its iSNS or time server is away.
+     */
     public int serveUntilSignal() throws InterruptedException {
         serving = true;
+        ServiceManager.tell("READY=1");
         Thread.currentThread().join();
         throw new IllegalStateException("a thread cannot see itself end");
     }
@@ -45,6 +49,7 @@ public final class Lifetime {
     }
 
     private void end() {
+        if (serving) ServiceManager.tell("STOPPING=1");
         resources.close();
         Logging.context().stop();
         if (serving) Runtime.getRuntime().halt(0);

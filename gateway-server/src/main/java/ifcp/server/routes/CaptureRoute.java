@@ -60,7 +60,8 @@ public final class CaptureRoute implements ApiRoute.Handler {
                         .count()
                 != 1) throw ApiError.badRequest("expected one of port, session and link");
         Capture.Subject subject = subject(request);
-        if (!idle.tryAcquire()) throw new ApiError(409, "another capture is running");
+        if (!idle.tryAcquire())
+            throw new ApiError(409, "another capture is running. Wait for it, or end its `ifcp capture` with Ctrl-C");
         return new Reply.Streamed(
                 200,
                 Map.of("Content-Type", "application/x-pcapng"),

@@ -61,7 +61,8 @@ public final class DescriptorRoutes {
 
     private Reply delete(ApiRequest request) throws ApiError {
         Entry entry = find(request);
-        if (entry.sessions() > 0) throw new ApiError(409, "a session uses it. End that first");
+        if (entry.sessions() > 0)
+            throw new ApiError(409, "a session uses it. Find it with `ifcp sessions`, and run: ifcp sessions end ID");
         ApiError.await(gateway.fabric().forget(entry.name()));
         return Reply.NO_CONTENT;
     }
@@ -71,7 +72,9 @@ public final class DescriptorRoutes {
         return entries().stream()
                 .filter(entry -> entry.name().equals(name))
                 .findFirst()
-                .orElseThrow(() -> new ApiError(404, "no local port sees a remote port " + name));
+                .orElseThrow(() -> new ApiError(
+                        404,
+                        "no local port sees a remote port " + name + ". `ifcp descriptors` lists those that are seen"));
     }
 
     private List<Entry> entries() throws ApiError {

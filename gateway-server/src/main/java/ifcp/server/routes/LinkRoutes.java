@@ -36,6 +36,7 @@ public final class LinkRoutes {
     }
 
     static LinkReport find(FcipEntity fcip, Wwn peer) throws ApiError {
-        return ApiError.await(fcip.report(peer)).orElseThrow(() -> new ApiError(404, "there is no link with " + peer));
+        return ApiError.await(fcip.report(peer))
+                .orElseThrow(() -> new ApiError(404, "there is no link with " + peer + ". `ifcp links` lists them"));
     }
 }

@@ -59,7 +59,8 @@ public final class PortRoutes {
         return Stream.of(numbered, named)
                 .flatMapToInt(matches -> IntStream.rangeClosed(1, ports.size()).filter(matches))
                 .findFirst()
-                .orElseThrow(() -> new ApiError(404, "there is no port " + Text.printable(given)));
+                .orElseThrow(() ->
+                        new ApiError(404, "there is no port " + Text.printable(given) + ". `ifcp ports` lists them"));
     }
 
     private Reply patch(ApiRequest request) throws ApiError {

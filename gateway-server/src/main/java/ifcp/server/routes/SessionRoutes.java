@@ -45,7 +45,8 @@ public final class SessionRoutes {
 
     static SessionRecord find(SessionTable table, String id) throws ApiError {
         Optional<SessionRecord> found = id.matches("\\d{1,18}") ? table.find(Long.parseLong(id)) : Optional.empty();
-        return found.orElseThrow(() -> new ApiError(404, "there is no session " + Text.printable(id)));
+        return found.orElseThrow(
+                () -> new ApiError(404, "there is no session " + Text.printable(id) + ". `ifcp sessions` lists them"));
     }
 
     static ApiError hasEnded(SessionRecord session) {

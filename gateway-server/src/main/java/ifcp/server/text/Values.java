@@ -81,7 +81,10 @@ public final class Values {
             return new InetSocketAddress(
                     InetAddress.getByAddress(address.getAddress().getAddress()), address.getPort());
         } catch (UnknownHostException unknown) {
-            throw new IllegalArgumentException(Text.cause(unknown), unknown);
+            throw new IllegalArgumentException(
+                    Text.cause(unknown) + ". Correct it, or give an address. `getent ahosts "
+                            + address(text, defaultPort).getHostString() + "` tries the name",
+                    unknown);
         }
     }
 
@@ -123,7 +126,7 @@ public final class Values {
         try {
             return parser.apply(text);
         } catch (IllegalArgumentException wrong) {
-            throw new ConfigException(name + ": " + wrong.getMessage());
+            throw new ConfigException(name + ": " + wrong.getMessage() + " (found \"" + Text.printable(text) + "\")");
         }
     }
 

@@ -132,12 +132,14 @@ public final class BenchCommand implements Callable<Integer> {
         resources.onClose(host::stop);
         RemoteDisk disk = find(host, gateway.gateway(), hostName, wanted);
         if (overwrite && !disk.isSoftware())
-            throw new IOException(wanted + " is not a software disk, and so is not written to");
+            throw new IOException(wanted
+                    + " is not a software disk, and so is not written to. Leave out --overwrite to measure reads");
         Optional<TcpStatistics> idle = link(gateway.gateway(), hostName, wanted);
         ArrayNode rows = JsonNodeFactory.instance.arrayNode();
         for (Workload workload : workloads) {
             if (workload.size() / RemoteDisk.BLOCK > disk.blocks())
-                throw new IOException("the disk is smaller than " + Units.size(workload.size()));
+                throw new IOException(
+                        "the disk is smaller than " + Units.size(workload.size()) + ". Give a smaller --size");
             Optional<TcpStatistics> before = link(gateway.gateway(), hostName, wanted);
             ObjectNode row = describe(DiskCopy.await(
                     DiskLoad.on(disk, workload, written, loop).run(each), "the disk to answer", each.plusMinutes(1)));
@@ -163,7 +165,7 @@ public final class BenchCommand implements Callable<Integer> {
         int commands =
                 depth == null ? USUAL_DEPTH : Values.option("--depth", depth, text -> Values.number(text, 1, 256));
         if ((long) bytes * commands > MAX_IN_FLIGHT)
-            throw new ConfigException("ifcp: size times depth may be at most 64MiB");
+            throw new ConfigException("ifcp: size times depth may be at most 64MiB. Give a smaller --size or --depth");
         Function<Boolean, Stream<Workload>> rows = writes -> size == null && depth == null
                 ? Stream.of(
                         new Workload(writes, LARGE, commands),
@@ -201,7 +203,9 @@ public final class BenchCommand implements Callable<Integer> {
             Finding last = DiskCopy.await(Diagnosis.of(gateway, hostName, diskName), "a diagnosis")
                     .getLast();
             if (last.verdict() != Finding.Verdict.BROKEN)
-                throw new IOException(diskName + " does not answer as a disk", late);
+                throw new IOException(
+                        diskName + " does not answer as a disk. Correct --disk. `ifcp fabric ports` lists the targets",
+                        late);
             throw new IOException(
                     "the host %s does not reach the disk: %s. %s".formatted(hostName, last.detail(), last.remedy()),
                     late);

@@ -2,6 +2,7 @@ package ifcp.server.trial;
 
 import com.google.errorprone.annotations.FormatMethod;
 import ifcp.core.FcAddress;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.core.io.NettyLoop;
 import ifcp.device.RemoteDisk;
@@ -9,6 +10,7 @@ import ifcp.device.SoftwareHost;
 import ifcp.server.process.DataDirectory;
 import ifcp.server.process.Lifetime;
 import ifcp.server.process.Resources;
+import ifcp.server.text.ConfigException;
 import ifcp.server.text.Units;
 import ifcp.server.wiring.RunningGateway;
 import java.io.IOException;
@@ -39,7 +41,7 @@ public final class DemoCommand implements Callable<Integer> {
     private int step;
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    public Integer call() throws IOException, InterruptedException, ConfigException {
         DemoData data = file == null ? new DemoData.Generated(GENERATED_LENGTH) : DemoData.OfFile.open(file);
 
         Lifetime lifetime = new Lifetime();
@@ -49,7 +51,9 @@ public final class DemoCommand implements Callable<Integer> {
         TrialSites.Pair pair = sites.startPair(Math.max(1 << 20, DiskCopy.wholeBlocks(data.length())));
         RunningGateway near = pair.near();
         RunningGateway far = pair.far();
-        announce("An iSNS server listens on %s, and a time server on %s", Text.of(pair.isns()), Text.of(pair.time()));
+        announce(
+                "An iSNS server with the zone \"%s\" listens on %s, and a time server on %s",
+                TrialSites.ZONE, Text.of(pair.isns()), Text.of(pair.time()));
         announce(
                 "Gateways site-a at %s and site-b at %s are registered and synchronized",
                 Text.of(near.gateway().portal()), Text.of(far.gateway().portal()));
@@ -70,6 +74,7 @@ public final class DemoCommand implements Callable<Integer> {
         DemoTraffic.start(host, hostLoop);
         String token = DataDirectory.readToken(directory.resolve(DataDirectory.READONLY_TOKEN));
         out.println("Still running, and reading the disk; Ctrl-C ends it.");
+        out.println("   settings of site-a, for ifcp reload: " + pair.nearSettings());
         for (RunningGateway site : List.of(near, far)) {
             out.printf(
                     "   console of %s: http://%s/#token=%s%n",
@@ -77,7 +82,7 @@ public final class DemoCommand implements Callable<Integer> {
         }
         out.printf(
                 "   for ifcp status and the other commands: export IFCP_ADMIN=%s IFCP_DATA=%s%n",
-                Text.of(near.api().address()), directory);
+                Text.of(near.api().address()), FileTrouble.quoted(directory));
         out.println("   disk image: " + pair.image());
         return lifetime.serveUntilSignal();
     }

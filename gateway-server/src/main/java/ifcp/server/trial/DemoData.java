@@ -1,6 +1,6 @@
 package ifcp.server.trial;
 
-import ifcp.core.Text;
+import ifcp.core.FileTrouble;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -26,11 +26,12 @@ sealed interface DemoData {
     record OfFile(FileChannel file, long length) implements DemoData {
         static OfFile open(Path path) throws IOException {
             try {
-                if (Files.exists(path) && !Files.isRegularFile(path)) throw new IOException("not a regular file");
+                if (Files.exists(path) && !Files.isRegularFile(path))
+                    throw new IOException("not a regular file. Name one, or leave FILE out to copy generated data");
                 FileChannel file = FileChannel.open(path);
                 return new OfFile(file, file.size());
             } catch (IOException failure) {
-                throw new IOException("cannot read " + path + ": " + Text.cause(failure), failure);
+                throw new IOException("cannot read " + path + ": " + FileTrouble.explain(path, failure), failure);
             }
         }
 

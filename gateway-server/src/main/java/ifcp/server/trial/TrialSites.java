@@ -1,28 +1,25 @@
 package ifcp.server.trial;
 
-import ifcp.address.AddressMode;
+import ifcp.core.AtomicFile;
 import ifcp.core.FileTrees;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
-import ifcp.core.io.NettyNetwork;
+import ifcp.core.io.CannotListen;
 import ifcp.fabric.BroadcastRole;
 import ifcp.fcip.FcipSettings;
-import ifcp.isns.FabricTime;
-import ifcp.isns.server.IsnsServer;
-import ifcp.isns.server.IsnsSettings;
-import ifcp.isns.server.IsnsStore;
+import ifcp.server.config.ConfigReader;
 import ifcp.server.config.GatewayConfig;
 import ifcp.server.config.Portals;
 import ifcp.server.config.SecuritySettings;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.process.Logging;
 import ifcp.server.process.Resources;
+import ifcp.server.text.ConfigException;
+import ifcp.server.wiring.Reloader;
 import ifcp.server.wiring.RunningGateway;
 import ifcp.server.wiring.RunningIsns;
 import ifcp.time.SntpServer;
 import ifcp.time.TimeBase;
-import ifcp.time.WhenUnsynchronized;
-import ifcp.wan.WanSettings;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -40,11 +37,23 @@ final class TrialSites {
     static final Wwn HOST = Wwn.parse("20:00:52:54:00:fd:00:01");
     static final Wwn DISK = Wwn.parse("20:00:52:54:00:fd:00:02");
 
-    private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    static final String ZONE = "demo";
+
+    /** In no zone, so that there is a port to try zoning with. */
+    private static final Wwn SPARE_DISK = Wwn.parse("20:00:52:54:00:fd:00:03");
+
+    private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+    private static final InetSocketAddress ANY_PORT = new InetSocketAddress(LOOPBACK, 0);
     private static final Logging.Settings QUIET = new Logging.Settings(Logging.Level.WARN, Logging.Format.TEXT);
 
-    /** Two sites with their services. The far one has a disk. */
-    record Pair(InetSocketAddress isns, InetSocketAddress time, RunningGateway near, RunningGateway far, Path image) {}
+    /** Two sites with their services. The near one hosts iSNS, and the far one has the disk. */
+    record Pair(
+            InetSocketAddress isns,
+            InetSocketAddress time,
+            RunningGateway near,
+            RunningGateway far,
+            Path image,
+            Path nearSettings) {}
 
     private final Resources resources;
     private final Path directory;
@@ -53,44 +62,96 @@ final class TrialSites {
     TrialSites(Resources resources) throws IOException {
         this.resources = resources;
         Logging.apply(QUIET);
-        Path made = Files.createTempDirectory("ifcp-");
+        Path made = temporaryDirectory();
         resources.onClose(() -> FileTrees.delete(made));
         directory = made;
+    }
+
+    private static Path temporaryDirectory() throws IOException {
+        Path parent = Path.of(System.getProperty("java.io.tmpdir"));
+        try {
+            return Files.createTempDirectory(parent, "ifcp-");
+        } catch (IOException failure) {
+            throw new IOException(
+                    "cannot create a directory in %s: %s. Name another place with IFCP_JAVA_OPTS=-Djava.io.tmpdir=DIR"
+                            .formatted(parent, Text.cause(failure)),
+                    failure);
+        }
     }
 
     Path directory() {
         return directory;
     }
 
-    Pair startPair(long diskSize) throws IOException, InterruptedException {
-        IsnsStore store = IsnsStore.temporary();
-        resources.onClose(store::close);
-        IsnsServer isns = new IsnsServer(
-                resources.newLoop("isns"),
-                new NettyNetwork(),
-                new IsnsSettings(ANY_PORT, true),
-                store,
-                InstantSource.system());
-        resources.onClose(isns::stop);
+    Pair startPair(long diskSize) throws IOException, InterruptedException, ConfigException {
         SntpServer time = SntpServer.start(TimeBase.trusting(InstantSource.system()));
         resources.onClose(time::close);
-        Path image = directory.resolve("disk.img");
-        RunningGateway near = start(onLoopback("site-a", 1, isns, time, List.of()));
-        RunningGateway far =
-                start(onLoopback("site-b", 2, isns, time, List.of(new GatewayConfig.Port.Disk(image, diskSize, DISK))));
-        return new Pair(isns.address(), time.address(), near, far, image);
+
+        List<InetSocketAddress> free = freeAddresses(LOOPBACK, 5);
+        InetSocketAddress isns = free.getLast();
+        Path settings = writeSettings("site-a", 1, free.subList(0, 2), time, """
+                isns: {serve: {listen: "%s"}}
+                ports:
+                  - {disk: spare.img, size: 1MiB, wwpn: "%s"}
+                """.formatted(Text.of(isns), SPARE_DISK));
+        RunningGateway near = start(settings);
+        DiskCopy.await(near.putZone(ZONE, List.of(HOST, DISK)), "the iSNS server to store a zone");
+        RunningGateway far = start(
+                writeSettings("site-b", 2, free.subList(2, 4), time, """
+                isns: {servers: ["%s"]}
+                ports:
+                  - {disk: disk.img, size: %d, wwpn: "%s"}
+                """.formatted(Text.of(isns), diskSize, DISK)));
+        return new Pair(isns, time.address(), near, far, directory.resolve("disk.img"), settings);
+    }
+
+    /** A file cannot ask for any free port, so the ports are chosen first. */
+    private static List<InetSocketAddress> freeAddresses(InetAddress host, int count) throws IOException {
+        if (count == 0) return new ArrayList<>();
+        // Each socket stays open while the others are chosen, so that all ports differ.
+        try (ServerSocket free = listen(host)) {
+            List<InetSocketAddress> addresses = freeAddresses(host, count - 1);
+            addresses.add(new InetSocketAddress(host, free.getLocalPort()));
+            return addresses;
+        }
+    }
+
+    private static ServerSocket listen(InetAddress host) throws CannotListen {
+        try {
+            return new ServerSocket(0, 1, host);
+        } catch (IOException failure) {
+            throw new CannotListen(new InetSocketAddress(host, 0), failure);
+        }
+    }
+
+    private Path writeSettings(
+            String name, int number, List<InetSocketAddress> portalAndAdmin, SntpServer time, String more)
+            throws IOException {
+        Path file = directory.resolve(name + ".yaml");
+        AtomicFile.write(
+                file,
+                """
+                name: %s
+                wwn: "%s"
+                dataDir: .
+                portal: "%s"
+                admin: {listen: "%s"}
+                time: {servers: ["%s"]}
+                log: {level: warn}
+                """.formatted(
+                                        name,
+                                        new Wwn(0x1000_5254_00FE_0000L + number),
+                                        Text.of(portalAndAdmin.getFirst()),
+                                        Text.of(portalAndAdmin.getLast()),
+                                        Text.of(time.address()))
+                        + more);
+        return file;
     }
 
     /** A further gateway in a site's fabric, with no ports, which leaves the site's own gateway alone. */
     RunningGateway startBeside(GatewayConfig site, Wwn name, Path credentials)
             throws IOException, InterruptedException {
-        int port;
-        try (ServerSocket free = new ServerSocket(0, 1, site.portal().getAddress())) {
-            port = free.getLocalPort();
-        } catch (IOException failure) {
-            throw new IOException(
-                    "cannot listen on " + site.portal().getHostString() + ": " + Text.cause(failure), failure);
-        }
+        int port = freeAddresses(site.portal().getAddress(), 1).getFirst().getPort();
         List<InetSocketAddress> servers = site.isns().servers().isEmpty()
                 ? List.of(RunningIsns.localAddress(
                         site.isns().serve().orElseThrow().listen(), site.security()))
@@ -122,26 +183,10 @@ final class TrialSites {
                 Set.of()));
     }
 
-    private GatewayConfig onLoopback(
-            String name, int number, IsnsServer isns, SntpServer time, List<GatewayConfig.Port> ports) {
-        return new GatewayConfig(
-                name,
-                new Wwn(0x1000_5254_00FE_0000L + number),
-                directory,
-                AddressMode.TRANSLATION,
-                new Portals(List.of(ANY_PORT), List.of()),
-                ANY_PORT,
-                SecuritySettings.none(directory),
-                new GatewayConfig.Isns(List.of(isns.address()), Optional.empty(), GatewayConfig.Isns.DEFAULT_FABRIC_ID),
-                new GatewayConfig.Time(
-                        new FabricTime(Optional.empty(), List.of(time.address())), false, WhenUnsynchronized.REFUSE),
-                GatewayConfig.Sessions.DEFAULT,
-                BroadcastRole.ISOLATED,
-                WanSettings.PLAIN,
-                FcipSettings.NONE,
-                QUIET,
-                ports,
-                Set.of());
+    private RunningGateway start(Path settings) throws IOException, InterruptedException, ConfigException {
+        RunningGateway running = start(ConfigReader.read(settings));
+        new Reloader(settings, running);
+        return running;
     }
 
     private RunningGateway start(GatewayConfig config) throws IOException, InterruptedException {

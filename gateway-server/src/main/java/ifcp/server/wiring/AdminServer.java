@@ -1,5 +1,6 @@
 package ifcp.server.wiring;
 
+import ifcp.core.io.Alarm;
 import ifcp.core.io.NettyLoop;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.http.AdminTokens;
@@ -8,6 +9,7 @@ import ifcp.server.http.ApiRouter;
 import ifcp.server.http.AuditLog;
 import ifcp.server.http.HttpServer;
 import ifcp.server.http.Reply;
+import ifcp.server.process.DataDirectory;
 import ifcp.server.protection.RunningSecurity;
 import ifcp.server.routes.Bundled;
 import ifcp.server.routes.SecurityRoute;
@@ -18,13 +20,18 @@ import ifcp.server.text.Json;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** The HTTP API of a gateway or an iSNS server, with the routes that both have. */
 public final class AdminServer {
+    private static final Duration AUDIT_RETRY = Duration.ofSeconds(2);
+
+    private final Path dataDir;
     private final AdminTokens tokens;
     private final AuditLog audit;
     private final ApiRouter router;
@@ -38,8 +45,12 @@ public final class AdminServer {
     public AdminServer(NettyLoop loop, InetSocketAddress address, Path dataDir, RunningSecurity security)
             throws IOException {
         this.security = security;
+        this.dataDir = dataDir;
         tokens = new AdminTokens(dataDir);
         audit = new AuditLog(dataDir, InstantSource.system());
+        loop.execute(() -> new Alarm(loop).repeat(AUDIT_RETRY, () -> {
+            if (audit.problem().isPresent()) Thread.startVirtualThread(audit::catchUp);
+        }));
         router = new ApiRouter(audit, ApiPaths.NO_ROUTE);
         router.add(List.of(
                 ApiRoute.openPage(ApiPaths.HEALTH, _ -> health()),
@@ -76,7 +87,12 @@ public final class AdminServer {
 
     /** What keeps the server from serving; empty when it is healthy. */
     public List<String> problems() {
-        return Stream.concat(security.problems().stream(), problems.get().stream())
+        return Stream.of(
+                        security.problems().stream(),
+                        problems.get().stream(),
+                        DataDirectory.problem(dataDir).stream(),
+                        audit.problem().stream())
+                .flatMap(Function.identity())
                 .toList();
     }
 
@@ -90,6 +106,7 @@ public final class AdminServer {
 
     public void stop() {
         http.stop();
+        audit.catchUp();
     }
 
     private Reply health() {

@@ -60,7 +60,7 @@ public final class Reloader {
             out.set("applied", Json.texts(applied));
             return out.set("needRestart", Json.texts(reload.needRestart()));
         } catch (ConfigException | IOException refused) {
-            String problems = Objects.requireNonNullElse(refused.getMessage(), refused.toString());
+            String problems = Objects.requireNonNullElse(refused.getMessage(), Text.cause(refused));
             problems.lines().forEach(problem -> LOG.error("Not reloaded: {}", problem));
             throw new ApiError(refused instanceof ConfigException ? 400 : 409, problems);
         }

@@ -2,11 +2,13 @@ package ifcp.server.wiring;
 
 import ifcp.core.Discards;
 import ifcp.core.Text;
+import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Multipath;
 import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.isns.FabricTime;
+import ifcp.isns.codec.IsnsException;
 import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.port.InProcessPort;
@@ -14,7 +16,7 @@ import ifcp.server.config.GatewayConfig;
 import ifcp.server.gateway.AddressFile;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.gateway.Surroundings;
-import ifcp.server.process.DataDirectory;
+import ifcp.server.process.DirectoryLock;
 import ifcp.server.process.Logging;
 import ifcp.server.process.RecentEvents;
 import ifcp.server.process.Resources;
@@ -38,6 +40,8 @@ import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -50,23 +54,25 @@ public final class RunningGateway {
     private final RunningPorts ports;
     private final AdminServer api;
     private final RunningSecurity security;
-    private final List<InetSocketAddress> hostedIsns;
+    private final AddressFile addresses;
+    private final NettyLoop services;
+    private final Optional<IsnsServer> hostedIsns;
     private final Gateway gateway;
 
     /** Whatever it opens is added to the resources, also when it fails halfway. */
     public RunningGateway(GatewayConfig config, Resources resources) throws IOException {
-        DataDirectory.create(config.dataDir());
+        holdDataDirectory(config, resources);
         RecentEvents events = RecentEvents.collect(resources);
         checkWan(config.wan());
         Discards discards = new Discards();
-        AddressFile addresses = new AddressFile(config.dataDir(), config.wwn());
+        addresses = new AddressFile(config.dataDir(), config.wwn());
         security = new RunningSecurity(
                 config.security(),
                 new RunningSecurity.Holder(
                         Optional.of(config.wwn()), config.isns().serve().isPresent()),
                 InstantSource.system(),
                 resources);
-        NettyLoop services = resources.newLoop("services");
+        services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
         ports = new RunningPorts(config.wwn(), config.fcip().links(), discards, resources);
@@ -118,6 +124,19 @@ public final class RunningGateway {
         return port;
     }
 
+    /** Makes a zone in the iSNS server that this gateway hosts. */
+    public CompletableFuture<Void> putZone(String name, List<Wwn> members) {
+        return CompletableFuture.runAsync(
+                () -> {
+                    try {
+                        hostedIsns.orElseThrow().admin().putZone(name, members);
+                    } catch (IsnsException refused) {
+                        throw new CompletionException(refused);
+                    }
+                },
+                services);
+    }
+
     public NettyLoop newDeviceLoop(String name) {
         return ports.newDeviceLoop(name);
     }
@@ -130,13 +149,25 @@ public final class RunningGateway {
         Logging.apply(config.log());
     }
 
+    private static void holdDataDirectory(GatewayConfig config, Resources resources) throws SettingFailure {
+        try {
+            DirectoryLock.holdForGateway(config.dataDir(), config.wwn(), resources);
+            if (config.isns().serve().isPresent()) DirectoryLock.holdForIsns(config.dataDir(), resources);
+        } catch (IOException failure) {
+            throw new SettingFailure("dataDir", failure);
+        }
+    }
+
     private static void checkWan(WanSettings wan) throws IOException {
         if (wan.usesMultipath())
             Multipath.problem()
                     .ifPresent(
                             cause -> LOG.warn("Sessions use plain TCP on one path, and not Multipath TCP: {}", cause));
         Optional<String> missing = (wan.features() & WanPolicy.COMPRESSION) == 0 ? Optional.empty() : Compressor.load();
-        if (missing.isPresent()) throw new IOException("wan.compression: its library does not load: " + missing.get());
+        if (missing.isPresent())
+            throw new IOException(
+                    "wan.compression: its library does not load: " + missing.get()
+                            + ". Set it to none, or name a temporary directory that allows programs: IFCP_JAVA_OPTS=-Djava.io.tmpdir=DIR");
     }
 
     private void serveApi(RecentEvents events) {
@@ -151,7 +182,8 @@ public final class RunningGateway {
                         Bundled.console())
                 .forEach(api.router()::add);
         api.metrics().add(new GatewayMetrics(gateway));
-        api.reportHealth(gateway::problems);
+        api.reportHealth(() -> Stream.concat(gateway.problems().stream(), addresses.problem().stream())
+                .toList());
     }
 
     private void stop() {
@@ -165,23 +197,25 @@ public final class RunningGateway {
     }
 
     private List<InetSocketAddress> isnsServers(GatewayConfig config) {
-        return config.isns().servers().isEmpty() ? hostedIsns : config.isns().servers();
+        if (!config.isns().servers().isEmpty()) return config.isns().servers();
+        return List.of(RunningIsns.localAddress(hostedIsns.orElseThrow().address(), config.security()));
     }
 
-    /** Returns where the gateway reaches the server that it hosts, if it hosts one. */
-    private static List<InetSocketAddress> hostIsns(
+    private static Optional<IsnsServer> hostIsns(
             GatewayConfig config, NettyLoop loop, AdminServer api, Resources resources) throws IOException {
         IsnsSettings hosted = config.isns().serve().orElse(null);
-        if (hosted == null) return List.of();
-        IsnsServer server =
-                RunningIsns.start(hosted, config.wan().usesMultipath(), config.dataDir(), loop, api, resources);
-        return List.of(RunningIsns.localAddress(server.address(), config.security()));
+        if (hosted == null) return Optional.empty();
+        return Optional.of(
+                RunningIsns.start(hosted, config.wan().usesMultipath(), config.dataDir(), loop, api, resources));
     }
 
     private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {
         if (config.time().trustHostClock()) return TimeBase.trusting(InstantSource.system());
         SntpTimeBase time = SntpTimeBase.start(
-                loop, config.time().servers(FabricTime.UNSET), config.time().ipTov(FabricTime.UNSET));
+                loop,
+                config.time().servers(FabricTime.UNSET),
+                config.time().ipTov(FabricTime.UNSET),
+                config.time().anycast());
         resources.onClose(() -> loop.execute(time::close));
         return time;
     }

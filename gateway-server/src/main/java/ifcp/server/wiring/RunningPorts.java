@@ -61,7 +61,7 @@ final class RunningPorts {
         } catch (IOException failure) {
             waiting.values().forEach(opened -> opened.abandon().run());
             waiting.clear();
-            throw failure;
+            throw new SettingFailure("ports", failure);
         }
     }
 

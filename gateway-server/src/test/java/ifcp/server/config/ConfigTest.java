@@ -14,6 +14,7 @@ import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import ifcp.testing.Outside;
 import ifcp.testing.VirtualNetwork;
+import ifcp.time.Anycast;
 import ifcp.wan.Compression;
 import ifcp.wan.WanPolicy;
 import java.io.IOException;
@@ -373,5 +374,56 @@ class ConfigTest {
                 directory.resolve("portals.yaml"),
                 "{name: a, wwn: 1000525400fe0001, isns: {servers: 127.0.0.1}, ports: [{fcoe: eth1}], " + settings
                         + "}"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        127.0.0.1              | admin: {listen: "127.0.0.1:3420"}          | 6: admin.listen: 127.0.0.1:3420 collides with portal, which is 127.0.0.1:3420
+        127.0.0.1              | admin: {listen: "[::]:3420"}               | 6: admin.listen: [::]:3420 collides with portal
+        "[::1]"                | admin: {listen: "0.0.0.0:3420"}            | 6: admin.listen: 0.0.0.0:3420 collides with portal
+        "[::ffff:127.0.0.1]"   | admin: {listen: "127.0.0.1:3420"}          | 6: admin.listen: 127.0.0.1:3420 collides with portal
+        127.0.0.1:8420         | log: {}                                    | 3: portal: 127.0.0.1:8420 collides with admin.listen
+        [127.0.0.1, 127.0.0.2] | admin: {listen: "127.0.0.2:3420"}          | 6: admin.listen: 127.0.0.2:3420 collides with portal
+        [127.0.0.1, 0.0.0.0]   | advertise: [127.0.0.1, 127.0.0.2]          | 3: portal: 0.0.0.0:3420 collides with portal
+        127.0.0.1:3205         | fcip: {listen: 127.0.0.1}                  | 4: isns.serve.listen: 127.0.0.1:3205 collides with portal
+        127.0.0.1              | fcip: {listen: "0.0.0.0:3205"}             | 6: fcip.listen: 0.0.0.0:3205 collides with isns.serve.listen
+        """)
+    void listenersThatCollideAreFoundAtTheirLine(String portal, String more, String problem) throws IOException {
+        String text =
+                MINIMAL.replace("127.0.0.1", portal).replace("servers: [localhost]", "serve: {listen: 127.0.0.1}");
+
+        assertThat(problems(text + more + "\naddressMode: transparent\nsecurity: {mode: none}"))
+                .singleElement()
+                .asString()
+                .startsWith("gw.yaml:" + problem)
+                .endsWith("another port");
+    }
+
+    @Test
+    void onePortOnTwoAddressesCollidesOnlyWhereIpsecAlsoListensOnLoopback() throws Exception {
+        String text = MINIMAL.replace("127.0.0.1", "192.0.2.1:8420").replace("localhost", "192.0.2.2");
+
+        assertThat(read(text + "security: {mode: none}").admin().getPort()).isEqualTo(8420);
+        assertThat(problems(text + "security: {mode: ipsec}"))
+                .singleElement()
+                .asString()
+                .contains("collides with admin.listen");
+    }
+
+    @Test
+    void anycastIsOffUntilItsTrustedServersAreNamed() throws Exception {
+        GatewayConfig config =
+                read(MINIMAL + "time: {servers: 224.0.1.1, anycast: {from: 192.0.2.0/24, ttl: 4, interface: eth0}}");
+
+        assertThat(config.time().anycast())
+                .contains(new Anycast(List.of(Subnet.parse("192.0.2.0/24")), 4, Optional.of("eth0")));
+        assertThat(read(ConfigWriter.write(config)).time().anycast())
+                .isEqualTo(config.time().anycast());
+        assertThat(read(MINIMAL).time().anycast()).isEmpty();
+        assertThat(Reload.of(read(MINIMAL), config).needRestart()).containsExactly("time.anycast");
+        assertThat(problems(MINIMAL + "time: {anycast: {ttl: 2}}"))
+                .singleElement()
+                .asString()
+                .contains("time.anycast.from: expected");
     }
 }

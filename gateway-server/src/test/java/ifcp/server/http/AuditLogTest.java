@@ -40,4 +40,21 @@ class AuditLogTest {
             assertThat(log.lines()).singleElement().asString().contains("cannot be written", "\"action\":\"reload\"");
         }
     }
+
+    @Test
+    void linesWaitUpToALimitAndAreWrittenInOrderWhenThatIsPossibleAgain(@TempDir Path directory) throws IOException {
+        Path file = Files.createDirectory(directory.resolve("audit.log"));
+        AuditLog audit = new AuditLog(directory, InstantSource.system());
+        try (LogLines log = new LogLines()) {
+            for (int i = 0; i <= 1024; i++) audit.record("SIGHUP", "signal", "reload", "change " + i, 200);
+            assertThat(log.lines().getLast()).contains("change 1024");
+        }
+        assertThat(audit.problem().orElseThrow()).startsWith(file + " cannot be written: Is a directory");
+
+        Files.delete(file);
+        audit.catchUp();
+
+        assertThat(audit.problem()).isEmpty();
+        assertThat(Files.readAllLines(file)).hasSize(1024).last().asString().contains("change 1023");
+    }
 }

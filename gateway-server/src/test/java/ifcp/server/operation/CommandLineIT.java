@@ -4,10 +4,12 @@ import static ifcp.server.fixture.Programs.IFCP;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.server.fixture.Http;
+import ifcp.server.fixture.Printed;
 import ifcp.server.fixture.Programs;
 import ifcp.testing.Outside;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -125,13 +127,44 @@ class CommandLineIT {
     }
 
     @Test
+    void theKeptDemoTakesZonesAndReloads() throws Exception {
+        String host = "20:00:52:54:00:fd:00:01";
+        String disk = "20:00:52:54:00:fd:00:02";
+        try (Programs programs = new Programs(directory)) {
+            programs.start(
+                    "demo",
+                    List.of(IFCP, "demo", Outside.PROJECT.resolve("pom.xml").toString(), "--keep"));
+            programs.awaitLog("demo", "disk.img\n");
+            Matcher said = Pattern.compile("(?s)reload: (\\S+).*IFCP_ADMIN=(\\S+) IFCP_DATA=(\\S+)")
+                    .matcher(programs.log("demo"));
+            assertThat(said.find()).isTrue();
+            String server = " --admin %s --data %s".formatted(said.group(2), said.group(3));
+            assertThat(Printed.byIfcp("fabric ports" + server)).startsWith("0 ").contains(host, disk);
+
+            assertThat(Printed.byIfcp("zone delete demo" + server)).startsWith("0 ");
+            Outside.await(
+                    "the session ends",
+                    () -> !Printed.byIfcp("sessions" + server).contains(disk));
+            assertThat(Printed.byIfcp("zone add again " + host + " " + disk + server))
+                    .startsWith("0 ");
+            Outside.await(
+                    "the host reads again",
+                    () -> Printed.byIfcp("sessions" + server).contains(disk));
+
+            assertThat(Printed.byIfcp("reload" + server)).startsWith("0 ");
+            Files.writeString(Path.of(said.group(1)), "sessions: {drainTime: 1s}", StandardOpenOption.APPEND);
+            assertThat(Printed.byIfcp("reload" + server)).startsWith("0 ").contains("sessions.drainTime");
+        }
+    }
+
+    @Test
     void mistakesGetAMessageAndAStatusButNoStackTrace() throws Exception {
         Path broken = Files.writeString(directory.resolve("broken.yaml"), "name: [");
 
-        assertThat(Outside.run(IFCP, "demo", "missing"))
-                .isEqualTo(new Outside.Run(1, "ifcp: cannot read missing: no such file or directory\n"));
-        assertThat(Outside.run(IFCP, "run", "missing"))
-                .isEqualTo(new Outside.Run(2, "missing: no such file or directory\n"));
+        String missing = "missing: no such file or directory. Correct the path. `ls %s` shows what is there\n"
+                .formatted(Outside.PROJECT.toRealPath());
+        assertThat(Outside.run(IFCP, "demo", "missing")).isEqualTo(new Outside.Run(1, "ifcp: cannot read " + missing));
+        assertThat(Outside.run(IFCP, "run", "missing")).isEqualTo(new Outside.Run(2, missing));
         assertThat(Outside.run(IFCP, "check", broken.toString()).output())
                 .startsWith(broken + ":1: not valid YAML")
                 .hasLineCount(1);
@@ -205,7 +238,7 @@ class CommandLineIT {
                             isns);
             assertThat(get(admin, "/api/v1/zones")).startsWith("401");
             assertThat(Outside.run(IFCP, "run", config.toString()).output())
-                    .contains("another disk is using it")
+                    .contains("is in use by the gateway")
                     .hasLineCount(1);
 
             programs.start(
