@@ -7,6 +7,7 @@ import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.TcpOptions;
 import ifcp.core.io.Wire;
+import ifcp.server.config.Listener;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** TCP on a virtual clock, with a delay and faults that the test chooses. Bytes in flight lie on the heap. */
@@ -216,6 +218,24 @@ public final class VirtualNetwork implements Network {
     public void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed) {
         connect(loop, from, to, Duration.ofSeconds(1), connected, failed);
+    }
+
+    @Override
+    public Acceptor listenForDatagrams(
+            Loop loop, InetSocketAddress address, BiConsumer<InetSocketAddress, byte[]> received) throws IOException {
+        return listen(
+                loop,
+                address,
+                wire -> wire.start(new Wire.Listener() {
+                    @Override
+                    public void onBytes(ByteBuf bytes) {
+                        received.accept(wire.remoteAddress(), ByteBufUtil.getBytes(bytes));
+                        bytes.release();
+                    }
+
+                    @Override
+                    public void onClosed(String cause) {}
+                }));
     }
 
     private final class End implements Wire {

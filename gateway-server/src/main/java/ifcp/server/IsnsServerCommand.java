@@ -155,8 +155,6 @@ final class IsnsServerCommand implements Callable<Integer> {
         if (ipsec && apiIsUnstated)
             throw new ConfigException(
                     "--admin: IPsec does not protect the API. Give --admin-tls true, or false if you mean that");
-        if (chosen == SecuritySettings.Mode.TLS && heartbeat != null)
-            throw new ConfigException("--heartbeat: TLS does not protect UDP");
         if (ipsec && multipath)
             throw new ConfigException("--multipath: a further path would not be in the IPsec tunnel");
         String interfaceName = Values.option("--ipsec-interface", tunnel, Values::interfaceName);

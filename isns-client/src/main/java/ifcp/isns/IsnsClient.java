@@ -2,11 +2,13 @@ package ifcp.isns;
 
 import static java.util.Objects.requireNonNull;
 
+import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.Wire;
+import ifcp.isns.codec.Announcement;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
@@ -18,6 +20,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,9 +30,12 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem} and {@link #server} may be called from elsewhere. */
+/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem}, {@link #problems} and {@link #server} may be called from elsewhere. */
 public final class IsnsClient {
+    private static final Logger LOG = LoggerFactory.getLogger(IsnsClient.class);
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
     private static final String NO_IFCP = ". It may not support iFCP, as `ifcp isns-server` does";
     private static final int MAX_NOTIFIERS = 16;
@@ -38,7 +44,8 @@ public final class IsnsClient {
 
     private final Loop loop;
     private final Network network;
-    private final InetAddress localAddress;
+    private final List<InetAddress> localAddresses;
+    private final Standing standing;
     private final GatewayRequests requests;
     private final ServerLink link;
     private final DomainLease domain;
@@ -48,7 +55,8 @@ public final class IsnsClient {
     private final Map<Wwn, List<PortRecord>> departed = new LinkedHashMap<>();
 
     private final Set<IsnsConnection> notifiers = new LinkedHashSet<>();
-    private Network.@Nullable Acceptor notifications;
+    private final List<Network.Acceptor> sockets = new ArrayList<>();
+    private int notificationPort;
     private @Nullable FabricListener listener;
     private FabricTime timeSettings = FabricTime.UNSET;
     private int lookups;
@@ -65,12 +73,26 @@ public final class IsnsClient {
             GatewayIdentity gateway,
             InetAddress localAddress,
             List<InetSocketAddress> servers) {
+        this(loop, network, gateway, List.of(localAddress), servers);
+    }
+
+    /**
+     * @param localAddresses the addresses to connect from, tried in turn
+     * @param servers may be empty if {@link #listenForHeartbeats} is called
+     */
+    public IsnsClient(
+            Loop loop,
+            Network network,
+            GatewayIdentity gateway,
+            List<InetAddress> localAddresses,
+            List<InetSocketAddress> servers) {
         this.loop = loop;
         this.network = network;
-        this.localAddress = localAddress;
+        this.localAddresses = localAddresses.stream().distinct().toList();
+        standing = new Standing(gateway, loop::nanoTime);
         requests = new GatewayRequests(gateway);
         refresh = new Alarm(loop);
-        link = new ServerLink(loop, network, localAddress, servers, new Events());
+        link = new ServerLink(loop, network, this.localAddresses, servers, new Events());
         domain = new DomainLease(gateway, requests, link);
     }
 
@@ -79,11 +101,44 @@ public final class IsnsClient {
         domain.prefer(earlier);
     }
 
+    /** Also tries the servers whose heartbeat arrives at this address. Call it before the start, outside the loop. */
+    public void listenForHeartbeats(InetSocketAddress address) throws IOException {
+        sockets.add(network.listenForDatagrams(
+                loop,
+                address,
+                (sender, datagram) -> Announcement.read(datagram)
+                        .ifPresent(heartbeat -> link.onHeartbeat(sender.getAddress(), heartbeat))));
+    }
+
     /** Opens a free TCP port for notifications, and starts to look for a server. Call it from outside the loop. */
     public void start(FabricListener listener) throws IOException {
         this.listener = listener;
-        notifications = network.listen(loop, new InetSocketAddress(localAddress, 0), this::acceptNotifier);
+        listenForNotifications();
         loop.execute(link::connect);
+    }
+
+    /** All portals register the same port, so it is opened on each local address. */
+    private void listenForNotifications() throws IOException {
+        List<InetAddress> addresses = localAddresses.stream()
+                .filter(InetAddress::isAnyLocalAddress)
+                .findFirst()
+                .map(List::of)
+                .orElse(localAddresses);
+        sockets.add(network.listen(loop, new InetSocketAddress(addresses.getFirst(), 0), this::acceptNotifier));
+        notificationPort = sockets.getLast().address().getPort();
+        for (InetAddress further : addresses.subList(1, addresses.size())) {
+            try {
+                sockets.add(
+                        network.listen(loop, new InetSocketAddress(further, notificationPort), this::acceptNotifier));
+            } catch (IOException failure) {
+                LOG.info("An iSNS server cannot call back on every portal's address: {}", Text.cause(failure));
+            }
+        }
+    }
+
+    /** Why the gateway cannot take part in the fabric: it is not registered, or has another address mode. */
+    public List<String> problems() {
+        return problem().or(standing::modeProblem).stream().toList();
     }
 
     /** Why the gateway is not registered, if it is not. */
@@ -115,7 +170,7 @@ public final class IsnsClient {
 
     /** Takes the gateway and its ports out of iSNS, if a server is there, and then runs the task. */
     public void stop(Runnable done) {
-        if (notifications != null) notifications.close();
+        sockets.forEach(Network.Acceptor::close);
         List.copyOf(notifiers).forEach(IsnsConnection::close);
         if (registered) {
             stopped = done;
@@ -168,8 +223,11 @@ public final class IsnsClient {
             boolean understood = Set.of(
                             Status.INVALID_REGISTRATION, Status.SOURCE_UNAUTHORIZED, Status.INTERNAL_ERROR, Status.BUSY)
                     .contains(response.status());
-            link.abort(
-                    "it refuses the gateway with " + Status.describe(response.status()) + (understood ? "" : NO_IFCP));
+            Optional<String> rival = standing.rivalIn(response);
+            // The entity now holds the other gateway's ports, which must not stay when this gateway gets its turn.
+            if (rival.isPresent()) mustReplace = true;
+            link.abort(rival.orElse(
+                    "it refuses the gateway with " + Status.describe(response.status()) + (understood ? "" : NO_IFCP)));
             return;
         }
         mustReplace = false;
@@ -184,7 +242,7 @@ public final class IsnsClient {
         departed.keySet().removeAll(ports.keySet());
         List.copyOf(departed.keySet()).forEach(this::deregister);
         ports.values().forEach(Registration::register);
-        askForTimeSettings();
+        askForFabricSettings();
     }
 
     /** A server may grant a shorter period than we asked for. */
@@ -204,11 +262,12 @@ public final class IsnsClient {
                 .filter(port -> !ports.containsKey(port))
                 .toList()
                 .forEach(this::deregister);
-        askForTimeSettings();
+        askForFabricSettings();
     }
 
-    private void askForTimeSettings() {
-        request(requests.queryTimeSettings(), response -> {
+    private void askForFabricSettings() {
+        request(requests.queryTimeSettings().alsoAsking(Tag.VENDOR_FABRIC_MODE), response -> {
+            standing.onFabricSettings(response.operating());
             FabricTime settings = FabricTime.of(response.operating());
             if (!response.isSuccess() || settings.equals(timeSettings)) return;
             timeSettings = settings;
@@ -217,7 +276,10 @@ public final class IsnsClient {
     }
 
     private Response onServerRequest(Request request) throws IsnsException {
-        if (request.function() == Request.STATUS_INQUIRY) return new Response(Status.SUCCESS, request.attributes());
+        if (request.function() == Request.STATUS_INQUIRY) {
+            standing.onInquiry(request);
+            return new Response(Status.SUCCESS, request.attributes());
+        }
         if (request.function() != Request.SCN) {
             throw new IsnsException(Status.FUNCTION_NOT_SUPPORTED, "function " + request.function());
         }
@@ -261,18 +323,24 @@ public final class IsnsClient {
                 registerGateway();
                 return;
             }
-            link.request(requests.queryOwnEntity(), response -> {
+            link.request(requests.queryOwnEntity().alsoAsking(Tag.SCN_PORT), response -> {
                 serverForgot = response.operating().isEmpty();
+                mustReplace |= isAnotherRun(response);
                 if (serverForgot) domain.markLost();
                 registerGateway();
             });
         }
 
+        /** Whether another gateway with our WWN has taken the entity while we were away. */
+        private boolean isAnotherRun(Response entity) {
+            return Attribute.find(entity.operating(), Tag.SCN_PORT).isPresent()
+                    && !entity.operating().contains(Attribute.of(Tag.SCN_PORT, notificationPort));
+        }
+
         private void registerGateway() {
             // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
             // updates it.
-            Request request = requests.registerGateway(
-                    requireNonNull(notifications).address().getPort());
+            Request request = requests.registerGateway(notificationPort);
             if (mustReplace) domain.markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
         }

@@ -1,11 +1,14 @@
 package ifcp.isns;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
 import ifcp.core.io.Wire;
+import ifcp.isns.codec.Announcement;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.Request;
@@ -13,7 +16,10 @@ import ifcp.isns.codec.Response;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -23,7 +29,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps one connection to one of the iSNS servers, trying them in turn with back-off. */
+/**
+ * Keeps one connection to one of the iSNS servers, trying them in turn with back-off. Each address of a server is tried
+ * from each local address.
+ */
 final class ServerLink implements IsnsConnection.Handler {
     private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
@@ -39,47 +48,94 @@ final class ServerLink implements IsnsConnection.Handler {
         Response onRequest(Request request) throws IsnsException;
     }
 
+    private record Path(InetAddress from, InetSocketAddress to) {}
+
     private final Loop loop;
     private final Network network;
-    private final InetAddress from;
+    /** The address that last worked comes first. */
+    private final List<InetAddress> localAddresses;
 
+    private final ServerChoice choice;
     private final Owner owner;
     private final Alarm reconnect;
     private final Set<String> reported = new HashSet<>();
-    private List<InetSocketAddress> servers;
+    /** The ways to the current server that are still to be tried. */
+    private final Deque<Path> untried = new ArrayDeque<>();
+
     private volatile InetSocketAddress current;
+    private boolean currentWasListed;
+    private @Nullable Path path;
+    private @Nullable InetAddress lastServer;
+    private boolean awaitingHeartbeat;
     private Duration retry = FIRST_RETRY;
     private boolean closed;
     private boolean awaitingFirstAnswer;
     private @Nullable IsnsConnection connection;
     private volatile @Nullable String problem = "no iSNS server has answered yet";
 
-    ServerLink(Loop loop, Network network, InetAddress from, List<InetSocketAddress> servers, Owner owner) {
+    ServerLink(
+            Loop loop,
+            Network network,
+            List<InetAddress> localAddresses,
+            List<InetSocketAddress> servers,
+            Owner owner) {
         this.loop = loop;
         this.network = network;
-        this.from = from;
-        this.servers = List.copyOf(servers);
-        current = servers.getFirst();
+        this.localAddresses = new ArrayList<>(localAddresses);
         this.owner = owner;
+        choice = new ServerChoice(loop::nanoTime, servers);
+        current = servers.isEmpty() ? new InetSocketAddress(0) : servers.getFirst();
         reconnect = new Alarm(loop);
     }
 
-    /** The server in use, or being tried. */
+    /** The server in use, or being tried. It is the wildcard address until a server is known. */
     InetSocketAddress server() {
         return current;
     }
 
     void setServers(List<InetSocketAddress> changed) {
-        servers = List.copyOf(changed);
+        choice.setListed(changed);
         leaveIfUnlisted();
+        if (awaitingHeartbeat) connect();
+    }
+
+    /** Anybody can send a heartbeat, so it never ends a connection. Then only the server's own backups are noted. */
+    void onHeartbeat(InetAddress sender, Announcement heartbeat) {
+        if (problem == null && path != null && !heartbeat.servers().getFirst().equals(path.to())) return;
+        choice.onHeartbeat(sender, heartbeat);
+        if (awaitingHeartbeat) connect();
     }
 
     private void leaveIfUnlisted() {
-        if (!servers.contains(current)) abort("it is no longer in isns.servers");
+        if (choice.isListed(current)) currentWasListed = true;
+        else if (currentWasListed) {
+            untried.clear();
+            abort("it is no longer in isns.servers");
+        }
     }
 
     void connect() {
-        network.connect(loop, from, current, CONNECT_TIMEOUT, this::onConnected, this::onFailure);
+        if (closed) return;
+        path = untried.poll();
+        if (path != null) {
+            network.connect(loop, path.from(), path.to(), CONNECT_TIMEOUT, this::onConnected, this::onFailure);
+            return;
+        }
+        Optional<InetSocketAddress> next = choice.next();
+        awaitingHeartbeat = next.isEmpty();
+        if (next.isEmpty()) {
+            problem = "no iSNS server has sent a heartbeat. Start it with --heartbeat, or name it in isns.servers";
+            return;
+        }
+        current = next.get();
+        currentWasListed = choice.isListed(current);
+        if (current.isUnresolved()) network.lookUp(loop, current, this::tryAll, this::onFailure);
+        else tryAll(List.of(current));
+    }
+
+    private void tryAll(List<InetSocketAddress> addresses) {
+        addresses.forEach(to -> localAddresses.forEach(from -> untried.add(new Path(from, to))));
+        connect();
     }
 
     /** The request is dropped if there is no connection, since the owner starts afresh on the next connection. */
@@ -97,14 +153,24 @@ final class ServerLink implements IsnsConnection.Handler {
         problem = null;
         retry = FIRST_RETRY;
         reported.clear();
+        Path used = requireNonNull(path);
+        lastServer = used.to().getAddress();
+        choice.onRegistered(current);
+        Collections.rotate(localAddresses, -localAddresses.indexOf(used.from()));
+        // If the connection is lost, the network of its local address may be what has failed.
+        untried.removeIf(other -> other.to().equals(used.to()));
+        localAddresses.reversed().stream()
+                .filter(from -> !from.equals(used.from()))
+                .forEach(from -> untried.addFirst(new Path(from, used.to())));
     }
 
     void abort(String cause) {
         if (connection != null) connection.abort(cause);
     }
 
+    /** Whether this is the address of the server in use, or of the last one while there is none. */
     boolean isServer(InetAddress address) {
-        return connection != null && connection.remoteAddress().getAddress().equals(address);
+        return address.equals(connection != null ? connection.remoteAddress().getAddress() : lastServer);
     }
 
     Optional<String> problem() {
@@ -147,7 +213,7 @@ final class ServerLink implements IsnsConnection.Handler {
 
     private void onFailure(String lost) {
         if (closed) return;
-        String server = Text.of(current);
+        String server = describeAttempt();
         String cause = awaitingFirstAnswer && !lost.startsWith(NettyNetwork.TLS)
                 ? lost
                         + ". It took the connection but never answered, so it may not support iFCP, or have another security.mode"
@@ -156,8 +222,18 @@ final class ServerLink implements IsnsConnection.Handler {
         problem = "iSNS server " + server + ": " + cause;
         if (reported.size() < MAX_REPORTED && reported.add(server + cause))
             LOG.warn("The iSNS server at {} cannot be used: {}. Trying again", server, cause);
-        current = servers.get((servers.indexOf(current) + 1) % servers.size());
-        reconnect.set(retry, this::connect);
-        retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));
+        if (untried.isEmpty()) {
+            reconnect.set(retry, this::connect);
+            retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));
+        } else {
+            reconnect.set(FIRST_RETRY, this::connect);
+        }
+    }
+
+    private String describeAttempt() {
+        if (path == null) return Text.of(current);
+        return Text.of(current)
+                + (current.isUnresolved() ? " (" + Text.of(path.to().getAddress()) + ")" : "")
+                + (localAddresses.size() > 1 ? " from " + Text.of(path.from()) : "");
     }
 }

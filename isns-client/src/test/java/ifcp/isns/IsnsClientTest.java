@@ -257,7 +257,11 @@ class IsnsClientTest {
     void theFabricsTimeSettingsAreReadAndAnotherVendorsAreNot() {
         answer("8001", 1, "");
         assertThat(server.take())
-                .isEqualTo(pdu("0002", "8c00", 2, SELF + SELF + DELIMITER + "00000101 00000000 00000102 00000000"));
+                .isEqualTo(pdu(
+                        "0002",
+                        "8c00",
+                        2,
+                        SELF + SELF + DELIMITER + "00000101 00000000 00000102 00000000 00000104 00000000"));
         answer("8002", 2, DELIMITER + """
                 00000101 00000008 00051e00 000003e8  00000101 00000008 02696600 00000bb8
                 00000102 0000000c 02696600 0000007b 3a3a3100  00000102 00000004 02696600""");

@@ -8,6 +8,7 @@ import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** Opens TCP connections. */
@@ -40,6 +41,15 @@ public interface Network {
     /** Like {@link #connect}, but over UDP and to a resolved address. Each write is one datagram. */
     void connectDatagrams(
             Loop loop, InetAddress from, InetSocketAddress to, Consumer<Wire> connected, Consumer<String> failed);
+
+    /**
+     * Receives UDP datagrams on the loop, and joins the group if the address is a multicast address. Nothing proves who
+     * sent them, whatever protects the connections. It waits for the socket, so call it from outside the loops.
+     */
+    default Acceptor listenForDatagrams(
+            Loop loop, InetSocketAddress address, BiConsumer<InetSocketAddress, byte[]> received) throws IOException {
+        return DatagramListener.open((NettyLoop) loop, address, received);
+    }
 
     /** Gives every address of a host name, at least one, later on the loop. */
     default void lookUp(

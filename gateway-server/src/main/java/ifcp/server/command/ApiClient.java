@@ -5,12 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
 import ifcp.server.api.ApiPaths;
+import ifcp.server.api.IsnsApiFile;
 import ifcp.server.process.DataDirectory;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Json;
 import ifcp.server.text.Values;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.ConnectException;
 import java.net.URLEncoder;
 import java.net.http.HttpResponse;
 import java.nio.file.AccessDeniedException;
@@ -26,6 +28,17 @@ import picocli.CommandLine.ScopeType;
 
 /** The options by which a command finds a server's API, and the calls to it. */
 public final class ApiClient {
+    private static final String THIS_MACHINE = "127.0.0.1";
+
+    /** The server has answered, but has no such route. */
+    static final class OtherKindOfServer extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private OtherKindOfServer(String message) {
+            super(message);
+        }
+    }
+
     private final int defaultPort;
 
     @Option(
@@ -33,8 +46,8 @@ public final class ApiClient {
             paramLabel = "ADDR",
             scope = ScopeType.INHERIT,
             description =
-                    "The server's API. Beyond loopback it is asked by HTTPS if the site has TLS; https:// or http:// before it decides otherwise (default: $IFCP_ADMIN, or 127.0.0.1 with port 8420 for a gateway and 8419 for the iSNS server).")
-    private String admin = Objects.requireNonNullElse(System.getenv("IFCP_ADMIN"), "127.0.0.1");
+                    "The server's API. Beyond loopback it is asked by HTTPS if the site has TLS; https:// or http:// before it decides otherwise (default: $IFCP_ADMIN, or 127.0.0.1:8420 for a gateway; the iSNS server is found through its data directory).")
+    private @Nullable String admin = System.getenv("IFCP_ADMIN");
 
     @Option(
             names = "--data",
@@ -129,8 +142,7 @@ public final class ApiClient {
     /** @throws ConfigException if the server finds the request wrong */
     InputStream open(String method, String path, byte[] body)
             throws IOException, InterruptedException, ConfigException {
-        String token = token();
-        HttpResponse<InputStream> response = channel().send(method, path, token, body);
+        HttpResponse<InputStream> response = exchange(method, path, body);
         if (response.statusCode() < 300) return response.body();
         String detail = parse(response.body())
                 .path("detail")
@@ -143,8 +155,38 @@ public final class ApiClient {
         if (response.statusCode() == 401)
             throw new IOException(channel().server() + " does not take the token in " + tokenFile()
                     + ". Name its directory with --data");
-        if (detail.equals(ApiPaths.NO_ROUTE)) throw noAnswer("it is not the kind of server that this command is for");
+        if (detail.equals(ApiPaths.NO_ROUTE))
+            throw new OtherKindOfServer(channel().noAnswer("it is not the kind of server that this command is for"));
         throw new IOException(detail);
+    }
+
+    /** Whether the server is healthy or not, its answer says why. */
+    JsonNode health() throws IOException, InterruptedException, ConfigException {
+        return parse(exchange("GET", ApiPaths.HEALTH, new byte[0]).body());
+    }
+
+    /** If no iSNS server runs on its own, the gateway of this machine may host one. */
+    private HttpResponse<InputStream> exchange(String method, String path, byte[] body)
+            throws IOException, InterruptedException, ConfigException {
+        String token = token();
+        boolean guessing = channel == null && admin == null && defaultPort == Values.ISNS_ADMIN_PORT;
+        try {
+            return channel().send(method, path, token, body);
+        } catch (IOException failure) {
+            if (!guessing
+                    || !(failure.getCause() instanceof ConnectException)
+                    || publishedAddress().isPresent()) throw failure;
+            channel = channelTo(THIS_MACHINE, Values.ADMIN_PORT);
+            try {
+                return channel.send(method, path, token, body);
+            } catch (IOException second) {
+                throw second.getCause() instanceof ConnectException ? failure : second;
+            }
+        }
+    }
+
+    private Optional<String> publishedAddress() {
+        return defaultPort == Values.ISNS_ADMIN_PORT ? new IsnsApiFile(data).read() : Optional.empty();
     }
 
     private JsonNode parse(InputStream body) throws IOException, InterruptedException, ConfigException {
@@ -177,8 +219,12 @@ public final class ApiClient {
     /** Made at first use, since every command's options are made at each start. */
     private ApiChannel channel() throws IOException, InterruptedException, ConfigException {
         if (channel == null)
-            channel = ApiChannel.to(
-                    admin, defaultPort, data, Optional.ofNullable(authority).map(Path::of));
+            channel = channelTo(
+                    Optional.ofNullable(admin).or(this::publishedAddress).orElse(THIS_MACHINE), defaultPort);
         return channel;
+    }
+
+    private ApiChannel channelTo(String address, int port) throws IOException, InterruptedException, ConfigException {
+        return ApiChannel.to(address, port, data, Optional.ofNullable(authority).map(Path::of));
     }
 }

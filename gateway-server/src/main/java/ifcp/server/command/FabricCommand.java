@@ -2,12 +2,14 @@ package ifcp.server.command;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import ifcp.core.Text;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Json;
 import ifcp.server.text.Table;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -23,11 +25,25 @@ public final class FabricCommand {
     @Mixin
     private final ApiClient api = ApiClient.ofIsnsServer();
 
-    @Command(description = "Lists the registered gateways.", footer = "  ifcp fabric gateways")
+    @Command(
+            description = "Lists the registered gateways, and what is wrong with them or with the server.",
+            footer = "  ifcp fabric gateways")
     void gateways() throws IOException, InterruptedException, ConfigException {
         api.show(
                 api.get(ApiPaths.FABRIC_GATEWAYS),
-                Table.of("name", "entity", "portals", "domains", "ports", "connected")::print);
+                Table.of("name", "entity", "portals", "domains", "ports", "connected", "addressMode")
+                        .column(
+                                "problems",
+                                row -> row.path("problems")
+                                        .valueStream()
+                                        .map(JsonNode::asText)
+                                        .collect(Collectors.joining("; ")))::print);
+        if (api.wantsJson()) return;
+        JsonNode health = api.health();
+        health.path("reasons")
+                .forEach(reason -> System.err.println("ifcp: not healthy: " + Text.printable(reason.asText())));
+        health.path("warnings")
+                .forEach(warning -> System.err.println("ifcp: warning: " + Text.printable(warning.asText())));
     }
 
     @Command(description = "Lists the registered ports and their zones.", footer = "  ifcp fabric ports")

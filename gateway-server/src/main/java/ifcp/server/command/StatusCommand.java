@@ -15,7 +15,7 @@ import picocli.CommandLine.Mixin;
 
 @Command(
         name = "status",
-        description = "Sums up a gateway. Exits with 3 if it is not healthy.",
+        description = "Sums up a gateway, or the health of an iSNS server. Exits with 3 if it is not healthy.",
         footer = {"  ifcp status", "  ifcp status --admin 127.0.0.1:8421 --data ./site-b --json"})
 public final class StatusCommand implements Callable<Integer> {
     @Mixin
@@ -23,8 +23,15 @@ public final class StatusCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException, ConfigException {
-        JsonNode status = api.getWith("healthy", ApiPaths.STATUS);
-        api.show(status, StatusCommand::print);
+        JsonNode status;
+        try {
+            status = api.getWith("healthy", ApiPaths.STATUS);
+            api.show(status, StatusCommand::print);
+        } catch (ApiClient.OtherKindOfServer _) {
+            // An iSNS server on its own has only its health to tell.
+            status = api.health();
+            api.show(status, StatusCommand::printHealth);
+        }
         return status.path("healthy").asBoolean() ? 0 : ExitStatus.UNWELL;
     }
 
@@ -38,8 +45,7 @@ public final class StatusCommand implements Callable<Integer> {
                                 field.apply("wwn"),
                                 field.apply("version"),
                                 Table.time(status.path("uptimeSeconds"))));
-        line("Health", status.path("healthy").asBoolean() ? "good" : "NOT HEALTHY");
-        status.path("reasons").forEach(reason -> line("", reason.asText()));
+        printHealth(status);
         String domain = status.at("/isns/domain").isNumber() ? ", domain " + field.apply("isns/domain") : "";
         line(
                 "Portal",
@@ -63,6 +69,12 @@ public final class StatusCommand implements Callable<Integer> {
         if (status.path("links").asInt() > 0)
             line("Links", "%s of %s up".formatted(field.apply("linksUp"), field.apply("links")));
         line("Discards", status.path("discards").isEmpty() ? "none" : Table.discards(status));
+    }
+
+    private static void printHealth(JsonNode status) {
+        line("Health", status.path("healthy").asBoolean() ? "good" : "NOT HEALTHY");
+        status.path("reasons").forEach(reason -> line("", reason.asText()));
+        status.path("warnings").forEach(warning -> line("Warning", warning.asText()));
     }
 
     private static String time(JsonNode time) {

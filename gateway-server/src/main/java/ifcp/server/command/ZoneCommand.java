@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
+import ifcp.core.Wwn;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Json;
@@ -12,6 +13,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,6 +42,7 @@ public final class ZoneCommand {
             @Parameters(paramLabel = "ZONE") String zone,
             @Parameters(paramLabel = "WWPN", arity = "1..*") List<String> ports)
             throws IOException, InterruptedException, ConfigException {
+        checkNameIsNoPort("add", zone, ports);
         change("PATCH", zone, "add", ports);
     }
 
@@ -58,6 +63,7 @@ public final class ZoneCommand {
             @Parameters(paramLabel = "ZONE") String zone,
             @Parameters(paramLabel = "WWPN", arity = "1..*") List<String> ports)
             throws IOException, InterruptedException, ConfigException {
+        checkNameIsNoPort("set", zone, ports);
         change("PUT", zone, "members", ports);
     }
 
@@ -84,8 +90,43 @@ public final class ZoneCommand {
         } catch (IOException failure) {
             throw new ConfigException(file + ": " + Text.cause(failure));
         }
-        api.send("PUT", ApiPaths.ZONING, content);
+        try {
+            api.send("PUT", ApiPaths.ZONING, content);
+        } catch (ConfigException wrong) {
+            throw new ConfigException(wrong.getMessage() + "\nNothing was imported from " + file
+                    + ". When that is mended, run: ifcp zone import " + file);
+        }
         list(null);
+    }
+
+    /** If the name is forgotten, the first port is taken for it. A new zone of one member can only be that mistake. */
+    private void checkNameIsNoPort(String command, String zone, List<String> ports)
+            throws IOException, InterruptedException, ConfigException {
+        Optional<Wwn> name = wwn(zone);
+        if (name.isEmpty()
+                || api.get(ApiPaths.ZONES)
+                        .valueStream()
+                        .anyMatch(stored -> stored.path("name").asText().equals(zone))) return;
+        Set<Optional<Wwn>> members = ports.stream().map(ZoneCommand::wwn).collect(Collectors.toSet());
+        String remedy = Text.printable("ifcp zone %s ZONE %s %s".formatted(command, zone, String.join(" ", ports)));
+        if (members.size() == 1) {
+            throw new ConfigException(
+                    "ZONE: %s is a WWPN, and would name a new zone of one member. Give the zone's name first: %s"
+                            .formatted(zone, remedy));
+        }
+        if (!members.contains(name)) {
+            System.err.printf(
+                    "ifcp: %s is taken as the zone's name, and not as a member. If you forgot the name, run: ifcp zone delete %s; %s%n",
+                    zone, zone, remedy);
+        }
+    }
+
+    private static Optional<Wwn> wwn(String text) {
+        try {
+            return Optional.of(Wwn.parse(text));
+        } catch (IllegalArgumentException _) {
+            return Optional.empty();
+        }
     }
 
     private void change(String method, String zone, String field, List<String> ports)

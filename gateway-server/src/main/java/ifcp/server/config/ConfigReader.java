@@ -150,18 +150,25 @@ public final class ConfigReader {
     private static GatewayConfig.Isns isns(ConfigSection isns) {
         List<InetSocketAddress> servers = servers(isns, Values.ISNS_PORT);
         String fabricId = isns.optional("fabricId", ConfigReader::name).orElse(GatewayConfig.Isns.DEFAULT_FABRIC_ID);
-        if (!isns.has("serve")) {
-            if (!isns.has("servers"))
-                isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
-            return new GatewayConfig.Isns(servers, Optional.empty(), fabricId);
-        }
-        ConfigSection serve = isns.section("serve");
-        boolean openZoning = serve.optional("openZoning", Values::flag).orElse(false);
+        Optional<InetSocketAddress> heartbeat = isns.optional("heartbeat", ConfigReader::isnsAddress);
+        if (!isns.has("serve") && !isns.has("servers") && !isns.has("heartbeat"))
+            isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
         return new GatewayConfig.Isns(
-                servers,
-                serve.required("listen", text -> Values.resolvedAddress(text, Values.ISNS_PORT))
-                        .map(listen -> new IsnsSettings(listen, openZoning)),
-                fabricId);
+                servers, heartbeat, isns.has("serve") ? hostedIsns(isns.section("serve")) : Optional.empty(), fabricId);
+    }
+
+    private static Optional<IsnsSettings> hostedIsns(ConfigSection serve) {
+        boolean openZoning = serve.optional("openZoning", Values::flag).orElse(false);
+        Optional<InetSocketAddress> listen = serve.required("listen", ConfigReader::isnsAddress);
+        Optional<InetSocketAddress> heartbeat = serve.optional("heartbeat", ConfigReader::isnsAddress);
+        if (heartbeat.isPresent()
+                && listen.filter(at -> at.getAddress().isAnyLocalAddress()).isPresent())
+            serve.problem("heartbeat", "it announces isns.serve.listen, which cannot then be a wildcard");
+        return listen.map(at -> new IsnsSettings(at, openZoning, List.of(), heartbeat));
+    }
+
+    private static InetSocketAddress isnsAddress(String text) {
+        return Values.resolvedAddress(text, Values.ISNS_PORT);
     }
 
     private static GatewayConfig.Time time(ConfigSection time) {

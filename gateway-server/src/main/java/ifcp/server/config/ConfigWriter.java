@@ -36,11 +36,13 @@ public final class ConfigWriter {
                 .put("tls", config.security().adminTls());
         ObjectNode isns = servers(root.putObject("isns"), config.isns().servers())
                 .put("fabricId", config.isns().fabricId());
-        config.isns()
-                .serve()
-                .ifPresent(serve -> isns.putObject("serve")
-                        .put("listen", Text.of(serve.listen()))
-                        .put("openZoning", serve.openZoning()));
+        config.isns().heartbeat().ifPresent(address -> isns.put("heartbeat", Text.of(address)));
+        config.isns().serve().ifPresent(serve -> {
+            ObjectNode hosted = isns.putObject("serve")
+                    .put("listen", Text.of(serve.listen()))
+                    .put("openZoning", serve.openZoning());
+            serve.heartbeat().ifPresent(address -> hosted.put("heartbeat", Text.of(address)));
+        });
         ObjectNode time = servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
                 .put("trustHostClock", config.time().trustHostClock())
                 .put("ipTov", Values.format(config.time().ipTov(FabricTime.UNSET)))

@@ -46,8 +46,17 @@ public record GatewayConfig(
         return portals.listen().getFirst();
     }
 
-    /** The list of servers is empty if the gateway uses only the server that it hosts. */
-    public record Isns(List<InetSocketAddress> servers, Optional<IsnsSettings> serve, String fabricId) {
+    /**
+     * How the gateway finds the name service.
+     *
+     * @param servers empty if the gateway uses only the server that it hosts, or those that it hears
+     * @param heartbeat where the gateway listens for the heartbeats of servers
+     */
+    public record Isns(
+            List<InetSocketAddress> servers,
+            Optional<InetSocketAddress> heartbeat,
+            Optional<IsnsSettings> serve,
+            String fabricId) {
         public static final String DEFAULT_FABRIC_ID = "ifcp";
     }
 

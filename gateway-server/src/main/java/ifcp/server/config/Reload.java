@@ -33,6 +33,7 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("security.natSources", config -> config.security().natSources()),
             new Setting("security.ipsec", config -> config.security().ipsec()),
             new Setting("isns.servers", config -> config.isns().servers()),
+            new Setting("isns.heartbeat", config -> config.isns().heartbeat()),
             new Setting("isns.serve", config -> config.isns().serve()),
             new Setting("isns.fabricId", config -> config.isns().fabricId()),
             new Setting("time.servers", config -> config.time().local().servers()),
@@ -52,8 +53,11 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("ports.enabled", GatewayConfig::disabledPorts));
 
     public static Reload of(GatewayConfig running, GatewayConfig wanted) {
-        // A list of servers means something else beside another hosted server or another source of time.
-        GatewayConfig isns = wanted.isns().serve().equals(running.isns().serve()) ? wanted : running;
+        // A list of servers means something else beside another hosted server, heartbeat or source of time.
+        GatewayConfig isns = wanted.isns().serve().equals(running.isns().serve())
+                        && wanted.isns().heartbeat().equals(running.isns().heartbeat())
+                ? wanted
+                : running;
         GatewayConfig time = wanted.time().trustHostClock() == running.time().trustHostClock() ? wanted : running;
         // A port that differs may be a running one under another spelling, so then none is added either.
         List<GatewayConfig.Port> ports = wanted.ports().containsAll(running.ports())
@@ -71,6 +75,7 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
                 running.security().reloadedFrom(wanted.security()),
                 new GatewayConfig.Isns(
                         isns.isns().servers(),
+                        running.isns().heartbeat(),
                         running.isns().serve(),
                         running.isns().fabricId()),
                 new GatewayConfig.Time(

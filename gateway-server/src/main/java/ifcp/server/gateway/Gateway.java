@@ -77,6 +77,8 @@ public final class Gateway {
         // A registration that lapsed with its path would end the sessions on the other paths.
         Network toIsns = config.wan().usesMultipath() ? world.network().multipath() : world.network();
         isns = new IsnsClient(loop, toIsns, identity, config.portal().getAddress(), isnsServers);
+        if (config.isns().heartbeat().isPresent())
+            listenForHeartbeats(config.isns().heartbeat().get());
         fabric = new Fabric(
                 new FabricSettings(loop, identity, config.addressMode(), config.broadcast(), world.discards()),
                 isns,
@@ -90,6 +92,17 @@ public final class Gateway {
         sessions.start(loop, fabric::admit);
         isns.start(new FabricNews());
         loop.execute(discardLog::start);
+    }
+
+    private void listenForHeartbeats(InetSocketAddress address) throws IOException {
+        try {
+            isns.listenForHeartbeats(address);
+        } catch (IOException failure) {
+            throw new IOException(
+                    "isns.heartbeat: " + failure.getMessage()
+                            + ". Give 0.0.0.0, a multicast address, or an address that ip address shows",
+                    failure);
+        }
     }
 
     private static SessionSettings sessionSettings(GatewayConfig config) {
@@ -208,7 +221,7 @@ public final class Gateway {
     /** What keeps the gateway from serving; empty when it is healthy. */
     public List<String> problems() {
         if (stopping) return List.of("the gateway is stopping");
-        return Stream.concat(isns.problem().stream(), time.problems().stream()).toList();
+        return Stream.concat(isns.problems().stream(), time.problems().stream()).toList();
     }
 
     /** Logs the discards so far, and no later ones. */

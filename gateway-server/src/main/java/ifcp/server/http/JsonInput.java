@@ -10,6 +10,8 @@ import java.util.function.Function;
 
 /** Reads the JSON of a request strictly, since a misspelt field that was skipped could delete data. */
 public final class JsonInput {
+    private static final int MAX_QUOTED = 300;
+
     private JsonInput() {}
 
     static JsonNode parse(byte[] text) throws ApiError {
@@ -34,7 +36,8 @@ public final class JsonInput {
     /** Empty if the field is missing. */
     public static List<JsonNode> items(JsonNode object, String field) throws ApiError {
         JsonNode array = object.path(field);
-        if (!array.isArray() && !array.isMissingNode()) throw ApiError.badRequest(field + ": expected an array");
+        if (!array.isArray() && !array.isMissingNode())
+            throw ApiError.badRequest(Text.printable(field + ": expected an array, in square brackets" + found(array)));
         return array.valueStream().toList();
     }
 
@@ -50,9 +53,14 @@ public final class JsonInput {
             if (!text.isTextual()) throw new IllegalArgumentException("expected a string");
             return parser.apply(text.textValue());
         } catch (IllegalArgumentException wrong) {
-            throw ApiError.badRequest(Text.printable(
-                    field + ": " + wrong.getMessage() + (text.isMissingNode() ? "" : " (found " + text + ")")));
+            throw ApiError.badRequest(Text.printable(field + ": " + wrong.getMessage() + found(text)));
         }
+    }
+
+    private static String found(JsonNode value) {
+        if (value.isMissingNode()) return "";
+        String text = value.toString();
+        return " (found " + (text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text) + ")";
     }
 
     /** An unsigned 32-bit number, or zero if the field is missing. */

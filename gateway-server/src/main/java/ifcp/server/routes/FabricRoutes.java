@@ -30,9 +30,11 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** The iSNS server's part of the HTTP API. */
 public final class FabricRoutes {
+    private static final int MAX_IN_COMMAND = 64;
 
     @FunctionalInterface
     private interface Work<T> {
@@ -68,10 +70,10 @@ public final class FabricRoutes {
                     return Reply.NO_CONTENT;
                 }),
                 new ApiRoute("GET", ApiPaths.ZONING, _ -> Reply.ok(ZoningFile.write(onLoop(fabric::exportZoning)))),
-                new ApiRoute("PUT", ApiPaths.ZONING, request -> importZoning(ZoningFile.read(request.body()))),
+                new ApiRoute("PUT", ApiPaths.ZONING, request -> importZoning(request.body())),
                 new ApiRoute("GET", ApiPaths.FABRIC_SETTINGS, _ -> onLoop(this::settings)),
                 new ApiRoute("PATCH", ApiPaths.FABRIC_SETTINGS, request -> onLoop(() -> patchSettings(request.body()))),
-                new Listing<>(_ -> onLoop(fabric::gateways), FabricRoutes::describe).at(ApiPaths.FABRIC_GATEWAYS),
+                new Listing<>(_ -> onLoop(fabric::gatewayReports), FabricRoutes::describe).at(ApiPaths.FABRIC_GATEWAYS),
                 new Listing<>(_ -> onLoop(fabric::ports), FabricRoutes::describe)
                         .filter(
                                 "entity",
@@ -99,9 +101,10 @@ public final class FabricRoutes {
                 loop));
     }
 
-    private Reply importZoning(Zoning zoning) throws ApiError {
+    private Reply importZoning(JsonNode file) throws ApiError {
+        Zoning zoning = ZoningFile.read(file);
         return onLoop(() -> {
-            fabric.importZoning(zoning);
+            fabric.importZoning(zoning, ZoningFile.hasSets(file));
             return Reply.NO_CONTENT;
         });
     }
@@ -119,8 +122,6 @@ public final class FabricRoutes {
         List<Wwn> added = JsonInput.list(JsonInput.fields(body, "add", "remove"), "add", Wwn::parse);
         Optional<FabricAdmin.ZoneSummary> zone = fabric.zone(name);
         if (zone.isEmpty() && added.isEmpty()) throw noZone(name);
-        if (zone.isPresent() && !zone.get().enabled())
-            throw new ApiError(409, "the zone is disabled, and this would enable it. Use PUT if you mean that");
         Set<Wwn> members =
                 new LinkedHashSet<>(zone.map(FabricAdmin.ZoneSummary::members).orElse(List.of()));
         for (Wwn removed : JsonInput.list(body, "remove", Wwn::parse)) {
@@ -128,7 +129,23 @@ public final class FabricRoutes {
             if (!members.remove(removed)) throw new ApiError(409, removed + " is not in the zone");
         }
         members.addAll(added);
+        if (zone.isPresent() && !zone.get().enabled()) throw wouldEnable(name, members);
         return save(name, members);
+    }
+
+    private static ApiError wouldEnable(String name, Set<Wwn> members) {
+        String ports = members.isEmpty() || members.size() > MAX_IN_COMMAND
+                ? "WWPN..."
+                : members.stream().map(Wwn::toString).collect(Collectors.joining(" "));
+        return new ApiError(409, """
+                the zone is disabled, and this would enable it. If you mean that, run: ifcp zone set %s %s
+                To keep it disabled, edit the output of ifcp zone export, and load that with ifcp zone import""".formatted(shellWord(name), ports));
+    }
+
+    private static String shellWord(String name) {
+        if (name.matches("\\w[\\w.:+-]*")) return name;
+        String escaped = Text.printable(name.replace("\\", "\\\\").replace("'", "\\'"));
+        return (name.startsWith("-") ? "-- " : "") + (escaped.equals(name) ? "'" : "$'") + escaped + "'";
     }
 
     private Reply save(String name, Collection<Wwn> members) throws ApiError, IsnsException {
@@ -171,11 +188,14 @@ public final class FabricRoutes {
                 .set("members", Json.texts(zone.members()));
     }
 
-    private static JsonNode describe(FabricAdmin.GatewaySummary gateway) {
+    private static JsonNode describe(FabricAdmin.GatewayReport report) {
+        FabricAdmin.GatewaySummary gateway = report.gateway();
         ObjectNode entry = Json.object().put("name", gateway.name()).put("entity", gateway.entity());
         entry.set("portals", Json.addresses(gateway.portals()));
         entry.set("domains", Json.array(gateway.domains(), JsonNodeFactory.instance::numberNode));
-        return entry.put("ports", gateway.ports()).put("connected", gateway.connected());
+        entry.put("ports", gateway.ports()).put("connected", gateway.connected());
+        entry.put("addressMode", report.addressMode().orElse(null));
+        return entry.set("problems", Json.texts(report.problems()));
     }
 
     private static JsonNode describe(FabricAdmin.PortSummary port) {

@@ -32,8 +32,11 @@ public final class StatusRoutes {
     private final Gateway gateway;
     private final RecentEvents events;
     private final Supplier<List<String>> health;
+    private final Supplier<List<String>> warnings;
 
-    public StatusRoutes(Gateway gateway, RecentEvents events, Supplier<List<String>> health) {
+    public StatusRoutes(
+            Gateway gateway, RecentEvents events, Supplier<List<String>> health, Supplier<List<String>> warnings) {
+        this.warnings = warnings;
         this.health = health;
         this.gateway = gateway;
         this.events = events;
@@ -71,6 +74,7 @@ public final class StatusRoutes {
                 Json.addresses(Stream.concat(Stream.of(gateway.portal()), config.portals().further().stream())
                         .toList()));
         out.set("reasons", Json.texts(problems));
+        out.set("warnings", Json.texts(warnings.get()));
         out.put("ports", ports.size())
                 .put(
                         "portsUp",

@@ -51,42 +51,73 @@ final class ZoningFile {
     }
 
     static Zoning read(JsonNode file) throws ApiError {
-        if (file.path("version").intValue() != VERSION)
+        if (!file.isObject())
+            throw ApiError.badRequest("expected an object with version and zones, as ifcp zone export writes it");
+        if (!file.has("version"))
+            throw ApiError.badRequest("version: is missing. Add \"version\": " + VERSION + " before zones");
+        if (!file.get("version").isNumber() || file.get("version").doubleValue() != VERSION)
             throw ApiError.badRequest("version: expected " + VERSION + ", the only format that this program reads");
         if (!JsonInput.fields(file, "version", "zones", "sets").has("zones"))
             throw ApiError.badRequest("zones: is missing");
-        List<Zoning.ZoneEntry> zones = new ArrayList<>();
-        for (JsonNode zone : JsonInput.items(file, "zones")) {
-            JsonInput.fields(zone, "name", "id", "members", "iscsiMembers", "portalMembers", "features");
-            zones.add(new Zoning.ZoneEntry(
-                    JsonInput.word(zone, "id"),
-                    JsonInput.value(zone.path("name"), "name", ZoningFile::storableName),
-                    JsonInput.word(zone, "features"),
-                    JsonInput.list(zone, "members", Wwn::parse),
-                    JsonInput.list(zone, "iscsiMembers", ZoningFile::storableName),
-                    JsonInput.list(zone, "portalMembers", ZoningFile::portal)));
+        List<Zoning.ZoneEntry> zones = entries(file, "zone", ZoningFile::zone);
+        if (hasSets(file)) return new Zoning(zones, entries(file, "set", ZoningFile::set));
+        return new Zoning(
+                zones,
+                List.of(new Zoning.SetEntry(
+                        1,
+                        "set-1",
+                        true,
+                        zones.stream().map(Zoning.ZoneEntry::name).toList())));
+    }
+
+    /** An export always has sets. A file written by hand need not know about them. */
+    static boolean hasSets(JsonNode file) {
+        return file.has("sets");
+    }
+
+    @FunctionalInterface
+    private interface EntryReader<T> {
+        T read(JsonNode entry) throws ApiError;
+    }
+
+    private static <T> List<T> entries(JsonNode file, String kind, EntryReader<T> reader) throws ApiError {
+        List<T> entries = new ArrayList<>();
+        for (JsonNode entry : JsonInput.items(file, kind + "s")) {
+            try {
+                entries.add(reader.read(entry));
+            } catch (ApiError wrong) {
+                throw ApiError.badRequest(
+                        Zoning.place(kind, entries.size(), entry.path("name").asText("")) + ": " + wrong.getMessage());
+            }
         }
-        // A file written by hand need not know about sets.
-        if (!file.has("sets"))
-            return new Zoning(
-                    zones,
-                    List.of(new Zoning.SetEntry(
-                            1,
-                            "set-1",
-                            true,
-                            zones.stream().map(Zoning.ZoneEntry::name).toList())));
-        List<Zoning.SetEntry> sets = new ArrayList<>();
-        for (JsonNode set : JsonInput.items(file, "sets")) {
-            if (!JsonInput.fields(set, "name", "id", "enabled", "zones")
-                    .path("enabled")
-                    .isBoolean()) throw ApiError.badRequest("enabled: expected true or false");
-            sets.add(new Zoning.SetEntry(
-                    JsonInput.word(set, "id"),
-                    JsonInput.value(set.path("name"), "name", ZoningFile::storableName),
-                    set.path("enabled").booleanValue(),
-                    JsonInput.list(set, "zones", name -> name)));
-        }
-        return new Zoning(zones, sets);
+        return entries;
+    }
+
+    private static Zoning.ZoneEntry zone(JsonNode zone) throws ApiError {
+        JsonInput.fields(zone, "name", "id", "members", "iscsiMembers", "portalMembers", "features");
+        return new Zoning.ZoneEntry(
+                JsonInput.word(zone, "id"),
+                name(zone),
+                JsonInput.word(zone, "features"),
+                JsonInput.list(zone, "members", Wwn::parse),
+                JsonInput.list(zone, "iscsiMembers", ZoningFile::storableName),
+                JsonInput.list(zone, "portalMembers", ZoningFile::portal));
+    }
+
+    private static Zoning.SetEntry set(JsonNode set) throws ApiError {
+        if (!JsonInput.fields(set, "name", "id", "enabled", "zones")
+                .path("enabled")
+                .isBoolean()) throw ApiError.badRequest("enabled: expected true or false");
+        return new Zoning.SetEntry(
+                JsonInput.word(set, "id"),
+                name(set),
+                set.path("enabled").booleanValue(),
+                JsonInput.list(set, "zones", name -> name));
+    }
+
+    private static String name(JsonNode entry) throws ApiError {
+        if (!entry.has("name")) throw ApiError.badRequest("name: is missing");
+        return JsonInput.value(entry.get("name"), "name", ZoningFile::storableName);
     }
 
     /** Anything that iSNS can hold unchanged, so that every export can be imported. */

@@ -16,8 +16,11 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Builds and parses JSON. */
 public final class Json {
@@ -35,12 +38,33 @@ public final class Json {
         }
     }
 
+    private record Wording(Pattern parsers, String ours) {
+        Wording(String start, String ours) {
+            this(Pattern.compile(start + ".*"), ours);
+        }
+    }
+
     /** Made at first use, because making it takes longer than the rest of a gateway's start. */
     private static final class Reader {
         static final ObjectMapper STRICT = JsonMapper.builder()
                 .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
                 .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
                 .build();
+        static final List<Wording> WORDINGS = List.of(
+                new Wording("Trailing token", "more text follows the end of the document. Keep only one document"),
+                new Wording("Duplicate field '(.{0,80})'", "Duplicate field '$1'. Keep only one"),
+                new Wording("Unexpected end-of-input", "the text ends too early. A bracket or a quote is not closed"),
+                new Wording("Unexpected character \\('/'", "JSON has no comments. Remove it"),
+                new Wording(
+                        "Unexpected (?:character \\(|close marker )'(.)'",
+                        "'$1' is not expected here. Check the commas, quotes and brackets before it"),
+                new Wording(
+                        "(?:Unrecognized|Non-standard) token '([^']{0,80})",
+                        "$1 is not a value. Put text in double quotes"),
+                new Wording(
+                        "Illegal unquoted character",
+                        "a string has a line break or a control character. Close its quote"),
+                new Wording(".*exceeds the maximum allowed", "a value is too long, or is nested too deeply"));
     }
 
     /** A repeated field and text after the value are errors too. */
@@ -49,11 +73,22 @@ public final class Json {
             return Reader.STRICT.readTree(text);
         } catch (IOException failure) {
             String where = failure instanceof JacksonException json && json.getLocation() != null
-                    ? " at line " + json.getLocation().getLineNr()
+                    ? " at line %d, column %d"
+                            .formatted(
+                                    json.getLocation().getLineNr(),
+                                    json.getLocation().getColumnNr())
                     : "";
-            throw new Malformed("not valid JSON" + where + ": "
-                    + Text.cause(failure).replaceFirst("(?s)(\\\\u000a| \\(start marker).*", ""));
+            throw new Malformed("not valid JSON" + where + ": " + explain(Text.cause(failure)));
         }
+    }
+
+    /** The parser's own messages name its classes and options, so only the part about the input is passed on. */
+    private static String explain(String message) {
+        for (Wording wording : Reader.WORDINGS) {
+            Matcher found = wording.parsers().matcher(message);
+            if (found.matches()) return found.replaceFirst(wording.ours());
+        }
+        return "the text cannot be read from here on. Check its commas, quotes and brackets, and that it is UTF-8";
     }
 
     public static ObjectNode object() {

@@ -153,8 +153,8 @@ final class TrialSites {
             throws IOException, InterruptedException {
         int port = freeAddresses(site.portal().getAddress(), 1).getFirst().getPort();
         List<InetSocketAddress> servers = site.isns().servers().isEmpty()
-                ? List.of(RunningIsns.localAddress(
-                        site.isns().serve().orElseThrow().listen(), site.security()))
+                ? site.isns().serve().map(hosted -> RunningIsns.localAddress(hosted.listen(), site.security())).stream()
+                        .toList()
                 : site.isns().servers();
         return start(new GatewayConfig(
                 "bench",
@@ -172,7 +172,11 @@ final class TrialSites {
                         false,
                         site.security().natSources(),
                         site.security().ipsec()),
-                new GatewayConfig.Isns(servers, Optional.empty(), site.isns().fabricId()),
+                new GatewayConfig.Isns(
+                        servers,
+                        site.isns().heartbeat(),
+                        Optional.empty(),
+                        site.isns().fabricId()),
                 site.time(),
                 site.sessions(),
                 BroadcastRole.ISOLATED,

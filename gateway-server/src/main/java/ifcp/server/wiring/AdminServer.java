@@ -1,5 +1,6 @@
 package ifcp.server.wiring;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.NettyLoop;
 import ifcp.server.api.ApiPaths;
@@ -40,6 +41,8 @@ public final class AdminServer {
     private final RunningSecurity security;
     private final HttpServer http;
     private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
+    private volatile Supplier<List<String>> isnsProblems = List::of;
+    private volatile Supplier<List<String>> isnsWarnings = List::of;
 
     /** The tokens and the audit log lie in the data directory. */
     public AdminServer(NettyLoop loop, InetSocketAddress address, Path dataDir, RunningSecurity security)
@@ -85,10 +88,21 @@ public final class AdminServer {
         this.problems = problems;
     }
 
+    void reportOnIsns(Supplier<List<String>> problems, Supplier<List<String>> warnings) {
+        isnsProblems = problems;
+        isnsWarnings = warnings;
+    }
+
+    /** What is wrong elsewhere in the fabric. It does not make this server unhealthy. */
+    List<String> warnings() {
+        return isnsWarnings.get();
+    }
+
     /** What keeps the server from serving; empty when it is healthy. */
     public List<String> problems() {
         return Stream.of(
                         security.problems().stream(),
+                        isnsProblems.get().stream(),
                         problems.get().stream(),
                         DataDirectory.problem(dataDir).stream(),
                         audit.problem().stream())
@@ -111,8 +125,9 @@ public final class AdminServer {
 
     private Reply health() {
         List<String> reasons = problems();
-        return Reply.json(
-                reasons.isEmpty() ? 200 : 503,
-                Json.object().put("healthy", reasons.isEmpty()).set("reasons", Json.texts(reasons)));
+        List<String> warnings = warnings();
+        ObjectNode health = Json.object().put("healthy", reasons.isEmpty()).set("reasons", Json.texts(reasons));
+        if (!warnings.isEmpty()) health.set("warnings", Json.texts(warnings));
+        return Reply.json(reasons.isEmpty() ? 200 : 503, health);
     }
 }

@@ -172,7 +172,7 @@ public final class RunningGateway {
 
     private void serveApi(RecentEvents events) {
         Stream.of(
-                        new StatusRoutes(gateway, events, api::problems).all(),
+                        new StatusRoutes(gateway, events, api::problems, api::warnings).all(),
                         new PortRoutes(gateway).all(),
                         new DescriptorRoutes(gateway).all(),
                         new SessionRoutes(gateway.sessions()).all(),
@@ -198,7 +198,8 @@ public final class RunningGateway {
 
     private List<InetSocketAddress> isnsServers(GatewayConfig config) {
         if (!config.isns().servers().isEmpty()) return config.isns().servers();
-        return List.of(RunningIsns.localAddress(hostedIsns.orElseThrow().address(), config.security()));
+        return hostedIsns.map(hosted -> RunningIsns.localAddress(hosted.address(), config.security())).stream()
+                .toList();
     }
 
     private static Optional<IsnsServer> hostIsns(

@@ -443,6 +443,7 @@ components:
       properties:
         healthy: {type: boolean}
         reasons: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: "What the iSNS server finds wrong at other gateways. Left out if empty"}
     Status:
       type: object
       description: Frames and bytes are those of all sessions and links, and discards those of the whole gateway, since its start
@@ -459,6 +460,7 @@ components:
         uptimeSeconds: {type: number}
         healthy: {type: boolean}
         reasons: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: "What the hosted iSNS server finds wrong at other gateways"}
         ports: {type: integer}
         portsUp: {type: integer}
         logins: {type: integer}
@@ -777,7 +779,7 @@ components:
         timeServers: {type: array, items: {type: string}}
     FabricGateway:
       type: object
-      required: [name, entity, portals, domains, ports, connected]
+      required: [name, entity, portals, domains, ports, connected, addressMode, problems]
       properties:
         name: {type: string}
         entity: {type: string}
@@ -785,6 +787,8 @@ components:
         domains: {type: array, items: {type: integer}}
         ports: {type: integer}
         connected: {type: boolean}
+        addressMode: {type: [string, "null"], description: "translation or transparent. Null for another make that holds no domain ID"}
+        problems: {type: array, items: {type: string}, description: "Another address mode, or a WWN or portal that a second gateway claims"}
     FabricPort:
       type: object
       required: [wwpn, portId, symbolicName, entity, alsoClaimedBy, zones]

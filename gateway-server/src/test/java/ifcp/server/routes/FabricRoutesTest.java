@@ -110,6 +110,16 @@ class FabricRoutesTest {
             PUT    | /zoning          | {'version': 1}                     | 400 | zones: is missing
             PUT    | /zoning          | {'version': 1, 'zones': [{'name': 'x'}, {'name': 'x'}]} | 400 | in use: x
             PUT    | /zoning          | {'version': 1, 'zones': [], 'sets': [{'name': 's', 'enabled': true, 'zones': ['x']}]} | 400 | not defined: x
+            PUT    | /zones/db%20     | {'members': []}                    | 400 | starts or ends with a space
+            PATCH  | /zones/%C2%A0db  | {'add': ['200000000000000c']}      | 400 | starts or ends with a space
+            PUT    | /zones/d%1Bb     | {'members': []}                    | 400 | has a control character
+            PUT    | /zones/d%E2%80%8Bb | {'members': []}                  | 400 | an invisible one
+            PUT    | /zoning          | {'version': 1, 'zones': [{'name': 'x'}, {'name': 'x ', 'id': 7}]} | 400 | zone 2 (\\'x \\'): the name
+            PUT    | /zoning          | {'version': 1, 'zones': [{'name': 'x'}, {'name': 'y', 'members': '2'}]} | 400 | zone 2 (\\'y\\'): members: expected an array
+            PUT    | /zoning          | {'version': 1, 'zones': [{}]}      | 400 | zone 1: name: is missing
+            PUT    | /zoning          | {'version': 1, 'zones': [], 'sets': [{'name': 's'}]} | 400 | set 1 (\\'s\\'): enabled
+            PUT    | /zoning          | {'zones': []}                      | 400 | version: is missing. Add
+            PUT    | /zoning          | []                                 | 400 | as ifcp zone export writes it
             PATCH  | /fabric/settings | {'ipTov': '1h'}                    | 400 | from 500ms to 10s
             """)
     void aMistakeIsNamedAndChangesNothing(String method, String path, String body, String status, String detail)
@@ -135,7 +145,8 @@ class FabricRoutesTest {
         assertThat(api.send("PUT", "/api/v1/zoning", file)).isEqualTo("204");
         assertThat(api.get("/api/v1/zoning")).isEqualTo("200 " + file);
         assertThat(api.send("PATCH", "/api/v1/zones/b", "{'add': ['" + ONE + "']}"))
-                .startsWith("409");
+                .startsWith("409")
+                .contains("run: ifcp zone set b " + ONE);
         api.send("PUT", "/api/v1/zoning", "{'version': 1, 'zones': [{'name': 'db', 'members': ['" + ONE + "']}]}");
         assertThat(api.get("/api/v1/zones")).isEqualTo("200 [" + STORED.substring(4) + "]");
     }
@@ -152,7 +163,7 @@ class FabricRoutesTest {
                         ONE);
         assertThat(api.get("/api/v1/fabric/gateways"))
                 .isEqualTo(
-                        "200 [{'name':'a','entity':'ifcp-1000525400fe0001','portals':['127.0.0.1:%d'],'domains':[],'ports':1,'connected':true}]",
+                        "200 [{'name':'a','entity':'ifcp-1000525400fe0001','portals':['127.0.0.1:%d'],'domains':[],'ports':1,'connected':true,'addressMode':'translation','problems':[]}]",
                         portal);
         assertThat(api.send("PATCH", "/api/v1/fabric/settings", "{'ipTov': null}"))
                 .isEqualTo("200 {'openZoning':false,'ipTov':null,'timeServers':['[::1]:123']}");

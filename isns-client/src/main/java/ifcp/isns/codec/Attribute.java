@@ -109,7 +109,15 @@ public final class Attribute {
     }
 
     public ObjectKind kind() {
-        return tag().map(Tag::kind).orElse(ObjectKind.NONE);
+        return tag().map(Tag::kind).or(() -> Tag.vendorKind(code)).orElse(ObjectKind.NONE);
+    }
+
+    public int code() {
+        return code;
+    }
+
+    public boolean isVendorSpecific() {
+        return Tag.vendorKind(code).isPresent();
     }
 
     public Optional<Tag> tag() {

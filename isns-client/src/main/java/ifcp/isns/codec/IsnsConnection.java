@@ -8,11 +8,14 @@ import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Queue;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,7 +28,8 @@ public final class IsnsConnection {
     private static final int MAX_OUTSTANDING = 32_768;
     private static final int MAX_UNSENT = 64 << 20;
     private static final int RESPONSE = 0x8000;
-    private static final int HEARTBEAT = 0x0E;
+    private static final int MAX_HELD_BACK = 4096;
+    static final int HEARTBEAT = 0x0E;
 
     public enum Role {
         CLIENT(PduStream.FROM_CLIENT, 64 << 20),
@@ -43,6 +47,14 @@ public final class IsnsConnection {
     public interface Handler {
         Response onRequest(IsnsConnection connection, Request request) throws IsnsException;
 
+        /**
+         * Decides, now or later, whether {@link #onRequest} gets the request. A response in the verdict is sent instead.
+         * The peer's later requests wait for the verdict.
+         */
+        default void screen(IsnsConnection connection, Request request, Consumer<Optional<Response>> verdict) {
+            verdict.accept(Optional.empty());
+        }
+
         /** The peer sent a message that is too long. The connection is reset after this call. */
         default void onTooLong(IsnsConnection connection, String cause) {}
 
@@ -58,6 +70,10 @@ public final class IsnsConnection {
     private final PduStream stream;
     private final Alarm silence;
     private final Map<Integer, Outstanding> outstanding = new HashMap<>();
+    private final Queue<PduStream.Message> heldBack = new ArrayDeque<>();
+    private int heldBackBytes;
+    private boolean awaitingVerdict;
+    private boolean serving;
     private int nextTransaction = 1;
     private @Nullable String closeCause;
     private @Nullable String lastRefusal;
@@ -129,6 +145,7 @@ public final class IsnsConnection {
         if (closeCause == null) closeCause = cause;
         silence.cancel();
         outstanding.clear();
+        heldBack.clear();
         return closeCause;
     }
 
@@ -155,26 +172,69 @@ public final class IsnsConnection {
     }
 
     private void onRequest(PduStream.Message message) {
-        Response response;
+        heldBack.add(message);
+        heldBackBytes += message.payload().capacity();
+        if (heldBack.size() > MAX_HELD_BACK || heldBackBytes > role.maxReceived)
+            abort("too many requests wait behind another");
+        serveHeldBack();
+    }
+
+    private void serveHeldBack() {
+        if (serving) return;
+        serving = true;
+        try {
+            while (!awaitingVerdict && !heldBack.isEmpty()) {
+                PduStream.Message message = heldBack.remove();
+                heldBackBytes -= message.payload().capacity();
+                screen(message);
+            }
+        } finally {
+            serving = false;
+        }
+    }
+
+    private void screen(PduStream.Message message) {
+        Request request;
         try {
             if (message.version() != PduStream.VERSION) {
                 throw new IsnsException(Status.VERSION_NOT_SUPPORTED, "version " + message.version());
             }
             boolean replace = (message.flags() & PduStream.REPLACE) != 0;
-            response = handler.onRequest(
-                    this, new Request(message.function(), replace, Attribute.decodeAll(message.payload())));
+            request = new Request(message.function(), replace, Attribute.decodeAll(message.payload()));
         } catch (IsnsException refused) {
-            // A client that keeps trying is reported once.
-            if (!Objects.equals(lastRefusal, refused.getMessage())) {
-                LOG.info("Refused an iSNS request from {}: {}", Text.of(remoteAddress()), refused.getMessage());
-            }
-            lastRefusal = refused.getMessage();
-            response = new Response(refused.status(), List.of());
+            respond(message, refusal(refused));
+            return;
         }
+        awaitingVerdict = true;
+        handler.screen(this, request, verdict -> {
+            if (isOpen()) respond(message, verdict.orElseGet(() -> serve(request)));
+            awaitingVerdict = false;
+            serveHeldBack();
+        });
+    }
+
+    private Response serve(Request request) {
+        try {
+            return handler.onRequest(this, request);
+        } catch (IsnsException refused) {
+            return refusal(refused);
+        }
+    }
+
+    private Response refusal(IsnsException refused) {
+        // A client that keeps trying is reported once.
+        if (!Objects.equals(lastRefusal, refused.getMessage())) {
+            LOG.info("Refused an iSNS request from {}: {}", Text.of(remoteAddress()), refused.getMessage());
+        }
+        lastRefusal = refused.getMessage();
+        return new Response(refused.status(), List.of());
+    }
+
+    private void respond(PduStream.Message request, Response response) {
         send(
-                message.function() | RESPONSE,
+                request.function() | RESPONSE,
                 0,
-                message.transaction(),
+                request.transaction(),
                 OptionalInt.of(response.status()),
                 response.attributes());
     }

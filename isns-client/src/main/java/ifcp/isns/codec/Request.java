@@ -47,6 +47,13 @@ public record Request(int function, boolean replace, List<Attribute> attributes)
         return new Request(function, true, attributes);
     }
 
+    /** The same query, asking for one more attribute. */
+    public Request alsoAsking(Tag tag) {
+        List<Attribute> all = new ArrayList<>(attributes);
+        all.add(Attribute.empty(tag));
+        return new Request(function, replace, all);
+    }
+
     public Attribute source() throws IsnsException {
         if (attributes.isEmpty() || attributes.getFirst().isEmpty()) {
             throw new IsnsException(Status.SOURCE_ABSENT, "the request names no source");

@@ -85,6 +85,8 @@ public enum Tag {
     // A vendor-specific value starts with the OUI of the vendor who defines its meaning.
     VENDOR_IP_TOV(257, SERVER, Tag.OPAQUE),
     VENDOR_TIME_SERVER(258, SERVER, Tag.OPAQUE),
+    VENDOR_RIVAL_PORTALS(259, SERVER, Tag.OPAQUE),
+    VENDOR_FABRIC_MODE(260, SERVER, Tag.OPAQUE),
     VENDOR_PORTAL_FEATURES(513, PORTAL, Tag.OPAQUE),
     VENDOR_PORT_ROLE(769, PORT, Tag.OPAQUE),
     SET_ID(2049, ZONE_SET, 4),
@@ -127,6 +129,22 @@ public enum Tag {
 
     static Optional<Tag> of(int code) {
         return Optional.ofNullable(BY_CODE.get(code));
+    }
+
+    /**
+     * What a tag in the vendor-specific ranges of RFC 4171 section 6.1 describes. The last range is for a vendor's own
+     * objects, which we keep with the entity.
+     */
+    static Optional<ObjectKind> vendorKind(int code) {
+        if (code < 257 || code > 2048) return Optional.empty();
+        if (code <= 384) return Optional.of(SERVER);
+        if (code <= 512) return Optional.of(ENTITY);
+        if (code <= 640) return Optional.of(PORTAL);
+        if (code <= 768) return Optional.of(ISCSI_NODE);
+        if (code <= 896) return Optional.of(PORT);
+        if (code <= 1024) return Optional.of(NODE);
+        if (code <= 1280) return Optional.of(ZONE_SET);
+        return Optional.of(code <= 1536 ? ZONE : ENTITY);
     }
 
     public static List<Tag> describing(ObjectKind kind) {

@@ -1,7 +1,6 @@
 package ifcp.isns.server;
 
 import ifcp.core.io.PeerIdentity;
-import ifcp.isns.GatewayIdentity;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
@@ -9,6 +8,10 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Change;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;
@@ -33,9 +36,7 @@ final class Authority {
         Attribute named = request.source();
         Optional<Key> source = Key.parse(List.of(named.is(Tag.SWITCH_NAME) ? named.as(Tag.PORT_NAME) : named));
         if (source.filter(controlNodes::contains).isPresent()) {
-            if (peer instanceof PeerIdentity.Certified certified
-                    && !(named.is(Tag.PORT_NAME) && certified.names(named.name())))
-                throw refusal("the certificate of " + certified + " does not name the control node " + named);
+            checkControlNode(peer, source.get());
             return work.run();
         }
         Optional<Key> reclaimed = source.filter(key -> isOwnName(peer, key));
@@ -46,14 +47,40 @@ final class Authority {
             // Another entity registered this gateway's name first. That must not lock the gateway out.
             database.remove(speaker.key());
         }
+        dropFalseControlNodes(peer);
         Response response = work.run();
         for (Change change : database.pendingChanges()) {
+            // An FC node is only created and removed with its ports. See NodeDescriptions for its attributes.
             if (change.key().kind() == ObjectKind.NODE) continue;
+            if (change.before().filter(Domains::isUnattached).isPresent())
+                checkOwner(peer, change.before().get());
             if (change.after().isPresent()) checkStored(peer, change.after().get());
             else if (peer instanceof PeerIdentity.Certified && !reclaimed.equals(Optional.of(change.key())))
                 checkOwner(peer, change.latest());
         }
         return response;
+    }
+
+    private static boolean mayBeControlNode(PeerIdentity peer, Key node) {
+        return !(peer instanceof PeerIdentity.Certified certified)
+                || (node.kind() == ObjectKind.PORT
+                        && certified.names(node.first().name()));
+    }
+
+    private static void checkControlNode(PeerIdentity peer, Key node) throws IsnsException {
+        if (!mayBeControlNode(peer, node))
+            throw refusal("the certificate of " + peer + " does not name the control node " + node);
+    }
+
+    /** The gateway may have registered a name before that name became a control node's. */
+    private void dropFalseControlNodes(PeerIdentity peer) {
+        for (Key node : controlNodes) {
+            if (!mayBeControlNode(peer, node)
+                    && database.find(node)
+                            .flatMap(IsnsObject::entity)
+                            .filter(entity -> owns(peer, entity))
+                            .isPresent()) database.remove(node);
+        }
     }
 
     private static boolean isOwnName(PeerIdentity peer, Key key) {
@@ -64,6 +91,7 @@ final class Authority {
 
     private void checkStored(PeerIdentity peer, IsnsObject object) throws IsnsException {
         checkOwner(peer, object);
+        if (controlNodes.contains(object.key())) checkControlNode(peer, object.key());
         if (!(peer instanceof PeerIdentity.Certified certified)
                 || !object.kind().isStorageNode()) return;
         boolean allowed = object.kind() == ObjectKind.PORT
@@ -74,20 +102,19 @@ final class Authority {
     }
 
     private void checkOwner(PeerIdentity peer, IsnsObject object) throws IsnsException {
-        if (object.entity().filter(entity -> owns(peer, entity)).isEmpty()) throw refusal(object + " is not its own");
+        boolean own = Domains.isUnattached(object)
+                ? Domains.wasRequestedBy(peer, object)
+                : object.entity().filter(entity -> owns(peer, entity)).isPresent();
+        if (!own) throw refusal(object + " is not its own");
     }
 
     private boolean owns(PeerIdentity peer, Key entity) {
         return switch (peer) {
             case PeerIdentity.Unproven _ -> true;
-            case PeerIdentity.Certified certified ->
-                certified.gateway().map(GatewayIdentity::entityOf).equals(Optional.of(entity.first()));
+            case PeerIdentity.Certified _ -> OwnGateways.mayBe(peer, entity);
             case PeerIdentity.Tunneled(InetAddress address) ->
                 database.members(entity, ObjectKind.PORTAL)
-                        .map(portal -> portal.key().address().getAddress())
-                        .distinct()
-                        .toList()
-                        .equals(List.of(address));
+                        .anyMatch(portal -> portal.key().address().getAddress().equals(address));
         };
     }
 

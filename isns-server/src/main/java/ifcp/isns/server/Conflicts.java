@@ -1,5 +1,6 @@
 package ifcp.isns.server;
 
+import ifcp.isns.server.database.Key;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Optional;
@@ -31,6 +32,21 @@ final class Conflicts {
                 object,
                 claimant,
                 holder);
+        remember(object, claimant);
+    }
+
+    void reportShared(Key portal, Key holder, Key claimant) {
+        if (claimantOf(portal).isPresent()) return;
+        LOG.error(
+                "Portal {} is registered by both {} and {}. Sessions reach only the gateway that answers there."
+                        + " Correct portal or advertise in the configuration of the other",
+                portal,
+                holder,
+                claimant);
+        remember(portal, claimant);
+    }
+
+    private void remember(Key object, Key claimant) {
         claims.putLast(object, new Claim(claimant, nanoClock.getAsLong()));
         if (claims.size() > LIMIT) claims.pollFirstEntry();
     }

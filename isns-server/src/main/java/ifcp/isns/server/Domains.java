@@ -1,64 +1,172 @@
 package ifcp.isns.server;
 
 import ifcp.core.FcAddress;
+import ifcp.core.io.PeerIdentity;
 import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). Removing an entity frees its ID. */
+/**
+ * The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). An ID belongs to a switch name, and is
+ * freed with the switch's entity. A switch may ask before its entity is known; its ID is then unattached for a while.
+ */
 final class Domains {
-    private final Database database;
+    /** After this time, an unattached ID that no port uses may be given to another switch, if no other ID is free. */
+    private static final Duration ABANDONED = Duration.ofHours(1);
 
-    Domains(Database database) {
+    private final Database database;
+    private final Contacts contacts;
+    /** The connection on which each unattached ID was asked for, while that is open. */
+    private final Map<Key, IsnsConnection> askedOn = new HashMap<>();
+
+    Domains(Database database, Contacts contacts) {
         this.database = database;
+        this.contacts = contacts;
     }
 
-    /**
-     * An entity that asks for the ID that it already holds gets it again, since the first answer may have been lost.
-     */
-    Response assign(Key entity, Request request) throws IsnsException {
+    static boolean isUnattached(IsnsObject object) {
+        return object.kind() == ObjectKind.DOMAIN && object.entity().isEmpty();
+    }
+
+    static boolean wasRequestedBy(PeerIdentity peer, IsnsObject unattached) {
+        return switch (peer) {
+            case PeerIdentity.Unproven _ -> true;
+            case PeerIdentity.Certified certified ->
+                certified.gateway().equals(unattached.get(Tag.SWITCH_NAME).map(Attribute::name));
+            case PeerIdentity.Tunneled(InetAddress address) -> wasRequestedFrom(address, unattached);
+        };
+    }
+
+    /** A switch that asks for the ID that it already holds gets it again, since the first answer may have been lost. */
+    Response assign(IsnsConnection connection, Optional<Key> entity, Request request) throws IsnsException {
         Attribute fabric = fabricOf(request);
+        Optional<Attribute> name = switchName(entity, request);
         int preferred = number(request, Tag.PREFERRED_DOMAIN);
-        int assigned = IntStream.concat(IntStream.of(preferred), IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN))
-                .filter(domain -> domain >= 1 && domain <= FcAddress.LAST_DOMAIN)
-                .filter(domain -> holder(fabric, domain)
-                        .map(holder -> domain == preferred && holder.equals(entity))
-                        .orElse(true))
-                .findFirst()
-                .orElseThrow(() ->
-                        new IsnsException(Status.DOMAIN_NOT_AVAILABLE, "no domain ID is free in fabric " + fabric));
-        List<Attribute> switchName = Stream.of(request.source())
-                .filter(source -> source.is(Tag.SWITCH_NAME))
-                .toList();
-        database.put(new IsnsObject(key(fabric, assigned), entity, null, switchName));
+        Optional<IsnsObject> held = database.find(key(fabric, preferred))
+                .filter(domain -> domain.get(Tag.SWITCH_NAME).equals(name))
+                .filter(domain -> entity.isEmpty()
+                        || isUnattached(domain)
+                        || domain.entity().equals(entity));
+        if (held.filter(domain -> !isUnattached(domain)).isPresent()) return listing(IntStream.of(preferred));
+        int assigned = held.isPresent() ? preferred : choose(fabric, preferred);
+        List<Attribute> attributes = new ArrayList<>(name.stream().toList());
+        if (entity.isEmpty()) {
+            attributes.add(Attribute.of(
+                    Tag.MANAGEMENT_ADDRESS, connection.remoteAddress().getAddress()));
+            attributes.add(contacts.now());
+        }
+        database.put(new IsnsObject(key(fabric, assigned), entity.orElse(null), null, attributes));
+        askedOn.compute(key(fabric, assigned), (_, _) -> entity.isEmpty() ? connection : null);
         return listing(IntStream.of(assigned));
     }
 
-    Response release(Key entity, Request request) throws IsnsException {
-        int domain = number(request, Tag.ASSIGNED_DOMAIN);
-        if (!holder(fabricOf(request), domain).equals(Optional.of(entity))) {
-            throw new IsnsException(
-                    Status.DOMAIN_NOT_ALLOCATED, "entity " + entity + " does not hold domain ID " + domain);
+    /** Call it after a registration. It gives the entity those unattached IDs that are evidently its own. */
+    void attach(IsnsConnection connection, Key entity) throws IsnsException {
+        for (IsnsObject domain :
+                database.all(ObjectKind.DOMAIN).filter(Domains::isUnattached).toList()) {
+            Attribute name = domain.get(Tag.SWITCH_NAME).orElseThrow();
+            boolean own = askedOn.get(domain.key()) == connection
+                    || database.find(Key.of(name.as(Tag.PORT_NAME)))
+                            .flatMap(IsnsObject::entity)
+                            .equals(Optional.of(entity))
+                    || (mayHaveAsked(connection, entity, domain)
+                            && isUsed(domain, database.members(entity, ObjectKind.PORT)));
+            if (own && wasRequestedBy(connection.peer(), domain))
+                database.put(new IsnsObject(domain.key(), entity, null, List.of(name)));
         }
-        database.remove(key(fabricOf(request), domain));
+    }
+
+    Response release(IsnsConnection connection, Optional<Key> entity, Request request) throws IsnsException {
+        Optional<Attribute> name = switchName(entity, request);
+        int id = number(request, Tag.ASSIGNED_DOMAIN);
+        IsnsObject held = database.find(key(fabricOf(request), id))
+                .filter(domain -> name.isPresent()
+                        ? domain.get(Tag.SWITCH_NAME).equals(name)
+                                && (isUnattached(domain) || domain.entity().equals(entity))
+                        : domain.entity().equals(entity) || mayHaveAsked(connection, entity.orElseThrow(), domain))
+                .orElse(null);
+        if (held == null)
+            throw new IsnsException(Status.DOMAIN_NOT_ALLOCATED, request.source() + " does not hold domain ID " + id);
+        database.remove(held.key());
         return Response.SUCCESS;
     }
 
     Response list(Request request) throws IsnsException {
         Attribute fabric = fabricOf(request);
-        return listing(IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN)
-                .filter(domain -> holder(fabric, domain).isPresent()));
+        return listing(all().filter(id -> database.find(key(fabric, id)).isPresent()));
     }
 
-    private Optional<Key> holder(Attribute fabric, int domain) {
-        return database.find(key(fabric, domain)).flatMap(IsnsObject::entity);
+    void onClosed(IsnsConnection connection) {
+        askedOn.values().removeIf(asked -> asked == connection);
+    }
+
+    /** The source of a request is a switch name, which need not be registered, or something that is registered. */
+    private static Optional<Attribute> switchName(Optional<Key> entity, Request request) throws IsnsException {
+        Attribute source = request.source();
+        if (source.is(Tag.SWITCH_NAME)) return Optional.of(source);
+        if (entity.isEmpty()) throw new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not registered");
+        return Optional.empty();
+    }
+
+    private int choose(Attribute fabric, int preferred) throws IsnsException {
+        return IntStream.concat(all().filter(id -> id == preferred), all())
+                .filter(id -> database.find(key(fabric, id)).isEmpty())
+                .boxed()
+                .findFirst()
+                .or(() -> all().filter(
+                                id -> isAbandoned(database.find(key(fabric, id)).orElseThrow()))
+                        .boxed()
+                        .findFirst())
+                .orElseThrow(() ->
+                        new IsnsException(Status.DOMAIN_NOT_AVAILABLE, "no domain ID is free in fabric " + fabric));
+    }
+
+    private boolean isAbandoned(IsnsObject domain) {
+        return isUnattached(domain)
+                && seconds(contacts.now()) - seconds(domain.get(Tag.TIMESTAMP).orElseThrow()) >= ABANDONED.toSeconds()
+                && !askedOn.containsKey(domain.key())
+                && !isUsed(domain, database.all(ObjectKind.PORT));
+    }
+
+    private static long seconds(Attribute timestamp) {
+        return ByteBuffer.wrap(timestamp.bytes()).getLong();
+    }
+
+    /** Our own gateways register before they ask, so they have no unattached IDs. */
+    private static boolean mayHaveAsked(IsnsConnection connection, Key entity, IsnsObject domain) {
+        return !OwnGateways.includes(entity)
+                && wasRequestedFrom(connection.remoteAddress().getAddress(), domain);
+    }
+
+    private static boolean wasRequestedFrom(InetAddress address, IsnsObject domain) {
+        return domain.attributes().contains(Attribute.of(Tag.MANAGEMENT_ADDRESS, address));
+    }
+
+    private static boolean isUsed(IsnsObject domain, Stream<IsnsObject> ports) {
+        int id = domain.number(Tag.ASSIGNED_DOMAIN);
+        return ports.anyMatch(port -> (port.number(Tag.PORT_ID) >>> 16 & 0xFF) == id);
+    }
+
+    private static IntStream all() {
+        return IntStream.rangeClosed(1, FcAddress.LAST_DOMAIN);
     }
 
     private static Key key(Attribute fabric, int domain) {

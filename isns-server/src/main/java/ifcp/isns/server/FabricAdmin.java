@@ -8,16 +8,17 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import ifcp.isns.server.database.Zone;
+import ifcp.isns.server.database.Zones;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
-import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,6 +38,13 @@ public final class FabricAdmin {
             long ports,
             boolean connected) {}
 
+    /**
+     * A gateway, with what is wrong about it.
+     *
+     * @param addressMode empty for a gateway of another make that holds no domain ID
+     */
+    public record GatewayReport(GatewaySummary gateway, Optional<String> addressMode, List<String> problems) {}
+
     /** The claimant is another entity that has tried to register the same name within the last minute. */
     public record PortSummary(
             Wwn name, int portId, String symbolicName, String entity, List<String> zones, Optional<String> claimant) {}
@@ -46,9 +54,19 @@ public final class FabricAdmin {
     private final ZoneEditor editor;
     private final Contacts contacts;
     private final Conflicts conflicts;
+    private final Rivals rivals;
+    private final AddressModes modes;
     private final boolean openZoning;
 
-    FabricAdmin(Database database, Contacts contacts, Conflicts conflicts, boolean openZoning) {
+    FabricAdmin(
+            Database database,
+            Contacts contacts,
+            Conflicts conflicts,
+            Rivals rivals,
+            AddressModes modes,
+            boolean openZoning) {
+        this.rivals = rivals;
+        this.modes = modes;
         this.database = database;
         this.contacts = contacts;
         this.conflicts = conflicts;
@@ -71,6 +89,7 @@ public final class FabricAdmin {
 
     /** Sets a zone's ports, and creates or enables it if need be. Its iSCSI nodes and portals stay. */
     public ZoneSummary putZone(String name, Collection<Wwn> ports) throws IsnsException {
+        if (zones.named(name).isEmpty()) ZoneEditor.checkNewName(name);
         Zone zone = database.transact(() -> {
             Zone base = zones.named(name).orElseGet(() -> editor.blankZone(0));
             Stream<Key> others = base.members().keySet().stream().filter(member -> member.kind() != ObjectKind.PORT);
@@ -118,37 +137,16 @@ public final class FabricAdmin {
 
     /** Replaces all zones and sets at once. Ports that see each other before and after notice nothing. */
     public void importZoning(Zoning zoning) throws IsnsException {
+        importZoning(zoning, true);
+    }
+
+    /** In an export, the entries with an ID were stored somewhere, so their names are not checked as new names. */
+    public void importZoning(Zoning zoning, boolean exported) throws IsnsException {
         database.transact(() -> {
-            zones.sets().forEach(set -> database.remove(ZoneSet.key(set.id())));
-            zones.all().forEach(zone -> database.remove(Key.zone(zone.id())));
-            // Entries with an ID go first, so that no entry is assigned an ID that a later entry asks for.
-            for (Zoning.ZoneEntry zone : withIdFirst(zoning.zones(), Zoning.ZoneEntry::id)) {
-                if (zones.find(zone.id()).isPresent())
-                    throw ZoneEditor.invalid("zone ID " + zone.id() + " is used twice");
-                editor.save(editor.blankZone(zone.id()), zone.name(), zone.features(), members(zone));
-            }
-            for (Zoning.SetEntry set : withIdFirst(zoning.sets(), Zoning.SetEntry::id)) importSet(set);
+            new ZoningImport(database, exported).replaceWith(zoning);
             return zoning;
         });
         LOG.info("The zoning was replaced, and has {} zones", zoning.zones().size());
-    }
-
-    private static <T> List<T> withIdFirst(List<T> entries, ToIntFunction<T> id) {
-        return entries.stream()
-                .sorted(Comparator.comparing(entry -> id.applyAsInt(entry) == 0))
-                .toList();
-    }
-
-    private void importSet(Zoning.SetEntry set) throws IsnsException {
-        if (zones.findSet(set.id()).isPresent()) throw ZoneEditor.invalid("set ID " + set.id() + " is used twice");
-        Set<Integer> ids = new LinkedHashSet<>();
-        for (String name : set.zones()) {
-            ids.add(zones.named(name)
-                    .orElseThrow(
-                            () -> ZoneEditor.invalid("a set lists a zone that is not defined: " + Text.printable(name)))
-                    .id());
-        }
-        editor.save(new ZoneSet(editor.blankSet(set.id()).id(), set.name(), set.enabled(), ids));
     }
 
     public FabricTime time() {
@@ -171,11 +169,11 @@ public final class FabricAdmin {
                         .isEmpty())
                 .map(entity -> new GatewaySummary(
                         entity.first().text(),
-                        database.members(entity, ObjectKind.PORTAL)
+                        database.portals(entity)
                                 .map(portal -> portal.text(Tag.PORTAL_SYMBOLIC_NAME))
                                 .findFirst()
                                 .orElse(""),
-                        database.members(entity, ObjectKind.PORTAL)
+                        database.portals(entity)
                                 .map(portal -> portal.key().address())
                                 .toList(),
                         database.members(entity, ObjectKind.DOMAIN)
@@ -184,8 +182,24 @@ public final class FabricAdmin {
                         database.members(entity, ObjectKind.PORT)
                                 .filter(FabricAdmin::isDevice)
                                 .count(),
-                        contacts.isConnected(entity)))
+                        contacts.connectionOf(entity).isPresent()))
                 .toList();
+    }
+
+    public List<GatewayReport> gatewayReports() {
+        return gateways().stream().map(this::report).toList();
+    }
+
+    private GatewayReport report(GatewaySummary gateway) {
+        Key entity = Key.of(Attribute.of(Tag.ENTITY_ID, gateway.entity()));
+        List<InetSocketAddress> rival = rivals.portalsOfRival(entity);
+        List<String> problems = new ArrayList<>(modes.problemOf(entity).stream().toList());
+        if (!rival.isEmpty()) problems.add("a second gateway at " + Rivals.describe(rival) + " has the same WWN");
+        database.portals(entity)
+                .flatMap(portal -> database.findAll(portal.key().plain()))
+                .filter(portal -> !portal.entity().equals(Optional.of(entity)))
+                .forEach(portal -> problems.add(portal.entity().orElseThrow() + " has also registered " + portal));
+        return new GatewayReport(gateway, modes.modeOf(entity), problems);
     }
 
     public List<PortSummary> ports() {
@@ -229,19 +243,7 @@ public final class FabricAdmin {
                         .toList());
     }
 
-    private static List<Key> members(Zoning.ZoneEntry zone) {
-        List<Key> members = new ArrayList<>();
-        zone.ports().forEach(name -> members.add(port(name)));
-        zone.iscsiNodes().forEach(name -> members.add(Key.of(Attribute.of(Tag.ISCSI_NAME, name))));
-        zone.portals()
-                .forEach(portal -> members.add(Key.of(
-                        Attribute.of(Tag.PORTAL_ADDRESS, portal.address().getAddress()),
-                        Attribute.of(
-                                Tag.PORTAL_PORT, portal.address().getPort() | (portal.udp() ? Tag.UDP_PORT : 0)))));
-        return members;
-    }
-
-    private static Key port(Wwn name) {
+    static Key port(Wwn name) {
         return Key.of(Attribute.of(Tag.PORT_NAME, name));
     }
 }

@@ -16,6 +16,9 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
@@ -23,6 +26,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,7 +46,11 @@ public final class IsnsServer {
     private final Loop loop;
     private final boolean openZoning;
     private final Set<Key> controlNodes;
+    private final WatchedStore storage;
     private final Database database;
+    private final Callbacks callbacks;
+    private final Rivals rivals;
+    private final AddressModes modes;
     private final Contacts contacts;
     private final Registrar registrar;
     private final Authority authority;
@@ -70,27 +78,46 @@ public final class IsnsServer {
             InstantSource clock,
             Refusals turnedAway)
             throws IOException {
+        this(loop, network, settings, store, clock, turnedAway, network);
+    }
+
+    /** The last network carries the heartbeat, which needs UDP and holds no secret. */
+    public IsnsServer(
+            Loop loop,
+            Network network,
+            IsnsSettings settings,
+            IsnsStore store,
+            InstantSource clock,
+            Refusals turnedAway,
+            Network heartbeats)
+            throws IOException {
         this.turnedAway = turnedAway;
         this.loop = loop;
         openZoning = settings.openZoning();
         controlNodes = settings.controlNodes().stream().map(IsnsSettings::keyOf).collect(Collectors.toSet());
-        database = new Database(store);
-        contacts = new Contacts(loop, network, settings.listen().getAddress(), clock, database, this::adopt);
-        Notifier notifier = new Notifier(database, contacts, openZoning);
+        storage = new WatchedStore(loop, store);
+        database = new Database(storage);
+        callbacks = new Callbacks(loop, network, settings.listen().getAddress(), this::adopt);
+        contacts = new Contacts(loop, clock, database, callbacks);
+        rivals = new Rivals(loop, database, contacts, callbacks);
+        modes = new AddressModes(database);
+        Notifier notifier = new Notifier(database, contacts, controlNodes, openZoning);
+        database.observe(modes);
         database.observe(contacts);
         database.observe(notifier);
         Conflicts conflicts = new Conflicts(loop::nanoTime);
-        registrar = new Registrar(database, controlNodes, conflicts);
+        registrar = new Registrar(database, controlNodes, conflicts, contacts);
         subscriptions = new Subscriptions(database, controlNodes, notifier);
         zoneRequests = new ZoneRequests(database);
         authority = new Authority(database, controlNodes);
-        domains = new Domains(database);
-        admin = new FabricAdmin(database, contacts, conflicts, openZoning);
+        domains = new Domains(database, contacts);
+        admin = new FabricAdmin(database, contacts, conflicts, rivals, modes, openZoning);
         if (openZoning && !database.zones().all().isEmpty())
             LOG.warn("Zoning is open, so the stored zones have no effect");
         loop.execute(contacts::start);
-        acceptor = network.listen(loop, settings.listen(), this::adopt);
-        heartbeat = new Heartbeat(loop, network, acceptor.address());
+        acceptor = network.listen(loop, settings.listen(), wire -> callbacks.onAccepted(adopt(wire)));
+        loop.execute(storage::start);
+        heartbeat = new Heartbeat(loop, heartbeats, acceptor.address());
         settings.heartbeat().ifPresent(to -> loop.execute(() -> heartbeat.start(to)));
         LOG.info("The iSNS server listens on {}", Text.of(acceptor.address()));
     }
@@ -115,11 +142,22 @@ public final class IsnsServer {
                 refusals);
     }
 
+    /** What keeps the server from serving; empty when it is healthy. Any thread may call it. */
+    public List<String> problems() {
+        return storage.problem().stream().toList();
+    }
+
+    /** What is wrong in the fabric, while the server itself can serve. Any thread may call it. */
+    public List<String> warnings() {
+        return modes.warning().stream().toList();
+    }
+
     /** Any thread may call it. */
     public void stop() {
         acceptor.close();
         loop.execute(() -> {
             heartbeat.stop();
+            storage.stop();
             contacts.stop();
             List.copyOf(connections).forEach(IsnsConnection::close);
         });
@@ -133,23 +171,23 @@ public final class IsnsServer {
 
     private Response serve(IsnsConnection connection, Request request) throws IsnsException {
         return switch (request.function()) {
-            case Request.REGISTER -> registrar.register(request, source(request));
-            case Request.QUERY -> query(request).answer(request);
-            case Request.GET_NEXT -> query(request).next(request);
+            case Request.REGISTER -> register(connection, request);
+            case Request.QUERY -> query(connection, request).answer(request);
+            case Request.GET_NEXT -> query(connection, request).next(request);
             case Request.DEREGISTER ->
-                registrar.deregister(request, source(request).requireKnown());
+                registrar.deregister(request, source(connection, request).requireKnown());
             case Request.SCN_REGISTER ->
-                subscriptions.subscribe(request, source(request).requireKnown());
+                subscriptions.subscribe(request, source(connection, request).requireKnown());
             case Request.SCN_DEREGISTER ->
-                subscriptions.unsubscribe(request, source(request).requireKnown());
+                subscriptions.unsubscribe(request, source(connection, request).requireKnown());
             case Request.SCN_EVENT ->
-                subscriptions.relayEvent(request, source(request).requireKnown());
-            case Request.ZONE_REGISTER -> zoning(request).registerZone(request);
-            case Request.ZONE_DEREGISTER -> zoning(request).deregisterZone(request);
-            case Request.SET_REGISTER -> zoning(request).registerSet(request);
-            case Request.SET_DEREGISTER -> zoning(request).deregisterSet(request);
-            case Request.REQUEST_DOMAIN -> domains.assign(domainClient(request, connection), request);
-            case Request.RELEASE_DOMAIN -> domains.release(domainClient(request, connection), request);
+                subscriptions.relayEvent(request, source(connection, request).requireKnown());
+            case Request.ZONE_REGISTER -> zoning(connection, request).registerZone(request);
+            case Request.ZONE_DEREGISTER -> zoning(connection, request).deregisterZone(request);
+            case Request.SET_REGISTER -> zoning(connection, request).registerSet(request);
+            case Request.SET_DEREGISTER -> zoning(connection, request).deregisterSet(request);
+            case Request.REQUEST_DOMAIN -> domains.assign(connection, domainClient(request, connection), request);
+            case Request.RELEASE_DOMAIN -> domains.release(connection, domainClient(request, connection), request);
             case Request.LIST_DOMAINS -> domains.list(request);
             default ->
                 throw new IsnsException(
@@ -157,29 +195,34 @@ public final class IsnsServer {
         };
     }
 
-    private Source source(Request request) throws IsnsException {
-        return Source.of(request, database, controlNodes);
+    private Response register(IsnsConnection connection, Request request) throws IsnsException {
+        Response response = registrar.register(request, source(connection, request));
+        Optional<Key> entity = entityOf(request.source());
+        if (entity.isPresent()) domains.attach(connection, entity.get());
+        return response;
     }
 
-    private Query query(Request request) throws IsnsException {
+    private Source source(IsnsConnection connection, Request request) throws IsnsException {
+        return Source.of(connection, request, database, controlNodes);
+    }
+
+    private Query query(IsnsConnection connection, Request request) throws IsnsException {
         return new Query(
-                database, new Scope(database, source(request).requireKnown(), openZoning), contacts::lastHeard);
+                database,
+                new Scope(database, source(connection, request).requireKnown(), openZoning),
+                contacts::lastHeard,
+                modes);
     }
 
-    private ZoneRequests zoning(Request request) throws IsnsException {
-        source(request).requireControl();
+    private ZoneRequests zoning(IsnsConnection connection, Request request) throws IsnsException {
+        source(connection, request).requireControl();
         return zoneRequests;
     }
 
-    /**
-     * The entity behind a domain ID request, whose source is a switch name or an entity. The switch need not be
-     * registered as a port.
-     */
-    private Key domainClient(Request request, IsnsConnection connection) throws IsnsException {
+    /** The entity behind a domain ID request, if it is known. A switch name need not be registered as a port. */
+    private Optional<Key> domainClient(Request request, IsnsConnection connection) throws IsnsException {
         Attribute source = request.source();
-        return entityOf(source)
-                .or(() -> contacts.entityOn(connection).filter(_ -> source.is(Tag.SWITCH_NAME)))
-                .orElseThrow(() -> new IsnsException(Status.SOURCE_UNKNOWN, "source " + source + " is not registered"));
+        return entityOf(source).or(() -> contacts.entityOn(connection).filter(_ -> source.is(Tag.SWITCH_NAME)));
     }
 
     private Optional<Key> entityOf(Attribute source) {
@@ -189,6 +232,17 @@ public final class IsnsServer {
     }
 
     private final class Dispatcher implements IsnsConnection.Handler {
+        @Override
+        public void screen(IsnsConnection connection, Request request, Consumer<Optional<Response>> verdict) {
+            rivals.screen(connection, request, refusal -> {
+                if (refusal.isPresent()) {
+                    requests++;
+                    refusals++;
+                }
+                verdict.accept(refusal);
+            });
+        }
+
         @Override
         public Response onRequest(IsnsConnection connection, Request request) throws IsnsException {
             requests++;
@@ -205,7 +259,14 @@ public final class IsnsServer {
             }
             // Only a successful request renews the registration: a refused one may come from another claimant of the
             // name.
-            entityOf(request.source()).ifPresent(entity -> contacts.heardFrom(entity, connection));
+            Optional<Key> speaker = entityOf(request.source());
+            Rivals.gatewayIn(request)
+                    .filter(gateway -> speaker.equals(Optional.of(gateway)))
+                    .ifPresent(gateway -> {
+                        contacts.of(gateway).ifPresent(contact -> contact.takeOver(connection));
+                        rivals.forget(gateway);
+                    });
+            speaker.flatMap(contacts::of).ifPresent(contact -> contact.onMessage(connection));
             return response;
         }
 
@@ -217,7 +278,10 @@ public final class IsnsServer {
         @Override
         public void onClosed(IsnsConnection connection, String cause) {
             connections.remove(connection);
+            callbacks.onClosed(connection);
+            domains.onClosed(connection);
             contacts.onClosed(connection, cause);
+            rivals.onClosed(connection);
         }
     }
 }

@@ -3,6 +3,7 @@ package ifcp.isns.server;
 import ifcp.core.Wwn;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Key;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;

@@ -8,6 +8,9 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Status;
+import ifcp.isns.server.database.Change;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -19,6 +22,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +36,11 @@ import org.sqlite.SQLiteJDBCLoader;
 public final class IsnsStore implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsStore.class);
     private static final String UNPACK_DIRECTORY = "org.sqlite.tmpdir";
-    private static final int SCHEMA_VERSION = 1;
+    private static final int FIRST_VERSION = 1;
+    /** A file gets this version with its first shared portal. Until then, release 1 can open it too. */
+    private static final int SCHEMA_VERSION = 2;
+
+    private static final int LEAST_ROOM = 64 << 10;
     private static final int APPLICATION_ID = 0x69534E53;
     /**
      * Objects of these kinds exist nowhere else, so they must survive a power cut. Clients register all others again by
@@ -42,10 +50,12 @@ public final class IsnsStore implements AutoCloseable {
             Set.of(ObjectKind.ZONE, ObjectKind.ZONE_SET, ObjectKind.DOMAIN, ObjectKind.SERVER);
 
     private final String name;
+    private final Optional<Path> directory;
     private final Connection sqlite;
 
-    private IsnsStore(String name, String url) throws IOException {
+    private IsnsStore(String name, Optional<Path> directory, String url) throws IOException {
         this.name = name;
+        this.directory = directory;
         loadLibrary();
         SQLiteConfig config = new SQLiteConfig();
         config.setBusyTimeout(0);
@@ -66,12 +76,13 @@ public final class IsnsStore implements AutoCloseable {
     /** Opens or creates {@code isns.db} in the directory. */
     public static IsnsStore open(Path directory) throws IOException {
         Path file = directory.resolve("isns.db");
-        return new IsnsStore(file.toString(), file.toUri().toString());
+        return new IsnsStore(
+                file.toString(), Optional.of(directory), file.toUri().toString());
     }
 
     /** A store in memory, whose contents are gone when it is closed. */
     public static IsnsStore temporary() throws IOException {
-        return new IsnsStore("the temporary database", ":memory:");
+        return new IsnsStore("the temporary database", Optional.empty(), ":memory:");
     }
 
     /**
@@ -106,9 +117,10 @@ public final class IsnsStore implements AutoCloseable {
             execute(
                     "CREATE TABLE objects (key BLOB PRIMARY KEY, entity BLOB, node BLOB, attributes BLOB NOT NULL) WITHOUT ROWID");
             execute("PRAGMA application_id = " + APPLICATION_ID);
-            execute("PRAGMA user_version = " + SCHEMA_VERSION);
+            execute("PRAGMA user_version = " + FIRST_VERSION);
         }
         execute("COMMIT");
+        checkpoint();
     }
 
     void load(Consumer<IsnsObject> each) throws IOException {
@@ -132,7 +144,7 @@ public final class IsnsStore implements AutoCloseable {
 
     private static @Nullable Key key(byte @Nullable [] encoded) throws IsnsException {
         if (encoded == null) return null;
-        return Key.parse(Attribute.decodeAll(ByteBuffer.wrap(encoded)))
+        return Key.parseStored(Attribute.decodeAll(ByteBuffer.wrap(encoded)))
                 .orElseThrow(() -> new IsnsException(Status.FORMAT_ERROR, "a key is none"));
     }
 
@@ -140,10 +152,48 @@ public final class IsnsStore implements AutoCloseable {
     void save(List<Change> changes) throws IOException {
         boolean irreplaceable = changes.stream()
                 .anyMatch(change -> IRREPLACEABLE.contains(change.key().kind()));
-        try {
-            execute("PRAGMA synchronous = " + (irreplaceable ? "FULL" : "NORMAL"));
-            execute("BEGIN");
+        transact(irreplaceable, () -> {
             write(changes);
+            if (changes.stream().anyMatch(change -> change.key().isShared()))
+                execute("PRAGMA user_version = " + SCHEMA_VERSION);
+        });
+        if (irreplaceable) checkpoint();
+    }
+
+    /** Throws unless a change of a usual size can be written. It leaves the contents as they were. */
+    void tryWriting() throws IOException {
+        transact(false, () -> {
+            execute("DROP TABLE IF EXISTS trial");
+            execute("CREATE TABLE trial AS SELECT zeroblob(" + LEAST_ROOM + ") AS filler");
+        });
+        transact(false, () -> execute("DROP TABLE trial"));
+        checkpoint();
+    }
+
+    /** Throws if the disk is full. SQLite may not notice that for a while, since it reuses room in its files. */
+    void requireRoom() throws IOException {
+        if (directory
+                .map(Path::toFile)
+                .filter(disk -> disk.getTotalSpace() > 0 && disk.getUsableSpace() < LEAST_ROOM)
+                .isPresent()) throw new IOException("cannot write " + name + ": the disk is full");
+    }
+
+    /** A command that shows what is wrong with the disk. */
+    String diskCommand() {
+        return "df -h"
+                + directory.map(path -> " " + path.toAbsolutePath().normalize()).orElse("");
+    }
+
+    @FunctionalInterface
+    private interface Statements {
+        void run() throws SQLException;
+    }
+
+    private void transact(boolean synced, Statements statements) throws IOException {
+        try {
+            execute("PRAGMA synchronous = " + (synced ? "FULL" : "NORMAL"));
+            execute("BEGIN");
+            statements.run();
             execute("COMMIT");
         } catch (SQLException failure) {
             try {
@@ -152,6 +202,17 @@ public final class IsnsStore implements AutoCloseable {
                 failure.addSuppressed(alreadyRolledBack);
             }
             throw explain("write", failure);
+        }
+    }
+
+    /** Moves the changes from SQLite's log into isns.db, so that a copy of that file alone holds them. */
+    private void checkpoint() {
+        try {
+            execute("PRAGMA wal_checkpoint");
+        } catch (SQLException failure) {
+            LOG.warn(
+                    "The latest changes are only in isns.db-wal: {}",
+                    explain("write", failure).getMessage());
         }
     }
 

@@ -1,9 +1,18 @@
 package ifcp.isns.server;
 
+import ifcp.core.FcHeader;
+import ifcp.isns.PortRecord;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Change;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import ifcp.isns.server.database.Zone;
+import ifcp.isns.server.database.ZoneSet;
+import ifcp.isns.server.database.Zones;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -30,13 +39,15 @@ final class Notifier implements Database.Observer {
     private final Database database;
     private final Zones zones;
     private final Contacts contacts;
+    private final Set<Key> controlNodes;
     private final boolean openZoning;
     private final Map<Key, Integer> bitmaps = new LinkedHashMap<>();
     private final Set<Key> managers = new LinkedHashSet<>();
     private final Map<Key, Set<Key>> peersBefore = new LinkedHashMap<>();
     private final Map<Key, Set<Event>> outbox = new LinkedHashMap<>();
 
-    Notifier(Database database, Contacts contacts, boolean openZoning) {
+    Notifier(Database database, Contacts contacts, Set<Key> controlNodes, boolean openZoning) {
+        this.controlNodes = controlNodes;
         this.database = database;
         this.contacts = contacts;
         this.openZoning = openZoning;
@@ -47,11 +58,16 @@ final class Notifier implements Database.Observer {
 
     /** Notifies everyone who may see the node, at the end of the transaction. */
     void announce(IsnsObject node, int event) {
+        announce(node, rolesOf(node), event);
+    }
+
+    private void announce(IsnsObject node, int rolesBefore, int event) {
         for (Key recipient : openZoning ? bitmaps.keySet() : zones.peersOf(node.key())) {
-            if (!managers.contains(recipient) && !recipient.equals(node.key())) offer(recipient, node, event);
+            if (!managers.contains(recipient) && !recipient.equals(node.key()))
+                offer(recipient, node, rolesBefore, event);
         }
         if ((bitmaps.getOrDefault(node.key(), 0) & (Subscriptions.TARGETS_ONLY | Subscriptions.INITIATORS_ONLY)) != 0)
-            offer(node.key(), node, event);
+            offer(node.key(), node, rolesBefore, event);
         tellManagers(event, node.key().parts());
     }
 
@@ -71,7 +87,9 @@ final class Notifier implements Database.Observer {
                 .forEach(change -> track(change.key(), change.after()));
         Map<Key, Change> nodes = new LinkedHashMap<>();
         stored.forEach(change -> collect(change, nodes));
-        nodes.values().forEach(change -> announce(change.latest(), change.event()));
+        nodes.values()
+                .forEach(change ->
+                        announce(change.latest(), rolesOf(change.before().orElse(change.latest())), change.event()));
         peersBefore.forEach(this::compareViews);
         peersBefore.clear();
         outbox.forEach(this::send);
@@ -83,7 +101,7 @@ final class Notifier implements Database.Observer {
                 node.map(found -> found.number(Subscriptions.bitmapTag(key))).orElse(0);
         if (bitmap == 0) bitmaps.remove(key);
         else bitmaps.put(key, bitmap);
-        if ((bitmap & Subscriptions.MANAGEMENT) == 0) managers.remove(key);
+        if ((bitmap & Subscriptions.MANAGEMENT) == 0 || !controlNodes.contains(key)) managers.remove(key);
         else managers.add(key);
     }
 
@@ -100,7 +118,10 @@ final class Notifier implements Database.Observer {
             }
             case NODE -> database.members(key, ObjectKind.PORT).forEach(updated);
             case PORTAL -> {
-                if (change.event() != Request.OBJECT_UPDATED)
+                // The nodes are only updated, since they stay reachable through their other portals.
+                Function<Optional<IsnsObject>, Optional<Integer>> security =
+                        portal -> portal.map(found -> found.number(Tag.PORTAL_SECURITY));
+                if (!security.apply(change.before()).equals(security.apply(change.after())))
                     database.storageNodes(change.latest().entity().orElseThrow())
                             .forEach(updated);
             }
@@ -124,7 +145,8 @@ final class Notifier implements Database.Observer {
                             .toList());
             // Zoning a portal changes how its entity's nodes are reached.
             if (member.kind() == ObjectKind.PORTAL)
-                database.find(member).flatMap(IsnsObject::entity).stream()
+                database.findAll(member)
+                        .flatMap(portal -> portal.entity().stream())
                         .flatMap(database::storageNodes)
                         .forEach(updated);
         }
@@ -146,8 +168,11 @@ final class Notifier implements Database.Observer {
         for (Key peer : differing(before, after)) {
             if (peer.equals(viewer) || !peer.kind().isStorageNode() || managers.contains(viewer)) continue;
             database.find(peer)
-                    .ifPresent(node ->
-                            offer(viewer, node, after.contains(peer) ? Request.OBJECT_ADDED : Request.OBJECT_REMOVED));
+                    .ifPresent(node -> offer(
+                            viewer,
+                            node,
+                            rolesOf(node),
+                            after.contains(peer) ? Request.OBJECT_ADDED : Request.OBJECT_REMOVED));
         }
     }
 
@@ -158,16 +183,30 @@ final class Notifier implements Database.Observer {
                 .toList();
     }
 
-    private void offer(Key recipient, IsnsObject subject, int event) {
+    /** A subscriber that filters by role also hears of a node that takes that role or gives it up. */
+    private void offer(Key recipient, IsnsObject subject, int rolesBefore, int event) {
+        if (recipient.kind() != subject.kind()) return;
         int wanted = bitmaps.getOrDefault(recipient, 0);
-        if ((wanted & event) == 0 || recipient.kind() != subject.kind()) return;
         int wantedRoles = ((wanted & Subscriptions.TARGETS_ONLY) == 0 ? 0 : TARGET)
                 | ((wanted & Subscriptions.INITIATORS_ONLY) == 0 ? 0 : INITIATOR);
-        if (wantedRoles == 0
-                || recipient.equals(subject.key())
-                || (wantedRoles & (subject.number(Tag.ISCSI_TYPE) | subject.number(Tag.PORT_ROLE))) != 0) {
-            queue(recipient, new Event(event, subject.key().parts()));
+        int told = event;
+        if (wantedRoles != 0 && !recipient.equals(subject.key())) {
+            boolean had = (wantedRoles & rolesBefore) != 0;
+            boolean has = (wantedRoles & rolesOf(subject)) != 0;
+            if (!had && !has) return;
+            if (had != has && (wanted & event) == 0) told = has ? Request.OBJECT_ADDED : Request.OBJECT_REMOVED;
         }
+        if ((wanted & told) != 0) queue(recipient, new Event(told, subject.key().parts()));
+    }
+
+    /** The gateways of release 1 register no Port Role. The FC-4 features of FCP have the same two bits. */
+    private static int rolesOf(IsnsObject node) {
+        return node.get(Tag.ISCSI_TYPE)
+                .or(() -> node.get(Tag.PORT_ROLE))
+                .map(Attribute::number)
+                .or(() -> node.get(Tag.FC4_FEATURES)
+                        .map(all -> new PortRecord(Map.of(Tag.FC4_FEATURES, all)).features(FcHeader.TYPE_FCP)))
+                .orElse(0);
     }
 
     private void tellManagers(int event, List<Attribute> about) {

@@ -5,7 +5,10 @@ import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Key;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -13,7 +16,7 @@ import java.util.stream.Stream;
 
 /** An object as a registration describes it. An entity may come without a key; the server then assigns one. */
 record ObjectSpec(ObjectKind kind, Optional<Key> key, List<Attribute> others) {
-    private static final Set<ObjectKind> REGISTRABLE = Set.of(
+    static final Set<ObjectKind> REGISTRABLE = Set.of(
             ObjectKind.ENTITY,
             ObjectKind.PORTAL,
             ObjectKind.ISCSI_NODE,
@@ -26,64 +29,93 @@ record ObjectSpec(ObjectKind kind, Optional<Key> key, List<Attribute> others) {
         List<ObjectSpec> specs = new ArrayList<>();
         for (int at = 0; at < operating.size(); ) {
             Attribute attribute = operating.get(at);
-            Tag tag = attribute
-                    .tag()
-                    .orElseThrow(
-                            () -> new IsnsException(Status.ATTRIBUTE_NOT_IMPLEMENTED, "an attribute is unknown here"));
-            ObjectSpec last = specs.isEmpty() ? null : specs.getLast();
-            if (!REGISTRABLE.contains(tag.kind()))
-                throw new IsnsException(Status.INVALID_REGISTRATION, tag + " cannot be registered");
-            if (tag == Tag.GROUP_TAG
-                    && last != null
-                    && (last.kind() != ObjectKind.PORTAL_GROUP || !last.others().isEmpty())) {
-                at = readGroups(operating, at, specs);
-            } else if (tag.isKey()) {
-                Optional<Key> key =
-                        Key.parse(part(operating, at, tag.kind().keyTags().size()));
-                if (key.isEmpty() && tag != Tag.ENTITY_ID) throw misplaced(tag);
-                specs.add(new ObjectSpec(tag.kind(), key, new ArrayList<>()));
-                at += tag.kind().keyTags().size();
-            } else if (last != null && last.kind() == tag.kind()) {
-                last.others().add(attribute);
-                at++;
+            ObjectKind kind = attribute.kind();
+            if (attribute.tag().isEmpty() && !attribute.isVendorSpecific())
+                throw new IsnsException(Status.ATTRIBUTE_NOT_IMPLEMENTED, nameOf(attribute) + " is unknown here");
+            if (!REGISTRABLE.contains(kind))
+                throw new IsnsException(Status.INVALID_REGISTRATION, nameOf(attribute) + " cannot be registered");
+            if (kind == ObjectKind.PORTAL_GROUP) {
+                List<Attribute> run = operating.subList(at, operating.size()).stream()
+                        .takeWhile(next -> next.kind() == ObjectKind.PORTAL_GROUP)
+                        .toList();
+                readGroups(run, specs);
+                at += run.size();
+            } else if (attribute.tag().filter(Tag::isKey).isPresent()) {
+                Optional<Key> key = Key.parse(part(operating, at, kind.keyTags().size()));
+                if (key.isEmpty() && kind != ObjectKind.ENTITY) throw misplaced(attribute);
+                specs.add(new ObjectSpec(kind, key, new ArrayList<>()));
+                at += kind.keyTags().size();
             } else {
-                throw misplaced(tag);
+                describedBy(attribute, specs).others().add(attribute);
+                at++;
             }
         }
         return specs;
     }
 
-    /**
-     * Reads portal groups. A group tag follows a portal and precedes its iSCSI nodes, or follows an iSCSI node and
-     * precedes its portals.
-     */
-    private static int readGroups(List<Attribute> operating, int start, List<ObjectSpec> specs) throws IsnsException {
-        Key owner = specs.reversed().stream()
-                .filter(spec -> spec.kind() != ObjectKind.PORTAL_GROUP)
-                .findFirst()
-                .filter(spec -> spec.kind() == ObjectKind.PORTAL || spec.kind() == ObjectKind.ISCSI_NODE)
-                .flatMap(ObjectSpec::key)
-                .orElseThrow(() -> misplaced(Tag.GROUP_TAG));
-        boolean ofPortal = owner.kind() == ObjectKind.PORTAL;
-        int at = start + 1;
-        while (at < operating.size() && operating.get(at).is(ofPortal ? Tag.GROUP_NAME : Tag.GROUP_ADDRESS)) {
-            List<Attribute> other = part(operating, at, ofPortal ? 1 : 2);
-            List<Attribute> own = PortalGroups.asGroupKey(owner);
-            Optional<Key> key = Key.parse(Stream.of(ofPortal ? other : own, ofPortal ? own : other)
-                    .flatMap(List::stream)
-                    .toList());
-            if (key.isEmpty()) throw misplaced(Tag.GROUP_TAG);
-            specs.add(new ObjectSpec(ObjectKind.PORTAL_GROUP, key, new ArrayList<>(List.of(operating.get(start)))));
-            at += other.size();
+    /** An attribute must follow its object. A vendor's attribute may also come later, or imply the entity. */
+    private static ObjectSpec describedBy(Attribute attribute, List<ObjectSpec> specs) throws IsnsException {
+        for (ObjectSpec spec : specs.reversed()) {
+            if (spec.kind() == attribute.kind()) return spec;
+            if (!attribute.isVendorSpecific()) break;
         }
-        return at;
+        if (!attribute.isVendorSpecific() || attribute.kind() != ObjectKind.ENTITY) throw misplaced(attribute);
+        specs.addFirst(new ObjectSpec(ObjectKind.ENTITY, Optional.empty(), new ArrayList<>()));
+        return specs.getFirst();
+    }
+
+    /**
+     * Reads a run of portal group attributes. In the RFC, a group tag follows a portal and precedes its iSCSI nodes, or
+     * follows an iSCSI node and precedes its portals. Linux's target-isns sends a name, its portals, and then their tag.
+     */
+    private static void readGroups(List<Attribute> run, List<ObjectSpec> specs) throws IsnsException {
+        List<Attribute> implied = specs.stream()
+                .skip(Math.max(0, specs.size() - 1))
+                .filter(owner -> owner.kind() == ObjectKind.PORTAL || owner.kind() == ObjectKind.ISCSI_NODE)
+                .flatMap(owner -> PortalGroups.asGroupKey(owner.key().orElseThrow()).stream())
+                .toList();
+        Deque<Attribute> rest = new ArrayDeque<>(run);
+        rest.removeIf(attribute -> attribute.is(Tag.GROUP_INDEX));
+        while (!rest.isEmpty()) {
+            List<Attribute> tag = new ArrayList<>();
+            if (rest.getFirst().is(Tag.GROUP_TAG)) tag.add(rest.removeFirst());
+            List<Key> keys = readGroupKeys(rest, implied);
+            if (tag.isEmpty() && !rest.isEmpty()) tag.add(rest.removeFirst());
+            if (keys.isEmpty() && (tag.isEmpty() || implied.isEmpty())) throw misplaced(run.getFirst());
+            keys.forEach(key -> specs.add(new ObjectSpec(ObjectKind.PORTAL_GROUP, Optional.of(key), tag)));
+        }
+    }
+
+    /** Reads up to the next group tag. The object before the groups implies either their name or their portal. */
+    private static List<Key> readGroupKeys(Deque<Attribute> rest, List<Attribute> implied) throws IsnsException {
+        List<Key> keys = new ArrayList<>();
+        Optional<Attribute> name = Attribute.find(implied, Tag.GROUP_NAME);
+        while (!rest.isEmpty() && !rest.getFirst().is(Tag.GROUP_TAG)) {
+            Attribute first = rest.removeFirst();
+            List<Attribute> portal;
+            if (first.is(Tag.GROUP_NAME)) {
+                name = Optional.of(first);
+                boolean portalFollows = !rest.isEmpty() && rest.getFirst().is(Tag.GROUP_ADDRESS);
+                if (portalFollows || Attribute.find(implied, Tag.GROUP_ADDRESS).isEmpty()) continue;
+                portal = implied;
+            } else {
+                portal = rest.isEmpty() ? List.of(first) : List.of(first, rest.removeFirst());
+            }
+            keys.add(Key.parse(Stream.concat(name.stream(), portal.stream()).toList())
+                    .orElseThrow(() -> misplaced(first)));
+        }
+        return keys;
     }
 
     private static List<Attribute> part(List<Attribute> all, int start, int length) {
         return all.subList(start, Math.min(all.size(), start + length));
     }
 
-    private static IsnsException misplaced(Tag tag) {
-        return new IsnsException(Status.FORMAT_ERROR, tag + " is out of place or incomplete");
+    private static String nameOf(Attribute attribute) {
+        return "attribute " + Integer.toUnsignedString(attribute.code());
+    }
+
+    private static IsnsException misplaced(Attribute attribute) {
+        return new IsnsException(Status.FORMAT_ERROR, nameOf(attribute) + " is out of place or incomplete");
     }
 }

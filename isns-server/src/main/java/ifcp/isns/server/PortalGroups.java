@@ -4,13 +4,16 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The objects that say through which portals an iSCSI node is reached (RFC 4171 section 3.4). */
 final class PortalGroups {
-    private static final Attribute DEFAULT_TAG = Attribute.of(Tag.GROUP_TAG, 1);
+    static final Attribute DEFAULT_TAG = Attribute.of(Tag.GROUP_TAG, 1);
 
     private PortalGroups() {}
 

@@ -8,8 +8,14 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.Indexes;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -28,12 +34,17 @@ final class Query {
             ObjectKind.NODE);
     private static final int MAX_ANSWER = 1 << 20;
 
+    /** Attributes that are wanted of one kind of object, by their tags. */
+    private record Run(ObjectKind kind, Set<Integer> codes, boolean allOfVendors) {}
+
     private final Database database;
     private final Scope scope;
     private final Function<Key, Attribute> lastHeard;
+    private final AddressModes modes;
     private final List<Attribute> answer = new ArrayList<>();
 
-    Query(Database database, Scope scope, Function<Key, Attribute> lastHeard) {
+    Query(Database database, Scope scope, Function<Key, Attribute> lastHeard, AddressModes modes) {
+        this.modes = modes;
         this.database = database;
         this.scope = scope;
         this.lastHeard = lastHeard;
@@ -42,7 +53,7 @@ final class Query {
     Response answer(Request request) throws IsnsException {
         List<Attribute> key = request.key();
         ObjectKind kind = key.isEmpty() ? ObjectKind.ENTITY : kindOf(key);
-        List<List<Tag>> wanted = request.operating().isEmpty()
+        List<Run> wanted = request.operating().isEmpty()
                 ? (DEVICE_KINDS.contains(kind) ? DEVICE_KINDS : List.of(kind))
                         .stream().map(Query::everythingOf).toList()
                 : runs(request.operating());
@@ -60,7 +71,9 @@ final class Query {
         if (request.operating().stream().anyMatch(attribute -> attribute.kind() != kind)) {
             throw new IsnsException(Status.INVALID_QUERY, "it asks about another kind of object than its key");
         }
-        Tag first = key.getFirst().tag().orElseThrow();
+        Tag first = key.getFirst()
+                .tag()
+                .orElseThrow(() -> new IsnsException(Status.INVALID_QUERY, "a vendor's attribute gives no order"));
         boolean byIndex = !first.isKey() && Indexes.tagOf(kind).equals(Optional.of(first));
         if (!byIndex && !first.isKey()) throw new IsnsException(Status.INVALID_QUERY, first + " gives no order");
         Stream<IsnsObject> later = byIndex
@@ -68,8 +81,11 @@ final class Query {
                         .filter(object -> key.getFirst().isEmpty()
                                 || object.number(first) > key.getFirst().number())
                         .sorted(Comparator.comparingInt(object -> object.number(first)))
-                : database.after(Key.parse(key).orElse(Key.before(kind)));
-        IsnsObject next = later.filter(object -> scope.sees(object) && hasAll(object, request.operating()))
+                : database.after(Key.parse(key).orElse(Key.before(kind)))
+                        .dropWhile(shared -> shared.key().parts().equals(key));
+        IsnsObject next = later.filter(scope::sees)
+                .map(scope::shown)
+                .filter(object -> hasAll(object, request.operating()))
                 .findFirst()
                 .orElse(null);
         if (next == null) return new Response(Status.NO_SUCH_ENTRY, List.of());
@@ -91,31 +107,31 @@ final class Query {
     }
 
     /** The key comes first, since that is how a reader tells one object from the next. */
-    private static List<Tag> everythingOf(ObjectKind kind) {
+    private static Run everythingOf(ObjectKind kind) {
         Stream<Tag> members = Stream.of(Tag.ZONE_ID).filter(_ -> kind == ObjectKind.ZONE_SET);
-        return Stream.of(kind.keyTags().stream(), Tag.describing(kind).stream(), members)
+        Set<Integer> codes = Stream.of(kind.keyTags().stream(), Tag.describing(kind).stream(), members)
                 .flatMap(tags -> tags)
-                .distinct()
-                .toList();
+                .map(Tag::code)
+                .collect(Collectors.toCollection(LinkedHashSet::new));
+        return new Run(kind, codes, true);
     }
 
     /** The requested attributes, in runs that describe the same kind of object. */
-    private static List<List<Tag>> runs(List<Attribute> operating) {
-        List<List<Tag>> runs = new ArrayList<>();
-        operating.stream()
-                .flatMap(attribute -> attribute.tag().stream())
-                .filter(tag -> tag.kind() != ObjectKind.NONE)
-                .distinct()
-                .forEach(tag -> {
-                    if (runs.isEmpty() || runs.getLast().getFirst().kind() != tag.kind()) runs.add(new ArrayList<>());
-                    runs.getLast().add(tag);
-                });
+    private static List<Run> runs(List<Attribute> operating) {
+        List<Run> runs = new ArrayList<>();
+        Set<Integer> seen = new HashSet<>();
+        for (Attribute asked : operating) {
+            if (asked.kind() == ObjectKind.NONE || !seen.add(asked.code())) continue;
+            if (runs.isEmpty() || runs.getLast().kind() != asked.kind())
+                runs.add(new Run(asked.kind(), new LinkedHashSet<>(), false));
+            runs.getLast().codes().add(asked.code());
+        }
         return runs;
     }
 
     private List<IsnsObject> matches(ObjectKind kind, List<Attribute> key) {
         return Key.parse(key)
-                .map(exact -> database.find(exact).filter(scope::sees).stream())
+                .map(exact -> database.findAll(exact).filter(scope::sees))
                 .orElseGet(() -> scope.all(kind).filter(object -> hasAll(object, key)))
                 .toList();
     }
@@ -135,28 +151,33 @@ final class Query {
         return object.keyAndAttributes().contains(Key.normalized(part));
     }
 
-    private void describe(List<List<Tag>> wanted, Function<ObjectKind, Stream<IsnsObject>> objectsOfKind)
+    private void describe(List<Run> wanted, Function<ObjectKind, Stream<IsnsObject>> objectsOfKind)
             throws IsnsException {
-        for (List<Tag> run : wanted) {
-            for (IsnsObject object : objectsOfKind.apply(run.getFirst().kind()).toList()) {
+        for (Run run : wanted) {
+            for (IsnsObject object : objectsOfKind.apply(run.kind()).toList()) {
                 describe(object, run);
                 if (answer.size() > MAX_ANSWER) throw new IsnsException(Status.BUSY, "the answer would be too long");
             }
         }
     }
 
-    private void describe(IsnsObject object, List<Tag> run) {
+    private void describe(IsnsObject object, Run run) {
         List<Attribute> stored = object.keyAndAttributes();
         if (object.kind() == ObjectKind.ZONE) {
             // A member may take several attributes, which must stay together.
             stored.stream()
-                    .filter(attribute -> run.stream().anyMatch(attribute::is))
+                    .filter(attribute -> run.codes().contains(attribute.code()))
                     .forEach(answer::add);
-            return;
+        } else {
+            for (int code : run.codes()) {
+                if (code == Tag.TIMESTAMP.code()) answer.add(lastHeard.apply(object.key()));
+                if (code == Tag.VENDOR_FABRIC_MODE.code()) modes.notice().ifPresent(answer::add);
+                for (Attribute attribute : stored) if (attribute.code() == code) answer.add(attribute);
+            }
         }
-        for (Tag tag : run) {
-            if (tag == Tag.TIMESTAMP) answer.add(lastHeard.apply(object.key()));
-            for (Attribute attribute : stored) if (attribute.is(tag)) answer.add(attribute);
-        }
+        if (!run.allOfVendors()) return;
+        stored.stream()
+                .filter(attribute -> attribute.tag().isEmpty() && attribute.kind() == run.kind())
+                .forEach(answer::add);
     }
 }

@@ -1,7 +1,5 @@
 package ifcp.isns.server;
 
-import static java.util.Objects.requireNonNull;
-
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
@@ -9,7 +7,13 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.Indexes;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import java.net.InetAddress;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -33,8 +37,12 @@ final class Registrar {
     private final Database database;
     private final Set<Key> controlNodes;
     private final Conflicts conflicts;
+    private final Contacts contacts;
+    private final NodeDescriptions nodes;
 
-    Registrar(Database database, Set<Key> controlNodes, Conflicts conflicts) {
+    Registrar(Database database, Set<Key> controlNodes, Conflicts conflicts, Contacts contacts) {
+        this.contacts = contacts;
+        nodes = new NodeDescriptions(database);
         this.database = database;
         this.controlNodes = controlNodes;
         this.conflicts = conflicts;
@@ -43,40 +51,76 @@ final class Registrar {
     Response register(Request request, Source source) throws IsnsException {
         List<ObjectSpec> specs = ObjectSpec.allIn(request.operating());
         if (specs.isEmpty()) throw invalid("it lists no object");
-        Optional<IsnsObject> keyed = Key.parse(request.key()).flatMap(database::find);
-        Key entity = entityOf(request, specs, keyed);
+        Optional<IsnsObject> keyed = Key.parse(request.key())
+                .filter(key -> ObjectSpec.REGISTRABLE.contains(key.kind()))
+                .flatMap(key -> find(key, source.entity()));
+        Key entity = entityOf(request, specs, keyed.map(object -> ownerOf(object, source)));
         // An entity without storage nodes has no valid source yet, so a node in this registration may be the source.
         boolean founding = database.storageNodes(entity).findAny().isEmpty()
                 && specs.stream().anyMatch(spec -> spec.key().equals(Optional.of(source.key())));
         if (!founding) source.requireOwnerOf(entity);
 
-        if (request.replace() && keyed.isPresent()) database.remove(keyed.get().key());
+        if (request.replace() && keyed.isPresent()) clear(keyed.get().key(), source, entity);
         if (database.find(entity).isEmpty()) database.put(fresh(entity, null));
-        apply(specs, entity);
+        apply(specs, source, entity);
+        requireInquiryPort(entity);
         PortalGroups.complete(database, entity);
-        if (isEmpty(entity)) throw invalid("an entity needs a portal or a storage node");
+        if (isEmpty(database, entity)) throw invalid("an entity needs a portal or a storage node");
         return answer(request, keyed.isPresent() ? request.key() : entity.parts(), entity);
     }
 
     Response deregister(Request request, Source source) throws IsnsException {
         Set<Key> entities = new HashSet<>();
         for (Key key : keysIn(request.operating())) {
-            List<IsnsObject> owned = key.kind() == ObjectKind.NODE
-                    ? database.members(key, ObjectKind.PORT).toList()
-                    : database.find(key).stream().toList();
-            for (IsnsObject object : owned) {
-                Key entity = object.entity().orElseThrow();
-                source.requireOwnerOf(entity);
-                entities.add(entity);
-                if (key.kind() == ObjectKind.NODE) database.put(object.withNode(null));
-            }
-            database.remove(key);
+            IsnsObject object = find(key, source.entity()).orElse(null);
+            if (object == null) continue;
+            Key entity = ownerOf(object, source);
+            source.requireOwnerOf(entity);
+            entities.add(entity);
+            if (key.kind() != ObjectKind.NODE) database.remove(object.key());
+            else
+                for (IsnsObject port : database.members(key, ObjectKind.PORT).toList()) {
+                    if (source.control() || port.entity().equals(Optional.of(entity))) nodes.leave(port);
+                }
         }
-        for (Key entity : entities) {
-            if (isEmpty(entity)) database.remove(entity);
-            else PortalGroups.complete(database, entity);
-        }
+        for (Key entity : entities) tidy(database, entity);
         return Response.SUCCESS;
+    }
+
+    /** Removes what has lost its purpose after a part of the entity was removed. */
+    static void tidy(Database database, Key entity) throws IsnsException {
+        if (isEmpty(database, entity)) database.remove(entity);
+        else PortalGroups.complete(database, entity);
+    }
+
+    /** Of a shared portal, this gives the entity's own registration. */
+    private Optional<IsnsObject> find(Key key, Optional<Key> entity) {
+        return database.findAll(key)
+                .min(Comparator.comparing(object -> !object.entity().equals(entity)));
+    }
+
+    /** An FC node counts as part of the source's entity if it has a port there. */
+    private Key ownerOf(IsnsObject object, Source source) {
+        return object.entity()
+                .or(() -> database.members(object.key(), ObjectKind.PORT)
+                        .map(IsnsObject::entity)
+                        .min(Comparator.comparing(owner -> !owner.equals(source.entity())))
+                        .orElseThrow())
+                .orElseThrow();
+    }
+
+    /** Makes room for a registration that replaces the object. */
+    private void clear(Key key, Source source, Key entity) throws IsnsException {
+        if (key.kind() == ObjectKind.NODE) {
+            nodes.describe(key, List.of(), true, source, entity);
+            return;
+        }
+        // Our gateways ask for their domain ID again after a replacement. Another make may go on using its IDs.
+        List<IsnsObject> domains = OwnGateways.includes(entity)
+                ? List.of()
+                : database.members(key, ObjectKind.DOMAIN).toList();
+        database.remove(key);
+        for (IsnsObject domain : domains) database.put(domain);
     }
 
     private List<Key> keysIn(List<Attribute> operating) throws IsnsException {
@@ -84,7 +128,9 @@ final class Registrar {
         List<Attribute> named = new ArrayList<>();
         for (Attribute attribute : operating) {
             if (!attribute.is(Tag.PORTAL_INDEX) && !attribute.is(Tag.ISCSI_INDEX)) named.add(attribute);
-            else database.findByIndex(attribute).ifPresent(found -> keys.add(found.key()));
+            else
+                database.findByIndex(attribute)
+                        .ifPresent(found -> keys.add(found.key().plain()));
         }
         if (named.stream()
                 .anyMatch(attribute -> !attribute.tag().map(Tag::isKey).orElse(false) || attribute.isEmpty())) {
@@ -94,10 +140,10 @@ final class Registrar {
         return keys;
     }
 
-    private Key entityOf(Request request, List<ObjectSpec> specs, Optional<IsnsObject> keyed) throws IsnsException {
+    private Key entityOf(Request request, List<ObjectSpec> specs, Optional<Key> keyed) throws IsnsException {
         Set<Key> named = new HashSet<>();
         if (keyed.isPresent()) {
-            named.add(keyed.get().entity().orElseThrow(() -> invalid("its key belongs to no entity")));
+            named.add(keyed.get());
         } else if (request.key().size() == 1 && request.key().getFirst().is(Tag.ENTITY_ID)) {
             Key.parse(request.key()).ifPresent(named::add);
         } else if (!request.key().isEmpty()) {
@@ -113,30 +159,65 @@ final class Registrar {
         return named.iterator().next();
     }
 
-    private void apply(List<ObjectSpec> specs, Key entity) throws IsnsException {
+    private void apply(List<ObjectSpec> specs, Source source, Key entity) throws IsnsException {
         ObjectSpec previous = null;
         for (ObjectSpec spec : specs) {
-            boolean inOrder = spec.kind() == ObjectKind.NODE
-                    ? previous != null && previous.kind() == ObjectKind.PORT
-                    : spec.kind() != ObjectKind.ENTITY || previous == null;
-            if (!inOrder) throw new IsnsException(Status.FORMAT_ERROR, "its objects are out of order");
+            if (spec.kind() == ObjectKind.ENTITY && previous != null) throw outOfOrder();
             Key key = spec.key().orElse(entity);
-            IsnsObject object =
-                    database.find(key).orElseGet(() -> fresh(key, key.kind() == ObjectKind.NODE ? null : entity));
-            Key holder = object.entity().orElse(entity);
-            if (!holder.equals(entity)) {
-                conflicts.report(key, holder, entity);
-                throw invalid(key + " belongs to " + holder);
-            }
-            object = object.with(spec.others().stream()
+            List<Attribute> changes = spec.others().stream()
                     .filter(other -> NOT_THE_CLIENTS.stream().noneMatch(other::is))
-                    .toList());
-            check(object);
-            database.put(object);
-            if (spec.kind() == ObjectKind.NODE)
-                join(requireNonNull(previous).key().orElseThrow(), key);
+                    .toList();
+            if (spec.kind() == ObjectKind.NODE) {
+                if (previous != null && previous.kind() == ObjectKind.PORT)
+                    nodes.join(previous.key().orElseThrow(), key, source);
+                else if (database.members(key, ObjectKind.PORT)
+                        .noneMatch(port -> port.entity().equals(Optional.of(entity)))) throw outOfOrder();
+                nodes.describe(key, changes, false, source, entity);
+            } else {
+                IsnsObject object = claim(key, source, entity).with(changes);
+                check(object);
+                database.put(object);
+            }
             previous = spec;
         }
+    }
+
+    /** The entity's object with this key, which may be new. */
+    private IsnsObject claim(Key key, Source source, Key entity) throws IsnsException {
+        IsnsObject found = find(key, Optional.of(entity)).orElse(null);
+        if (found == null) return fresh(key, entity);
+        Key holder = found.entity().orElseThrow();
+        if (holder.equals(entity)) return found;
+        if (!mayShare(key, source)) {
+            conflicts.report(key, holder, entity);
+            throw invalid(key + " belongs to " + holder);
+        }
+        conflicts.reportShared(key, holder, entity);
+        return fresh(database.find(key).isEmpty() ? key : key.sharedWith(entity), entity);
+    }
+
+    /**
+     * Behind NAT, nothing shows which of two authenticated entities a portal belongs to. Both then keep it, so neither
+     * can shut the other out. The false claim gains nothing, since sessions are authenticated too.
+     */
+    private boolean mayShare(Key key, Source source) {
+        if (key.kind() != ObjectKind.PORTAL || !source.isConfined()) return false;
+        InetAddress address = key.address().getAddress();
+        return source.connection().remoteAddress().getAddress().equals(address)
+                || database.findAll(key)
+                        .flatMap(portal -> portal.entity().flatMap(contacts::of).stream())
+                        .noneMatch(holder -> holder.isConnectedFrom(address));
+    }
+
+    private void requireInquiryPort(Key entity) throws IsnsException {
+        List<IsnsObject> portals = database.members(entity, ObjectKind.PORTAL).toList();
+        if (portals.stream().anyMatch(portal -> portal.number(Tag.ESI_INTERVAL) != 0)
+                && portals.stream().allMatch(portal -> portal.get(Tag.ESI_PORT).isEmpty()))
+            throw invalid("it asks for ESI without a port");
+    }
+
+    private static IsnsException outOfOrder() {
+        return new IsnsException(Status.FORMAT_ERROR, "its objects are out of order");
     }
 
     private void check(IsnsObject object) throws IsnsException {
@@ -144,26 +225,16 @@ final class Registrar {
                 && !controlNodes.contains(object.key())) {
             throw new IsnsException(Status.SOURCE_UNAUTHORIZED, object + " is not allowed to be a control node");
         }
-        if (object.number(Tag.ESI_INTERVAL) != 0 && object.get(Tag.ESI_PORT).isEmpty())
-            throw invalid("it asks for ESI without a port");
-    }
-
-    private void join(Key port, Key node) throws IsnsException {
-        IsnsObject before = database.find(port).orElseThrow();
-        database.put(before.withNode(node));
-        before.node().ifPresent(database::removeIfEmpty);
     }
 
     private IsnsObject fresh(Key key, @Nullable Key entity) {
-        return new IsnsObject(
-                key,
-                entity,
-                null,
-                Indexes.tagOf(key.kind()).map(tag -> Attribute.of(tag, database.indexFor(key))).stream()
-                        .toList());
+        List<Attribute> attributes = new ArrayList<>();
+        if (key.kind() == ObjectKind.PORTAL_GROUP) attributes.add(PortalGroups.DEFAULT_TAG);
+        Indexes.tagOf(key.kind()).ifPresent(tag -> attributes.add(Attribute.of(tag, database.indexFor(key))));
+        return new IsnsObject(key, entity, null, attributes);
     }
 
-    private boolean isEmpty(Key entity) {
+    private static boolean isEmpty(Database database, Key entity) {
         return database.storageNodes(entity).findAny().isEmpty()
                 && database.members(entity, ObjectKind.PORTAL).findAny().isEmpty();
     }

@@ -2,9 +2,17 @@ package ifcp.isns.server;
 
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import ifcp.isns.server.database.Zone;
+import ifcp.isns.server.database.ZoneSet;
+import ifcp.isns.server.database.Zones;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What one source may see of the database, and how the objects in it are related. */
@@ -28,7 +36,8 @@ final class Scope {
      * the fabric.
      */
     Stream<IsnsObject> all(ObjectKind kind) {
-        if (seesAll() || !kind.isStorageNode()) return database.all(kind).filter(this::sees);
+        if (seesAll() || !kind.isStorageNode())
+            return database.all(kind).filter(this::sees).map(this::shown);
         NavigableSet<Key> peers = zones.peersOf(viewer.key());
         peers.add(viewer.key());
         return peers.stream().filter(key -> key.kind() == kind).flatMap(key -> database.find(key).stream());
@@ -56,15 +65,35 @@ final class Scope {
     /** The objects of the wanted kind that a query returns together with this visible object. */
     Stream<IsnsObject> related(IsnsObject object, ObjectKind wanted) {
         Stream<IsnsObject> linked = linked(object, wanted).distinct();
-        if (!object.kind().isStorageNode()) return linked.filter(this::sees);
+        if (!object.kind().isStorageNode())
+            return linked.filter(this::sees)
+                    .map(found -> shown(found, object.entity().or(viewer::entity)));
         return switch (wanted) {
             case PORTAL -> linked.filter(portal -> seesPortalOf(object, portal));
-            case ENTITY, NODE -> linked;
+            case ENTITY -> linked;
+            case NODE -> linked.map(node -> NodeDescriptions.through(object, node));
             // Open zoning is one default zone that holds everybody.
             case ZONE ->
                 Stream.concat(Stream.of(DEFAULT_ZONE.toObject()).filter(_ -> openZoning), linked.filter(this::sees));
             default -> linked.filter(this::sees);
         };
+    }
+
+    /** The object as the viewer sees it. Only an FC node can look different to different viewers. */
+    IsnsObject shown(IsnsObject object) {
+        return shown(object, viewer.entity());
+    }
+
+    private IsnsObject shown(IsnsObject object, Optional<Key> preferredEntity) {
+        if (object.kind() != ObjectKind.NODE) return object;
+        return database.members(object.key(), ObjectKind.PORT)
+                .filter(this::sees)
+                .min(Comparator.<IsnsObject, Boolean>comparing(
+                                port -> !port.entity().equals(preferredEntity))
+                        .thenComparingInt(NodeDescriptions::rank))
+                .map(port -> NodeDescriptions.through(
+                        port, database.find(object.key()).orElseThrow()))
+                .orElse(object);
     }
 
     private boolean seesAll() {
@@ -75,9 +104,10 @@ final class Scope {
     private boolean seesPortalOf(IsnsObject node, IsnsObject portal) {
         if (seesAll() || node.key().equals(viewer.key())) return true;
         return zones.sharedBy(viewer.key(), node.key())
-                .anyMatch(zone -> zone.members().containsKey(portal.key())
+                .anyMatch(zone -> zone.members().containsKey(portal.key().plain())
                         || database.members(portal.entity().orElseThrow(), ObjectKind.PORTAL)
-                                .noneMatch(other -> zone.members().containsKey(other.key())));
+                                .noneMatch(other ->
+                                        zone.members().containsKey(other.key().plain())));
     }
 
     private Stream<IsnsObject> storageNodes(IsnsObject object) {
@@ -107,8 +137,8 @@ final class Scope {
         if (wanted == ObjectKind.ZONE) {
             Stream<IsnsObject> members =
                     kind.isStorageNode() || kind == ObjectKind.PORTAL ? Stream.of(object) : storageNodes(object);
-            return find(
-                    members.flatMap(member -> zones.containing(member.key())).map(zone -> Key.zone(zone.id())));
+            return find(members.flatMap(member -> zones.containing(member.key().plain()))
+                    .map(zone -> Key.zone(zone.id())));
         }
         if (kind == ObjectKind.NODE)
             return database.members(object.key(), ObjectKind.PORT).flatMap(port -> linked(port, wanted));
@@ -127,7 +157,8 @@ final class Scope {
                 && (wanted == ObjectKind.PORTAL_GROUP
                         || wanted == ObjectKind.ISCSI_NODE
                         || (kind == ObjectKind.ISCSI_NODE && wanted == ObjectKind.PORTAL));
-        if (!throughGroups) return database.members(entity, wanted);
+        if (!throughGroups)
+            return wanted == ObjectKind.PORTAL ? database.portals(entity) : database.members(entity, wanted);
         return database.members(entity, ObjectKind.PORTAL_GROUP)
                 .filter(group -> PortalGroups.endsOf(group).contains(object.key()))
                 .filter(group -> wanted == ObjectKind.PORTAL_GROUP
@@ -136,6 +167,6 @@ final class Scope {
     }
 
     private Stream<IsnsObject> find(Stream<Key> keys) {
-        return keys.flatMap(key -> database.find(key).stream());
+        return keys.flatMap(database::findAll);
     }
 }

@@ -7,6 +7,9 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
 import java.util.List;
 import java.util.Set;
 

@@ -4,17 +4,25 @@ import ifcp.core.Text;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Status;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import ifcp.isns.server.database.Zone;
+import ifcp.isns.server.database.ZoneSet;
+import ifcp.isns.server.database.Zones;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Changes zones and sets, within a transaction, for control nodes and the REST API alike. */
 final class ZoneEditor {
     private static final int MAX_SETS = 256;
+    private static final Pattern OUTER_SPACE = Pattern.compile("^\\p{Zs}|\\p{Zs}$");
 
     private final Database database;
     private final Zones zones;
@@ -54,16 +62,25 @@ final class ZoneEditor {
                 .orElseThrow();
     }
 
+    /** Refuses a new name that would look like another name. Names that are already stored are not held to this. */
+    static void checkNewName(String name) throws IsnsException {
+        String quoted = "the name \"" + Text.printable(name) + "\"";
+        if (!Text.printable(name).equals(name))
+            throw invalid(quoted + " has a control character or an invisible one. Give the name without it");
+        if (OUTER_SPACE.matcher(name).find())
+            throw invalid(quoted + " starts or ends with a space. Give the name without it");
+    }
+
     Zone save(Zone base, String name, int features, Collection<Key> members) throws IsnsException {
-        if (name.isEmpty()
-                || zones.named(name).filter(other -> other.id() != base.id()).isPresent())
-            throw invalid("the name of a zone is empty or in use: " + Text.printable(name));
+        if (name.isEmpty()) throw invalid("a zone needs a name");
+        if (zones.named(name).filter(other -> other.id() != base.id()).isPresent())
+            throw invalid("the name is already in use: " + Text.printable(name) + ". Give each zone its own name");
         if (members.size() > Zone.MAX_MEMBERS) throw invalid("a zone has at most " + Zone.MAX_MEMBERS + " members");
         Zone zone = new Zone(base.id(), name, features, new LinkedHashMap<>());
         for (Key member : members)
             zone.members()
                     .computeIfAbsent(member, _ -> member.kind() == ObjectKind.PORT ? 0 : database.indexFor(member));
-        database.put(zone.toObject());
+        put(zone.toObject());
         return zone;
     }
 
@@ -75,7 +92,13 @@ final class ZoneEditor {
             throw invalid("the name of a set is empty or in use: " + Text.printable(set.name()));
         }
         if (others.size() >= MAX_SETS) throw invalid("there are at most " + MAX_SETS + " sets");
-        database.put(set.toObject());
+        put(set.toObject());
+    }
+
+    /** Keeps the vendor-specific attributes that a control node has registered. */
+    private void put(IsnsObject object) throws IsnsException {
+        database.put(object.with(
+                database.find(object.key()).map(IsnsObject::vendorAttributes).orElse(List.of())));
     }
 
     void removeZone(int id) throws IsnsException {

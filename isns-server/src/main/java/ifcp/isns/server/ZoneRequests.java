@@ -7,6 +7,12 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Database;
+import ifcp.isns.server.database.IsnsObject;
+import ifcp.isns.server.database.Key;
+import ifcp.isns.server.database.Zone;
+import ifcp.isns.server.database.ZoneSet;
+import ifcp.isns.server.database.Zones;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -37,14 +43,16 @@ final class ZoneRequests {
         List<Key> added = membersIn(operating);
         Zone zone = editor.save(
                 base,
-                Attribute.find(operating, Tag.ZONE_NAME).map(Attribute::text).orElse(base.name()),
+                nameIn(operating, Tag.ZONE_NAME, base.name()),
                 Attribute.find(operating, Tag.ZONE_FEATURES)
                         .map(Attribute::number)
                         .orElse(base.features()),
                 Stream.concat(base.members().keySet().stream(), added.stream())
                         .distinct()
                         .toList());
-        return Response.of(request.key(), zone.toObject().keyAndAttributes());
+        return Response.of(
+                request.key(),
+                withVendorAttributes(Key.zone(zone.id()), operating).keyAndAttributes());
     }
 
     Response deregisterZone(Request request) throws IsnsException {
@@ -83,14 +91,14 @@ final class ZoneRequests {
         }
         ZoneSet set = new ZoneSet(
                 base.id(),
-                Attribute.find(operating, Tag.SET_NAME).map(Attribute::text).orElse(base.name()),
+                nameIn(operating, Tag.SET_NAME, base.name()),
                 Attribute.find(operating, Tag.SET_STATUS)
                         .map(status -> (status.number() & 1) != 0)
                         .orElse(base.enabled()),
                 zoneIds);
         editor.save(set);
-        Stream<Attribute> own =
-                set.toObject().keyAndAttributes().stream().filter(attribute -> !attribute.is(Tag.ZONE_ID));
+        Stream<Attribute> own = withVendorAttributes(ZoneSet.key(set.id()), operating).keyAndAttributes().stream()
+                .filter(attribute -> !attribute.is(Tag.ZONE_ID));
         return Response.of(request.key(), Stream.concat(own, created.stream()).toList());
     }
 
@@ -100,6 +108,20 @@ final class ZoneRequests {
         if (request.operating().isEmpty()) database.remove(ZoneSet.key(set.id()));
         else editor.save(ZoneEditor.without(set, zoneIdsIn(request.operating())));
         return Response.SUCCESS;
+    }
+
+    private static String nameIn(List<Attribute> operating, Tag tag, String present) throws IsnsException {
+        String name = Attribute.find(operating, tag).map(Attribute::text).orElse(present);
+        if (!name.equals(present)) ZoneEditor.checkNewName(name);
+        return name;
+    }
+
+    private IsnsObject withVendorAttributes(Key key, List<Attribute> operating) throws IsnsException {
+        IsnsObject object = database.find(key)
+                .orElseThrow()
+                .with(operating.stream().filter(Attribute::isVendorSpecific).toList());
+        database.put(object);
+        return object;
     }
 
     /**
@@ -137,7 +159,8 @@ final class ZoneRequests {
             members.add(database.findByIndex(
                             attribute.as(attribute.is(Tag.MEMBER_ISCSI_INDEX) ? Tag.ISCSI_INDEX : Tag.PORTAL_INDEX))
                     .orElseThrow(() -> ZoneEditor.invalid("an index matches nothing that is registered"))
-                    .key());
+                    .key()
+                    .plain());
         }
         return members;
     }

@@ -130,7 +130,7 @@ class IsnsServerTest extends ServerFixture {
                 Arguments.of("an attribute runs past the end", "0001", registration(1, "00000040 7ffffffc"), 2),
                 Arguments.of(
                         "text is not terminated", "0001", registration(1, port(5) + "00000043 00000004 61626364"), 2),
-                Arguments.of("an attribute is unknown", "0001", registration(1, "00000700 00000004 61000000"), 18),
+                Arguments.of("an attribute is unknown", "0001", registration(1, "00000900 00000004 61000000"), 18),
                 Arguments.of("the key mixes kinds", "0002", port(1) + port(2) + entity(2) + DELIMITER, 5),
                 Arguments.of(
                         "a port makes itself a control node",
@@ -209,7 +209,7 @@ class IsnsServerTest extends ServerFixture {
 
         ask(two, "0004", port(2) + DELIMITER + entity(2));
         assertThat(requestDomain(one, 1, "61000000", 7)).isEqualTo(assigned(7));
-        assertThat(requestDomain(two, 2, "61000000", 8)).isEqualTo("00000006");
+        assertThat(ask(two, "0012", entity(2) + release)).isEqualTo("00000006");
     }
 
     @Test

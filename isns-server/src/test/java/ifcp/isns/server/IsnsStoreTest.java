@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import ifcp.core.Wwn;
 import ifcp.isns.FabricTime;
 import ifcp.testing.LogLines;
+import ifcp.testing.VirtualNetwork;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -123,12 +124,77 @@ class IsnsStoreTest extends ServerFixture {
     }
 
     @Test
+    void aFullDiskIsAProblemUntilThereIsRoomAgain() throws Exception {
+        restart();
+        store.execute("PRAGMA max_page_count = 1");
+        List<Wwn> many = LongStream.rangeClosed(1, 2000).mapToObj(Wwn::new).toList();
+        assertThatThrownBy(() -> server.admin().putZone("big", many)).hasMessageContaining("full");
+        server.admin().putZone("small", BOTH);
+        time.advanceSeconds(10);
+        assertThat(server.problems())
+                .singleElement()
+                .asString()
+                .contains("isns.db: the disk is full", "df -h " + directory);
+
+        store.execute("PRAGMA max_page_count = 100000");
+        time.advanceSeconds(2);
+        assertThat(server.problems()).isEmpty();
+    }
+
+    @Test
+    void aLiveCopyOfTheOneFileHoldsTheZoning(@TempDir Path copy) throws Exception {
+        restart();
+        server.admin().putZone("keep", BOTH);
+        Files.copy(directory.resolve("isns.db"), copy.resolve("isns.db"));
+        directory = copy;
+        restart();
+
+        assertThat(server.admin().zone("keep").orElseThrow().members()).isEqualTo(BOTH);
+    }
+
+    @Test
+    void aSharedPortalAndVendorAttributesOutlastARestart() throws Exception {
+        restart();
+        String vendor = "00000181 00000004 08008801";
+        for (int number = 3; number <= 4; number++)
+            ask(certified(number), "0001", ownRegistration(number, vendor + portal(7), 0x1000));
+        restart();
+
+        assertThat(server.admin().gateways())
+                .map(FabricAdmin.GatewaySummary::portals)
+                .containsOnly(List.of(VirtualNetwork.address("127.0.0.7", 3420)))
+                .hasSize(2);
+        assertThat(ask(certified(4), "0002", port(4) + ownEntity(4) + DELIMITER + "00000181 00000000"))
+                .endsWith(hex(vendor));
+    }
+
+    @Test
+    void aStoredNameThatWouldNowBeRefusedIsEditedExportedAndImported() throws Exception {
+        restart();
+        store.execute("INSERT INTO objects VALUES (x'000008110000000400000005', NULL, NULL, x'%s')"
+                .formatted(hex("00000812 00000004 611b2000 0000081e 00000004 00000000")));
+        restart();
+        String name = "a\u001b ";
+        server.admin().putZone(name, BOTH);
+        assertThat(ask(one, "0009", CONTROL + "00000811 00000004 00000005" + DELIMITER + "00000812 00000004 611b2000"))
+                .startsWith(OK);
+        Zoning export = server.admin().exportZoning();
+        server.admin().importZoning(export, false);
+        server.admin().deleteZone(name);
+        assertThatThrownBy(() -> server.admin().importZoning(export, false))
+                .hasMessageStartingWith("zone 1 (\"a\\u001b \"): ");
+        server.admin().importZoning(export, true);
+
+        assertThat(server.admin().zone(name).orElseThrow().members()).isEqualTo(BOTH);
+    }
+
+    @Test
     void aFileThatMustNotBeUsedIsLeftAlone() throws IOException, SQLException {
         restart();
         assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageEndingWith("another iSNS server is using it");
-        store.execute("PRAGMA user_version = 2");
+        store.execute("PRAGMA user_version = 3");
         store.close();
-        assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageContaining("has format 2, from a later version");
+        assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageContaining("has format 3, from a later version");
 
         Path file = Files.writeString(directory.resolve("isns.db"), "notes ".repeat(100));
         assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageEndingWith("it is damaged, or is no database");

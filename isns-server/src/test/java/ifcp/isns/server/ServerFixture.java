@@ -2,17 +2,21 @@ package ifcp.isns.server;
 
 import static ifcp.testing.Hex.bytes;
 import static ifcp.testing.Hex.hex;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.Wwn;
+import ifcp.core.io.PeerIdentity;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Instant;
-import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 
@@ -27,6 +31,7 @@ abstract class ServerFixture {
 
     final VirtualTime time = new VirtualTime();
     final VirtualNetwork network = new VirtualNetwork();
+    Instant now = Instant.ofEpochSecond(0x6b000000);
     IsnsServer server;
     RawPeer one;
     RawPeer two;
@@ -52,8 +57,7 @@ abstract class ServerFixture {
     void startServer() throws IOException {
         IsnsSettings settings =
                 new IsnsSettings(ADDRESS, hasOpenZoning(), List.of("20000000000000cc"), Optional.empty());
-        server = new IsnsServer(
-                time.newLoop(), network, settings, store, InstantSource.fixed(Instant.ofEpochSecond(0x6b000000)));
+        server = new IsnsServer(time.newLoop(), network, settings, store, () -> now);
         one = RawPeer.connect(time, network, "127.0.0.1", ADDRESS);
         two = RawPeer.connect(time, network, "127.0.0.2", ADDRESS);
     }
@@ -79,6 +83,38 @@ abstract class ServerFixture {
     static String registration(int number, String ports) {
         return port(number) + entity(number) + DELIMITER + entity(number) + "00000002 00000004 00000003"
                 + portal(number) + "00000017 00000004 00001000" + ports;
+    }
+
+    /** The entity of a gateway of ours, whose WWN is that of {@link #port}. */
+    static String ownEntity(int number) {
+        return " 00000001 00000018 "
+                + hex("ifcp-20000000000000%02x".formatted(number).getBytes(US_ASCII)) + "000000 ";
+    }
+
+    /** The port for notifications goes with the last of the portals. */
+    static String ownRegistration(int number, String portals, int notificationPort) {
+        return port(number) + ownEntity(number) + DELIMITER + ownEntity(number) + portals
+                + "00000017 00000004 %08x".formatted(notificationPort) + port(number) + "00000042 00000004 0000ff12";
+    }
+
+    RawPeer connect(int host) {
+        return RawPeer.connect(time, network, "127.0.0." + host, ADDRESS);
+    }
+
+    /** Connects from the host of this number, with the certificate of the gateway of this number. */
+    RawPeer certified(int number) {
+        network.prove(
+                "127.0.0." + number,
+                new PeerIdentity.Certified(Optional.of(new Wwn(0x2000000000000000L + number)), false, Set.of()));
+        return connect(number);
+    }
+
+    /** The connections that will arrive at this port. */
+    List<RawPeer> listen(int host, int port) throws IOException {
+        List<RawPeer> calls = new ArrayList<>();
+        network.listen(
+                time.newLoop(), VirtualNetwork.address("127.0.0." + host, port), wire -> calls.add(new RawPeer(wire)));
+        return calls;
     }
 
     String ask(RawPeer client, String function, String payload) {

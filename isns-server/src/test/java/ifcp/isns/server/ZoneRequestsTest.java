@@ -131,6 +131,9 @@ class ZoneRequestsTest extends ServerFixture {
     @CsvSource({
         "0009, '', 00000812 00000004 61000000",
         "0009, '', 00000811 00000004 00000002",
+        "0009, '', 00000812 00000004 61200000",
+        "0009, 00000811 00000004 00000002, 00000812 00000004 610a0000",
+        "000b, '', 00000802 00000004 c2a06100",
         "0009, 00000811 00000004 00000009, ''",
         "0009, 00000811 00000004 00000002, 00000815 00000008 2000000000000009 00000816 00000004 00000063",
         "000b, 00000801 00000004 00000009, ''",
@@ -155,6 +158,29 @@ class ZoneRequestsTest extends ServerFixture {
 
         ask(two, "0001", registration(2, port(3)));
         assertThat(one.take()).endsWith(hex("0000004b 00000004 00000028" + port(3)));
+    }
+
+    @Test
+    void aZoneKeepsAVendorsAttributeThroughEdits() throws IsnsException {
+        String vendor = "00000501 00000004 08008801";
+        assertThat(control("0009", "", NAMED_A + vendor + member(1))).endsWith(hex(member(1) + vendor));
+        server.admin().putZone("a", List.of());
+
+        assertThat(control("0002", ZONE, "00000501 00000000")).endsWith(hex(DELIMITER + vendor));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0000004c 00000004 00000001, 0000004c 00000004 00000002",
+        "0000004a 00000080 00*7 01 00*120, 0000004a 00000000"
+    })
+    void aPortThatTakesOrGivesUpTheWantedRoleIsAddedOrRemoved(String target, String noTarget) {
+        zoneBoth();
+        ask(one, "0005", port(1) + port(1) + DELIMITER + "0000004b 00000004 00000058");
+        ask(two, "0001", registration(2, port(2) + target));
+        ask(two, "0001", registration(2, port(2) + noTarget));
+
+        assertThat(one.take()).isEqualTo(notification(1, "08", 2) + notification(2, "10", 2));
     }
 
     @Test

@@ -32,7 +32,7 @@ function showStatus(status) {
   document.title = `${status.name} · iFCP gateway`;
   $('name').textContent = status.name;
   $('identity').textContent = `${status.wwn} · portal ${status.portal} · ${status.addressMode} mode · version ${status.version}`;
-  showHealth(status.healthy ? 'good' : 'bad', status.healthy ? 'healthy' : 'not healthy', status.reasons);
+  showHealth(status.healthy ? 'good' : 'bad', status.healthy ? 'healthy' : 'not healthy', [...status.reasons, ...status.warnings]);
   const facts = [
     ['Ports up', tinted(status.portsUp === status.ports ? '' : 'warn', `${status.portsUp} of ${status.ports}`)],
     ['Devices', `${status.logins} local, ${status.descriptors} remote`],

@@ -1,16 +1,16 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.isns.codec.Request;
 import java.util.Optional;
 
 /** What one request did to one object. */
-record Change(Key key, Optional<IsnsObject> before, Optional<IsnsObject> after) {
+public record Change(Key key, Optional<IsnsObject> before, Optional<IsnsObject> after) {
     /** The object as it is, or as it last was. */
-    IsnsObject latest() {
+    public IsnsObject latest() {
         return after.or(() -> before).orElseThrow();
     }
 
-    int event() {
+    public int event() {
         return before.isEmpty()
                 ? Request.OBJECT_ADDED
                 : after.isEmpty() ? Request.OBJECT_REMOVED : Request.OBJECT_UPDATED;

@@ -1,4 +1,4 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
@@ -9,10 +9,10 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** A discovery domain set. A zone is in force while some enabled set holds it. */
-record ZoneSet(int id, String name, boolean enabled, Set<Integer> zoneIds) {
-    static final int DEFAULT_ID = 1;
+public record ZoneSet(int id, String name, boolean enabled, Set<Integer> zoneIds) {
+    public static final int DEFAULT_ID = 1;
 
-    static ZoneSet of(IsnsObject object) {
+    public static ZoneSet of(IsnsObject object) {
         return new ZoneSet(
                 object.number(Tag.SET_ID),
                 object.text(Tag.SET_NAME),
@@ -23,16 +23,16 @@ record ZoneSet(int id, String name, boolean enabled, Set<Integer> zoneIds) {
                         .collect(Collectors.toCollection(LinkedHashSet::new)));
     }
 
-    static Key key(int id) {
+    public static Key key(int id) {
         return Key.of(Attribute.of(Tag.SET_ID, id));
     }
 
     /** The zones that this set puts in force. */
-    Set<Integer> enabledZoneIds() {
+    public Set<Integer> enabledZoneIds() {
         return enabled ? zoneIds : Set.of();
     }
 
-    IsnsObject toObject() {
+    public IsnsObject toObject() {
         List<Attribute> attributes = new ArrayList<>(
                 List.of(Attribute.of(Tag.SET_NAME, name), Attribute.of(Tag.SET_STATUS, enabled ? 1 : 0)));
         zoneIds.forEach(zone -> attributes.add(Attribute.of(Tag.ZONE_ID, zone)));

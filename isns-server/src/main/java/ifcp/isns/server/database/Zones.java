@@ -1,4 +1,4 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The database's zones and sets, indexed so that a port's peers are found without a search. */
-final class Zones {
+public final class Zones {
     private final Map<Integer, Zone> zones = new HashMap<>();
     private final Map<String, Integer> idsByName = new HashMap<>();
     private final Map<Key, Set<Integer>> idsByMember = new HashMap<>();
@@ -46,45 +46,45 @@ final class Zones {
         }
     }
 
-    Optional<Zone> find(int id) {
+    public Optional<Zone> find(int id) {
         return Optional.ofNullable(zones.get(id));
     }
 
-    Optional<Zone> named(String name) {
+    public Optional<Zone> named(String name) {
         return Optional.ofNullable(idsByName.get(name)).flatMap(this::find);
     }
 
-    List<Zone> all() {
+    public List<Zone> all() {
         return zones.values().stream().sorted(Comparator.comparing(Zone::name)).toList();
     }
 
-    Optional<ZoneSet> findSet(int id) {
+    public Optional<ZoneSet> findSet(int id) {
         return Optional.ofNullable(sets.get(id));
     }
 
-    List<ZoneSet> sets() {
+    public List<ZoneSet> sets() {
         return List.copyOf(sets.values());
     }
 
-    boolean isEnabled(Zone zone) {
+    public boolean isEnabled(Zone zone) {
         return sets.values().stream().anyMatch(set -> set.enabledZoneIds().contains(zone.id()));
     }
 
     /** The zones that hold the member, whether enabled or not. */
-    Stream<Zone> containing(Key member) {
+    public Stream<Zone> containing(Key member) {
         return idsByMember.getOrDefault(member, Set.of()).stream().flatMap(id -> find(id).stream());
     }
 
-    Stream<Zone> enabledFor(Key member) {
+    public Stream<Zone> enabledFor(Key member) {
         return containing(member).filter(this::isEnabled);
     }
 
-    Stream<Zone> sharedBy(Key one, Key other) {
+    public Stream<Zone> sharedBy(Key one, Key other) {
         return enabledFor(one).filter(zone -> zone.members().containsKey(other));
     }
 
     /** Everything that shares an enabled zone with the member, whether registered or not. */
-    NavigableSet<Key> peersOf(Key member) {
+    public NavigableSet<Key> peersOf(Key member) {
         return enabledFor(member)
                 .flatMap(zone -> zone.members().keySet().stream())
                 .collect(Collectors.toCollection(TreeSet::new));

@@ -1,21 +1,24 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumMap;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One stored object. It is immutable, so a failed request is undone by putting the old objects back. */
-final class IsnsObject {
+public final class IsnsObject {
     private final Key key;
     private final @Nullable Key entity;
     private final @Nullable Key node;
@@ -26,14 +29,14 @@ final class IsnsObject {
      * @param entity its owner; an FC node has none, since its ports may be at several gateways
      * @param node the FC node of a port
      */
-    IsnsObject(Key key, @Nullable Key entity, @Nullable Key node, List<Attribute> attributes) {
+    public IsnsObject(Key key, @Nullable Key entity, @Nullable Key node, List<Attribute> attributes) {
         this.key = key;
         this.entity = entity;
         this.node = node;
         this.attributes = Attribute.encodeAll(attributes);
     }
 
-    static IsnsObject unowned(Key key, List<Attribute> attributes) {
+    public static IsnsObject unowned(Key key, List<Attribute> attributes) {
         return new IsnsObject(key, null, null, attributes);
     }
 
@@ -45,20 +48,20 @@ final class IsnsObject {
         }
     }
 
-    Key key() {
+    public Key key() {
         return key;
     }
 
-    ObjectKind kind() {
+    public ObjectKind kind() {
         return key.kind();
     }
 
     /** The entity that owns the object. An entity owns itself. */
-    Optional<Key> entity() {
+    public Optional<Key> entity() {
         return kind() == ObjectKind.ENTITY ? Optional.of(key) : Optional.ofNullable(entity);
     }
 
-    Optional<Key> node() {
+    public Optional<Key> node() {
         return Optional.ofNullable(node);
     }
 
@@ -68,37 +71,57 @@ final class IsnsObject {
     }
 
     /** The attributes other than the key. */
-    List<Attribute> attributes() {
+    public List<Attribute> attributes() {
         return decode(attributes);
     }
 
-    List<Attribute> keyAndAttributes() {
+    public List<Attribute> keyAndAttributes() {
         return Stream.concat(key.parts().stream(), attributes().stream()).toList();
     }
 
-    Optional<Attribute> get(Tag tag) {
+    public Optional<Attribute> get(Tag tag) {
         return Attribute.find(tag.isKey() ? key.parts() : attributes(), tag);
     }
 
     /** Zero if the object lacks the attribute. */
-    int number(Tag tag) {
+    public int number(Tag tag) {
         return get(tag).map(Attribute::number).orElse(0);
     }
 
-    String text(Tag tag) {
+    public String text(Tag tag) {
         return get(tag).map(Attribute::text).orElse("");
     }
 
-    /** An empty attribute removes the value. */
-    IsnsObject with(List<Attribute> changes) {
-        Map<Tag, Attribute> merged = new EnumMap<>(Tag.class);
-        Stream.concat(attributes().stream(), changes.stream())
-                .forEach(change -> merged.put(change.tag().orElseThrow(), change));
-        merged.values().removeIf(Attribute::isEmpty);
-        return new IsnsObject(key, entity, node, List.copyOf(merged.values()));
+    public List<Attribute> vendorAttributes() {
+        return attributes().stream().filter(Attribute::isVendorSpecific).toList();
     }
 
-    IsnsObject withNode(@Nullable Key other) {
+    /** An empty attribute removes the value. Only a vendor's attribute may be given several values. */
+    public IsnsObject with(List<Attribute> changes) {
+        Map<Integer, List<Attribute>> changed = new LinkedHashMap<>();
+        for (Attribute change : changes) {
+            List<Attribute> values = changed.computeIfAbsent(change.code(), _ -> new ArrayList<>());
+            if (!change.isVendorSpecific()) values.clear();
+            if (!change.isEmpty()) values.add(change);
+        }
+        List<Attribute> merged = new ArrayList<>(attributes());
+        merged.removeIf(old -> changed.containsKey(old.code()));
+        changed.values().forEach(merged::addAll);
+        // A fixed order makes equal objects compare equal. In a zone the order tells the members apart.
+        if (kind() != ObjectKind.ZONE && kind() != ObjectKind.ZONE_SET)
+            merged.sort(Comparator.comparingInt(Attribute::code));
+        return new IsnsObject(key, entity, node, merged);
+    }
+
+    public IsnsObject without(Predicate<Attribute> unwanted) {
+        return new IsnsObject(
+                key,
+                entity,
+                node,
+                attributes().stream().filter(unwanted.negate()).toList());
+    }
+
+    public IsnsObject withNode(@Nullable Key other) {
         return new IsnsObject(key, entity, other, attributes());
     }
 

@@ -1,10 +1,11 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.core.Text;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Tag;
 import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -12,8 +13,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What identifies an object. Keys sort by kind and then by value, which is the order of DevGetNext. */
-final class Key implements Comparable<Key> {
-    static final Key SERVER = of(Attribute.of(Tag.SERVER_VENDOR, Attribute.OUR_OUI));
+public final class Key implements Comparable<Key> {
+    public static final Key SERVER = of(Attribute.of(Tag.SERVER_VENDOR, Attribute.OUR_OUI));
+
+    private static final int PORTAL_LENGTH = 36;
 
     private final ObjectKind kind;
     private final byte[] encoded;
@@ -23,16 +26,16 @@ final class Key implements Comparable<Key> {
         this.encoded = encoded;
     }
 
-    static Key of(Attribute... parts) {
+    public static Key of(Attribute... parts) {
         return parse(List.of(parts)).orElseThrow();
     }
 
-    static Key zone(int id) {
+    public static Key zone(int id) {
         return of(Attribute.of(Tag.ZONE_ID, id));
     }
 
     /** Empty unless these are exactly the key attributes of one kind, each with a value. Names are put in lower case. */
-    static Optional<Key> parse(List<Attribute> parts) {
+    public static Optional<Key> parse(List<Attribute> parts) {
         if (parts.isEmpty() || parts.stream().anyMatch(Attribute::isEmpty)) return Optional.empty();
         ObjectKind kind = parts.getFirst().kind();
         if (!parts.stream()
@@ -45,36 +48,62 @@ final class Key implements Comparable<Key> {
                 kind, Attribute.encodeAll(parts.stream().map(Key::normalized).toList())));
     }
 
-    static Attribute normalized(Attribute part) {
-        Tag tag = part.tag().orElseThrow();
-        return tag.isText() && tag.isKey() && !part.isEmpty()
+    /** Like {@link #parse}, but also takes the key of a shared portal. */
+    public static Optional<Key> parseStored(List<Attribute> parts) {
+        if (parts.size() != 3 || !parts.getLast().is(Tag.ENTITY_ID)) return parse(parts);
+        return parse(parts.subList(0, 2))
+                .flatMap(portal -> parse(parts.subList(2, 3)).map(portal::sharedWith));
+    }
+
+    public static Attribute normalized(Attribute part) {
+        Tag tag = part.tag().orElse(null);
+        return tag != null && tag.isText() && tag.isKey() && !part.isEmpty()
                 ? Attribute.of(tag, part.text().toLowerCase(Locale.ROOT))
                 : part;
     }
 
     /** Sorts before every key of the kind. */
-    static Key before(ObjectKind kind) {
+    public static Key before(ObjectKind kind) {
         return new Key(kind, new byte[0]);
     }
 
-    ObjectKind kind() {
+    public ObjectKind kind() {
         return kind;
     }
 
-    List<Attribute> parts() {
-        return IsnsObject.decode(encoded);
+    public List<Attribute> parts() {
+        return IsnsObject.decode(plain().encoded);
     }
 
-    Attribute first() {
+    /** The key under which a further entity holds this portal. It sorts right after the portal's own key. */
+    public Key sharedWith(Key entity) {
+        return new Key(
+                kind,
+                ByteBuffer.allocate(PORTAL_LENGTH + entity.encoded.length)
+                        .put(plain().encoded)
+                        .put(entity.encoded)
+                        .array());
+    }
+
+    public boolean isShared() {
+        return kind == ObjectKind.PORTAL && encoded.length > PORTAL_LENGTH;
+    }
+
+    /** The key as messages and zones name it, which is the same for all holders of a shared portal. */
+    public Key plain() {
+        return isShared() ? new Key(kind, Arrays.copyOf(encoded, PORTAL_LENGTH)) : this;
+    }
+
+    public Attribute first() {
         return parts().getFirst();
     }
 
-    byte[] encoded() {
+    public byte[] encoded() {
         return encoded.clone();
     }
 
     /** The address and port in a portal's key. */
-    InetSocketAddress address() {
+    public InetSocketAddress address() {
         return new InetSocketAddress(first().address(), parts().getLast().number() & 0xFFFF);
     }
 

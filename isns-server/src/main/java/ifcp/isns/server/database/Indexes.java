@@ -1,4 +1,4 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.ObjectKind;
@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** The numbers that the server gives to objects. They only count up, so none is reused soon. */
-final class Indexes {
+public final class Indexes {
     private record Counter(ObjectKind kind, Tag index, Tag next) {}
 
     private static final List<Counter> COUNTERS = List.of(
@@ -26,7 +26,7 @@ final class Indexes {
 
     private final Map<ObjectKind, Integer> highest = new EnumMap<>(ObjectKind.class);
 
-    static Optional<Tag> tagOf(ObjectKind kind) {
+    public static Optional<Tag> tagOf(ObjectKind kind) {
         return COUNTERS.stream()
                 .filter(counter -> counter.kind() == kind)
                 .map(Counter::index)
@@ -34,14 +34,14 @@ final class Indexes {
     }
 
     /** The value of a "next index" attribute; empty for any other tag. */
-    Optional<Attribute> preview(Tag tag) {
+    public Optional<Attribute> preview(Tag tag) {
         return COUNTERS.stream()
                 .filter(counter -> counter.next() == tag)
                 .map(counter -> Attribute.of(tag, next(counter.kind())))
                 .findFirst();
     }
 
-    int take(ObjectKind kind) {
+    public int take(ObjectKind kind) {
         highest.put(kind, next(kind));
         return next(kind) - 1;
     }

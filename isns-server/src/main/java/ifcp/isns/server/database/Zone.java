@@ -1,4 +1,4 @@
-package ifcp.isns.server;
+package ifcp.isns.server.database;
 
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
@@ -13,11 +13,11 @@ import java.util.SequencedMap;
  *
  * @param members ports, iSCSI nodes and portals, registered or not, each with the index that it has or will get
  */
-record Zone(int id, String name, int features, SequencedMap<Key, Integer> members) {
-    static final int DEFAULT_ID = 1;
-    static final int MAX_MEMBERS = 65_536;
+public record Zone(int id, String name, int features, SequencedMap<Key, Integer> members) {
+    public static final int DEFAULT_ID = 1;
+    public static final int MAX_MEMBERS = 65_536;
 
-    static Zone of(IsnsObject object) {
+    public static Zone of(IsnsObject object) {
         SequencedMap<Key, Integer> members = new LinkedHashMap<>();
         List<Attribute> attributes = object.attributes();
         for (int i = 0; i < attributes.size(); i++) {
@@ -35,7 +35,7 @@ record Zone(int id, String name, int features, SequencedMap<Key, Integer> member
     }
 
     /** The zone member that the attributes at this position name, if they name one. */
-    static Optional<Key> memberAt(List<Attribute> attributes, int position) {
+    public static Optional<Key> memberAt(List<Attribute> attributes, int position) {
         Attribute first = attributes.get(position);
         if (first.is(Tag.MEMBER_PORT_NAME)) return Key.parse(List.of(first.as(Tag.PORT_NAME)));
         if (first.is(Tag.MEMBER_ISCSI_NAME)) return Key.parse(List.of(first.as(Tag.ISCSI_NAME)));
@@ -49,7 +49,7 @@ record Zone(int id, String name, int features, SequencedMap<Key, Integer> member
                 : Optional.empty();
     }
 
-    static List<Attribute> describe(Key member, int index) {
+    public static List<Attribute> describe(Key member, int index) {
         Attribute first = member.first();
         return switch (member.kind()) {
             case PORT -> List.of(first.as(Tag.MEMBER_PORT_NAME));
@@ -62,7 +62,7 @@ record Zone(int id, String name, int features, SequencedMap<Key, Integer> member
         };
     }
 
-    IsnsObject toObject() {
+    public IsnsObject toObject() {
         List<Attribute> attributes =
                 new ArrayList<>(List.of(Attribute.of(Tag.ZONE_NAME, name), Attribute.of(Tag.ZONE_FEATURES, features)));
         members.forEach((member, index) -> attributes.addAll(describe(member, index)));

@@ -1,0 +1,55 @@
+package ifcp.isns.codec;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ifcp.core.Text;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+
+/** The vendor-specific attributes in which our server tells our gateways of a mistake in the fabric. */
+public final class Notices {
+    private static final int LEAD = Attribute.OUR_OUI << 8;
+    private static final int TRANSLATION = 1;
+    private static final int TRANSPARENT = 2;
+
+    private Notices() {}
+
+    /** Names the portals of another gateway that has the recipient's WWN. A long text is cut. */
+    public static Attribute rivalAt(String portals) {
+        byte[] text = Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, portals).bytes();
+        return Attribute.of(
+                Tag.VENDOR_RIVAL_PORTALS,
+                ByteBuffer.allocate(4 + text.length).putInt(LEAD).put(text).array());
+    }
+
+    public static Optional<String> rivalIn(List<Attribute> message) {
+        return value(message, Tag.VENDOR_RIVAL_PORTALS)
+                .map(text -> Text.printable(UTF_8.decode(text).toString().replace("\0", "")));
+    }
+
+    public static Attribute fabricMode(boolean transparent) {
+        return Attribute.of(
+                Tag.VENDOR_FABRIC_MODE,
+                ByteBuffer.allocate(8)
+                        .putInt(LEAD)
+                        .putInt(transparent ? TRANSPARENT : TRANSLATION)
+                        .array());
+    }
+
+    /** Empty if the server does not say. */
+    public static Optional<Boolean> isFabricTransparent(List<Attribute> answer) {
+        return value(answer, Tag.VENDOR_FABRIC_MODE).map(mode -> mode.getInt() == TRANSPARENT);
+    }
+
+    /** The value of the setting {@code addressMode}. */
+    public static String modeName(boolean transparent) {
+        return transparent ? "transparent" : "translation";
+    }
+
+    private static Optional<ByteBuffer> value(List<Attribute> attributes, Tag tag) {
+        return Attribute.find(attributes, tag)
+                .map(attribute -> ByteBuffer.wrap(attribute.bytes()))
+                .filter(value -> value.remaining() >= 8 && value.getInt() == LEAD);
+    }
+}
