@@ -83,7 +83,8 @@ public final class ConfigReader {
         BroadcastRole broadcast = root.optional("broadcast", text -> Values.choice(text, BroadcastRole.class))
                 .orElse(BroadcastRole.ISOLATED);
         Logging.Settings log = log(root.section("log"));
-        PortsReader ports = new PortsReader(root, wwn.orElse(new Wwn(0)), dataDir);
+        PortsReader ports = new PortsReader(
+                root, wwn.orElse(new Wwn(0)), dataDir, isns.serve().isPresent());
         FcipSettings fcip = new FcipReader(root, wwn.orElse(new Wwn(0)), mode, ports.all()).settings();
         Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
         portals.ifPresent(all ->

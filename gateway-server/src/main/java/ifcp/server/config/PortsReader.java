@@ -24,11 +24,13 @@ final class PortsReader {
     private final Set<Port> disabled = new HashSet<>();
     private final Set<Object> taken = new HashSet<>();
 
-    PortsReader(ConfigSection root, Wwn gateway, Path dataDir) {
+    /** A gateway that hosts the iSNS server has a job even without ports, but must say so with an empty list. */
+    PortsReader(ConfigSection root, Wwn gateway, Path dataDir, boolean hostsIsns) {
         this.gateway = gateway;
         this.dataDir = dataDir;
         taken.add(gateway);
-        if (root.count("ports") == 0 || root.count("ports") > GatewayConfig.MAX_PORTS) {
+        int least = hostsIsns && root.has("ports") ? 0 : 1;
+        if (root.count("ports") < least || root.count("ports") > GatewayConfig.MAX_PORTS) {
             root.problem("ports", "expected from 1 to " + GatewayConfig.MAX_PORTS + " ports, like [{fcoe: eth1}]");
         }
         root.sections("ports").forEach(this::read);

@@ -39,9 +39,6 @@ final class TrialSites {
 
     static final String ZONE = "demo";
 
-    /** In no zone, so that there is a port to try zoning with. */
-    private static final Wwn SPARE_DISK = Wwn.parse("20:00:52:54:00:fd:00:03");
-
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(LOOPBACK, 0);
     private static final Logging.Settings QUIET = new Logging.Settings(Logging.Level.WARN, Logging.Format.TEXT);
@@ -91,9 +88,8 @@ final class TrialSites {
         InetSocketAddress isns = free.getLast();
         Path settings = writeSettings("site-a", 1, free.subList(0, 2), time, """
                 isns: {serve: {listen: "%s"}}
-                ports:
-                  - {disk: spare.img, size: 1MiB, wwpn: "%s"}
-                """.formatted(Text.of(isns), SPARE_DISK));
+                ports: []
+                """.formatted(Text.of(isns)));
         RunningGateway near = start(settings);
         DiskCopy.await(near.putZone(ZONE, List.of(HOST, DISK)), "the iSNS server to store a zone");
         RunningGateway far = start(

@@ -426,4 +426,19 @@ class ConfigTest {
                 .asString()
                 .contains("time.anycast.from: expected");
     }
+
+    @Test
+    void onlyAGatewayThatHostsIsnsMayListNoPorts() throws Exception {
+        String hosting = MINIMAL.replace("servers: [localhost]", "serve: {listen: 127.0.0.1}");
+
+        assertThat(read(hosting.replace("{fcoe: eth1}", "")).ports()).isEmpty();
+        assertThat(problems(hosting.replace("ports: [{fcoe: eth1}]", "")))
+                .singleElement()
+                .asString()
+                .contains("ports: expected");
+        assertThat(problems(MINIMAL.replace("{fcoe: eth1}", "")))
+                .singleElement()
+                .asString()
+                .contains("ports: expected");
+    }
 }
