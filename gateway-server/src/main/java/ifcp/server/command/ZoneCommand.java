@@ -3,6 +3,7 @@ package ifcp.server.command;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.server.api.ApiPaths;
@@ -88,7 +89,7 @@ public final class ZoneCommand {
         try {
             content = Files.readAllBytes(file);
         } catch (IOException failure) {
-            throw new ConfigException(file + ": " + Text.cause(failure));
+            throw new ConfigException(file + ": " + FileTrouble.explain(file, failure));
         }
         try {
             api.send("PUT", ApiPaths.ZONING, content);

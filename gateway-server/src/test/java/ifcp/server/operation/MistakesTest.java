@@ -62,13 +62,13 @@ class MistakesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"admin.token, rm -r", "addresses-1000525400fe0001, mv"})
+    @CsvSource({"admin.token, rm -r", "addresses-1000525400fe0001, mv", "isns.db, namei -l"})
     void aDirectoryInPlaceOfAStoredFileIsNamed(String name, String remedy) throws Exception {
         Path inTheWay = Files.createDirectory(directory.resolve(name));
 
         assertThat(Printed.byIfcp("run " + config()))
                 .startsWith("1 ")
-                .contains("Is a directory", remedy + " " + inTheWay);
+                .contains(inTheWay + ": ", remedy + " " + inTheWay);
     }
 
     @Test

@@ -3,6 +3,7 @@ package ifcp.isns.server;
 import static java.util.Objects.requireNonNull;
 
 import ifcp.core.FileTrees;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
@@ -255,7 +256,11 @@ public final class IsnsStore implements AutoCloseable {
         String cause = switch (SQLiteErrorCode.getErrorCode(failure.getErrorCode() & 0xFF)) {
             case SQLITE_FULL -> "the disk is full";
             case SQLITE_BUSY -> "another iSNS server is using it";
-            case SQLITE_NOTADB, SQLITE_CORRUPT -> "it is damaged, or is no database";
+            case SQLITE_NOTADB, SQLITE_CORRUPT ->
+                "it is damaged, or is no database. Put a copy in its place, or move it away with mv to start without zones";
+            case SQLITE_CANTOPEN, SQLITE_READONLY ->
+                "it is not a file that this user may write. `namei -l " + FileTrouble.quoted(Path.of(name))
+                        + "` shows what it is, and who has access";
             default -> Text.cause(failure);
         };
         return new IOException("cannot " + verb + " " + name + ": " + cause, failure);

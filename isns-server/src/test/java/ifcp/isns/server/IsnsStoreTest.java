@@ -197,7 +197,7 @@ class IsnsStoreTest extends ServerFixture {
         assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageContaining("has format 3, from a later version");
 
         Path file = Files.writeString(directory.resolve("isns.db"), "notes ".repeat(100));
-        assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageEndingWith("it is damaged, or is no database");
+        assertThatThrownBy(() -> IsnsStore.open(directory)).hasMessageContaining("it is damaged, or is no database");
         assertThat(file).hasContent("notes ".repeat(100));
     }
 }
