@@ -15,6 +15,7 @@ import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
@@ -55,8 +56,15 @@ record DatagramListener(Channel channel, InetSocketAddress address) implements N
     /** Joins on every interface that can, since the sender may be behind any of them. */
     private static void join(DatagramChannel socket, InetSocketAddress group) throws IOException {
         boolean joined = false;
-        for (NetworkInterface card : NetworkInterface.networkInterfaces().toList())
-            joined |= socket.joinGroup(group, card).awaitUninterruptibly().isSuccess();
+        for (NetworkInterface card : NetworkInterface.networkInterfaces().toList()) {
+            // Netty throws for an interface that has no address of the group's family. Called from outside the loop, it
+            // would then never complete its future.
+            Future<ChannelFuture> attempt = socket.eventLoop()
+                    .submit(() -> socket.joinGroup(group, card))
+                    .awaitUninterruptibly();
+            joined |= attempt.isSuccess()
+                    && attempt.getNow().awaitUninterruptibly().isSuccess();
+        }
         if (!joined) throw new IOException("no network interface can join the group");
     }
 

@@ -28,7 +28,7 @@ final class Courier {
     private boolean active;
     private int failures;
 
-    /** @param missed run when the courier gives up on requests */
+    /** The task runs whenever the courier gives up on requests. */
     Courier(Loop loop, Key entity, Callbacks.Way way, Runnable missed) {
         this.entity = entity;
         this.way = way;

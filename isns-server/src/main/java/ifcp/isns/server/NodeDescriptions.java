@@ -59,7 +59,7 @@ final class NodeDescriptions {
         port.node().ifPresent(database::removeIfEmpty);
     }
 
-    /** @param replace whether the node loses the attributes that are not among the changes */
+    /** In a replacement, the node loses the attributes that are not among the changes. */
     void describe(Key node, List<Attribute> changes, boolean replace, Source source, Key entity) throws IsnsException {
         IsnsObject common = database.find(node).orElseThrow();
         List<IsnsObject> holders = new ArrayList<>();

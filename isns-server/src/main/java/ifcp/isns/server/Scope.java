@@ -55,6 +55,7 @@ final class Scope {
                         || zones.enabledFor(viewer.key()).anyMatch(zone -> zone.id() == object.number(Tag.ZONE_ID));
             case ZONE_SET -> viewer.control();
             case SERVER, DOMAIN -> true;
+            case NODE -> storageNodes(object).anyMatch(this::showsItsNode);
             default ->
                 seesAll()
                         || object.entity().equals(viewer.entity())
@@ -87,13 +88,18 @@ final class Scope {
     private IsnsObject shown(IsnsObject object, Optional<Key> preferredEntity) {
         if (object.kind() != ObjectKind.NODE) return object;
         return database.members(object.key(), ObjectKind.PORT)
-                .filter(this::sees)
+                .filter(this::showsItsNode)
                 .min(Comparator.<IsnsObject, Boolean>comparing(
                                 port -> !port.entity().equals(preferredEntity))
                         .thenComparingInt(NodeDescriptions::rank))
                 .map(port -> NodeDescriptions.through(
                         port, database.find(object.key()).orElseThrow()))
                 .orElse(object);
+    }
+
+    /** An entity may read the FC nodes that it has registered, whatever the zones. */
+    private boolean showsItsNode(IsnsObject port) {
+        return port.entity().equals(viewer.entity()) || sees(port);
     }
 
     private boolean seesAll() {

@@ -161,6 +161,17 @@ class ZoneRequestsTest extends ServerFixture {
     }
 
     @Test
+    void anEntityReadsItsOwnNodeWithoutAZone() {
+        String node = " 00000060 00000008 1000000000000003 ";
+        String symbolic = " 00000061 00000004 61000000 ";
+        RawPeer gateway = certified(4);
+        ask(gateway, "0001", ownRegistration(4, portal(4), 1) + port(5) + node + symbolic);
+
+        assertThat(ask(gateway, "0002", port(4) + node + DELIMITER + "00000061 00000000" + ANY_PORT))
+                .endsWith(hex(DELIMITER + symbolic));
+    }
+
+    @Test
     void aZoneKeepsAVendorsAttributeThroughEdits() throws IsnsException {
         String vendor = "00000501 00000004 08008801";
         assertThat(control("0009", "", NAMED_A + vendor + member(1))).endsWith(hex(member(1) + vendor));
