@@ -10,7 +10,9 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -24,14 +26,15 @@ import java.util.stream.IntStream;
 public final class Swanctl {
     private static final int SHORTEST_KEY = 20;
     private static final int LONGEST_KEY = 1024;
+    private static final String HEADING = "# Written by ifcp swanctl, which replaces it.\n";
 
     private Swanctl() {}
 
     /** Returns the files written. The first is the configuration. */
     public static List<Path> write(IpsecPolicy policy, Optional<Credentials> credentials, Path directory)
             throws IOException {
-        SequencedMap<String, String> files = new LinkedHashMap<>();
-        String owner = "ifcp-" + label(policy.local().address());
+        SequencedMap<Path, String> files = new LinkedHashMap<>();
+        String owner = owner(policy);
         StringBuilder connections = new StringBuilder();
         StringBuilder secrets = new StringBuilder();
         int authorities =
@@ -40,96 +43,68 @@ public final class Swanctl {
                 .mapToObj(number -> owner + "-" + number + ".pem")
                 .collect(Collectors.joining(", "));
         for (IpsecPolicy.Peer peer : policy.peers()) {
-            String name = owner + "-to-" + label(peer.end().address());
-            connections.append(connection(
-                    name,
-                    policy,
-                    peer.end(),
-                    peer.keyFile().isPresent() ? "auth = psk" : "auth = pubkey\n      certs = " + owner + ".pem",
-                    peer.keyFile().isPresent()
-                            ? "auth = psk"
-                            : "auth = pubkey\n      cacerts = " + trusted + "\n      revocation = strict"));
+            String name = connectionName(policy, peer);
+            connections.append(new SwanctlConnection(name, policy, peer).text(owner + ".pem", trusted));
             if (peer.keyFile().isPresent())
                 secrets.append(secret(name, peer.end(), peer.keyFile().get()));
         }
         files.put(
-                "conf.d/" + owner + ".conf",
-                "# Written by ifcp swanctl, which replaces it.\nconnections {\n" + connections + "}\nsecrets {\n"
-                        + secrets + "}\n");
-        credentials.ifPresent(own -> {
-            files.put("x509/" + owner + ".pem", Pem.of(own.certificate()));
-            files.put("pkcs8/" + owner + ".pem", Pem.of(own.key()));
+                configuration(policy, directory),
+                HEADING + "connections {\n" + connections + "}\nsecrets {\n" + secrets + "}\n");
+        if (credentials.isPresent()) {
+            Credentials own = credentials.get().alsoRevoking(writtenLists(owner, directory));
+            files.put(directory.resolve("x509/" + owner + ".pem"), Pem.of(own.certificate()));
+            files.put(directory.resolve("pkcs8/" + owner + ".pem"), Pem.of(own.key()));
             for (int number = 0; number < authorities; number++) {
                 X509Certificate authority = own.trust().authorities().get(number);
-                files.put("x509ca/" + owner + "-" + number + ".pem", Pem.of(authority));
+                String name = owner + "-" + number + ".pem";
+                files.put(directory.resolve("x509ca/" + name), Pem.of(authority));
+                // strongSwan heeds only one list of each authority, so it gets the longest.
                 files.put(
-                        "x509crl/" + owner + "-" + number + ".pem",
-                        Pem.of(own.trust().listsOf(authority).getLast()));
+                        directory.resolve("x509crl/" + name),
+                        Pem.of(own.trust().listsOf(authority).getFirst()));
             }
-        });
-        if (Files.notExists(directory.resolve("swanctl.conf"))) files.put("swanctl.conf", "include conf.d/*.conf\n");
-        for (Map.Entry<String, String> file : files.reversed().entrySet())
-            AtomicFile.writeSecret(directory.resolve(file.getKey()), file.getValue());
-        return files.keySet().stream().map(directory::resolve).toList();
+        }
+        files.put(daemonSettings(directory), HEADING + "charon {\n  make_before_break = yes\n}\n");
+        if (Files.notExists(directory.resolve("swanctl.conf")))
+            files.put(directory.resolve("swanctl.conf"), "include conf.d/*.conf\n");
+        for (Map.Entry<Path, String> file : files.reversed().entrySet())
+            AtomicFile.writeSecret(file.getKey(), file.getValue());
+        return List.copyOf(files.keySet());
     }
 
     /**
-     * The second proposal has the cipher that RFC 7146 requires. The Diffie-Hellman group in the ESP proposals gives
-     * each rekeying forward secrecy.
+     * The file that has strongSwan keep a tunnel until its successor is up. That is a setting of the daemon, whose
+     * directory lies beside swanctl's. If it does not, the file goes into swanctl's directory, to be copied.
      */
-    private static String connection(
-            String name, IpsecPolicy policy, IpsecPolicy.End peer, String ownProof, String peersProof) {
-        // kernel-libipsec would agree to extended sequence numbers although it lacks them, so they are not offered to
-        // it.
-        String sequence = policy.interfaceId().isPresent() ? "-esn-noesn" : "";
-        String steering = policy.interfaceId().stream()
-                .mapToObj(id -> "\n        if_id_in = %1$d\n        if_id_out = %1$d".formatted(id))
-                .collect(Collectors.joining());
-        return """
-                  %1$s {
-                    version = 2
-                    local_addrs = %2$s
-                    remote_addrs = %3$s
-                    proposals = aes256gcm16-prfsha384-ecp384, aes128-sha256-modp2048
-                    mobike = no
-                    keyingtries = 0
-                    dpd_delay = 10s
-                    local {
-                      id = %4$s
-                      %6$s
-                    }
-                    remote {
-                      id = %5$s
-                      %7$s
-                    }
-                    children {
-                      %1$s {
-                        mode = tunnel
-                        local_ts = %4$s
-                        remote_ts = %5$s
-                        esp_proposals = aes256gcm16-ecp384%8$s, aes128-sha256-modp2048%8$s
-                        rekey_time = %9$ds
-                        life_time = %10$ds
-                        rekey_packets = 2000000000
-                        replay_window = 1024
-                        start_action = start
-                        close_action = start
-                        dpd_action = restart%11$s
-                      }
-                    }
-                  }
-                """.formatted(
-                        name,
-                        Text.of(policy.local().via()),
-                        Text.of(peer.via()),
-                        Text.of(policy.local().address()),
-                        Text.of(peer.address()),
-                        ownProof,
-                        peersProof,
-                        sequence,
-                        policy.rekey().toSeconds(),
-                        policy.rekey().toSeconds() * 5 / 4,
-                        steering);
+    public static Path daemonSettings(Path directory) {
+        Path beside = directory.toAbsolutePath().normalize().resolveSibling("strongswan.d");
+        return (Files.isDirectory(beside) ? beside : directory.resolve("strongswan.d")).resolve("ifcp.conf");
+    }
+
+    private static String connectionName(IpsecPolicy policy, IpsecPolicy.Peer peer) {
+        return owner(policy) + "-to-" + label(peer.end().address());
+    }
+
+    private static List<X509CRL> writtenLists(String owner, Path directory) throws IOException {
+        List<X509CRL> lists = new ArrayList<>();
+        for (int number = 0; ; number++) {
+            Path file = directory.resolve("x509crl/" + owner + "-" + number + ".pem");
+            if (!Files.exists(file)) return lists;
+            try {
+                lists.addAll(Pem.revocationLists(file));
+            } catch (IOException failure) {
+                throw new IOException(failure.getMessage() + ". Remove it with: rm " + file, failure);
+            }
+        }
+    }
+
+    private static Path configuration(IpsecPolicy policy, Path directory) {
+        return directory.resolve("conf.d/" + owner(policy) + ".conf");
+    }
+
+    private static String owner(IpsecPolicy policy) {
+        return "ifcp-" + label(policy.local().address());
     }
 
     /** The key is the first line of the file, taken as text, so that the same text works on another vendor's peer. */
@@ -140,7 +115,10 @@ public final class Swanctl {
                     .replaceFirst("^\\x{FEFF}", "")
                     .strip();
         } catch (IOException failure) {
-            throw new IOException("cannot read " + keyFile + ": " + Text.cause(failure), failure);
+            throw new IOException(
+                    "cannot read " + keyFile + ": " + Text.cause(failure)
+                            + ". Make a key with: openssl rand -base64 32",
+                    failure);
         }
         if (!key.matches("\\p{Print}{%d,%d}".formatted(SHORTEST_KEY, LONGEST_KEY))) {
             throw new IOException(

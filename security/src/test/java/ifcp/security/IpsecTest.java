@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Subnet;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
@@ -15,13 +16,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What needs no strongSwan. SecurityIT runs the rest against it. */
+/** What needs no strongSwan. IpsecIT and SecurityIT run the rest against it. */
 class IpsecTest {
     private static final IpsecPolicy.End NEAR =
             new IpsecPolicy.End(InetAddress.ofLiteral("10.9.0.1"), InetAddress.ofLiteral("192.0.2.1"));
@@ -56,6 +59,50 @@ class IpsecTest {
                         "if_id_out = 7",
                         "rekey_time = 3600s",
                         "secret = 0x" + "7d22".repeat(10));
+    }
+
+    @Test
+    void byDefaultItIsIkeV2WithForwardSecrecyAndLongSequenceNumbers() throws IOException {
+        Path written = Swanctl.write(policy("k".repeat(20)), Optional.empty(), directory)
+                .getFirst();
+
+        assertThat(Files.readAllLines(written))
+                .map(String::strip)
+                .contains(
+                        "version = 2",
+                        "reauth_time = 25920s",
+                        "over_time = 2880s",
+                        "id = 10.9.0.1",
+                        "id = fd00::2",
+                        "mode = tunnel",
+                        "replay_window = 1024",
+                        "rekey_packets = 2000000000",
+                        "esp_proposals = aes256gcm16-ecp384-esn-noesn, aes128gcm16-ecp384-modp2048-esn-noesn, aes128-sha256-modp2048-esn-noesn")
+                .noneMatch(line -> line.contains("sha1"));
+    }
+
+    @Test
+    void theDaemonsSettingGoesBesideSwanctlsDirectoryIfStrongSwanHasOneThere() throws IOException {
+        Files.createDirectory(directory.resolve("strongswan.d"));
+
+        Swanctl.write(policy("k".repeat(20)), Optional.empty(), directory.resolve("swanctl"));
+
+        assertThat(directory.resolve("strongswan.d/ifcp.conf")).content().contains("make_before_break = yes");
+    }
+
+    @Test
+    void anOlderListDoesNotReplaceTheOneThatStrongSwanHas() throws IOException {
+        FabricAuthority authority = FabricAuthority.create(directory.resolve("ca"), InstantSource.system());
+        PeerIdentity.Certified identity = new PeerIdentity.Certified(Optional.empty(), true, Set.of());
+        Credentials older = authority.issue(identity, List.of(), Duration.ofDays(1));
+        Path list = authority.revoke(authority.issued());
+        IpsecPolicy policy = new IpsecPolicy(
+                NEAR, List.of(new IpsecPolicy.Peer(FAR, Optional.empty())), OptionalInt.empty(), Duration.ofHours(1));
+
+        Swanctl.write(policy, Optional.of(authority.issue(identity, List.of(), Duration.ofDays(1))), directory);
+        Swanctl.write(policy, Optional.of(older), directory);
+
+        assertThat(directory.resolve("x509crl/ifcp-10_9_0_1-0.pem")).hasSameTextualContentAs(list);
     }
 
     @Test

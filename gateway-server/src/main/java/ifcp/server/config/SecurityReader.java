@@ -95,7 +95,11 @@ final class SecurityReader {
                 peers(ipsec, own),
                 ipsec.optionalNumber("interfaceId", 1, 999_999_999),
                 ipsec.optional("rekey", text -> Values.duration(text, Duration.ofSeconds(10), Duration.ofHours(24)))
-                        .orElse(DEFAULT_REKEY));
+                        .orElse(DEFAULT_REKEY),
+                ipsec.optional(
+                                "reauthenticate",
+                                text -> Values.duration(text, Duration.ofMinutes(1), Duration.ofHours(168)))
+                        .orElse(IpsecPolicy.DEFAULT_REAUTHENTICATE));
         return new SecuritySettings.Ipsec(
                 ipsec.optional("interface", Values::interfaceName).orElse(SecuritySettings.Ipsec.DEFAULT_INTERFACE),
                 ipsec.optional("socket", this::path).orElse(SecuritySettings.Ipsec.DEFAULT_SOCKET),
@@ -109,8 +113,11 @@ final class SecurityReader {
         for (ConfigSection entry : ipsec.sections("peers")) {
             Optional<InetAddress> via = entry.optional("via", Values::ipAddress);
             Optional<Path> ownKey = entry.optional("keyFile", this::path).or(() -> keyFile);
+            IpsecPolicy.Ike ike = entry.optional("ike", text -> Values.choice(text, IpsecPolicy.Ike.class))
+                    .orElse(IpsecPolicy.Ike.V2);
             entry.required("address", Values::ipAddress).ifPresent(address -> {
-                IpsecPolicy.Peer peer = new IpsecPolicy.Peer(new IpsecPolicy.End(address, via.orElse(address)), ownKey);
+                IpsecPolicy.Peer peer =
+                        new IpsecPolicy.Peer(new IpsecPolicy.End(address, via.orElse(address)), ownKey, ike);
                 if (peers.put(address, peer) != null || address.equals(own))
                     entry.problem("address", "is listed twice, or is this gateway's own");
             });
@@ -142,13 +149,15 @@ final class SecurityReader {
                     .put("interface", ipsec.interfaceName())
                     .put("socket", ipsec.socket().toString())
                     .put("via", Text.of(policy.local().via()))
-                    .put("rekey", Values.format(policy.rekey()));
+                    .put("rekey", Values.format(policy.rekey()))
+                    .put("reauthenticate", Values.format(policy.reauthenticate()));
             policy.interfaceId().ifPresent(id -> tunnel.put("interfaceId", id));
             for (IpsecPolicy.Peer peer : policy.peers()) {
                 ObjectNode entry = tunnel.withArrayProperty("peers")
                         .addObject()
                         .put("address", Text.of(peer.end().address()))
-                        .put("via", Text.of(peer.end().via()));
+                        .put("via", Text.of(peer.end().via()))
+                        .put("ike", Values.format(peer.ike()));
                 peer.keyFile().ifPresent(file -> entry.put("keyFile", file.toString()));
             }
         });
