@@ -1,6 +1,5 @@
 package ifcp.server;
 
-import ifcp.core.Text;
 import ifcp.core.io.CannotListen;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
@@ -10,10 +9,12 @@ import ifcp.server.process.DirectoryLock;
 import ifcp.server.process.Lifetime;
 import ifcp.server.process.Logging;
 import ifcp.server.process.Resources;
+import ifcp.server.protection.Holder;
 import ifcp.server.protection.RunningSecurity;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import ifcp.server.wiring.AdminServer;
+import ifcp.server.wiring.Reloader;
 import ifcp.server.wiring.RunningIsns;
 import ifcp.server.wiring.SettingFailure;
 import java.io.IOException;
@@ -27,8 +28,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -130,11 +129,11 @@ final class IsnsServerCommand implements Callable<Integer> {
             IsnsSettings settings, InetSocketAddress adminAddress, SecuritySettings protection, Resources resources)
             throws IOException {
         DirectoryLock.holdForIsns(data, resources);
-        RunningSecurity security = new RunningSecurity(
-                protection, new RunningSecurity.Holder(Optional.empty(), true), InstantSource.system(), resources);
+        RunningSecurity security =
+                new RunningSecurity(protection, Holder.ISNS_SERVER, data, InstantSource.system(), resources);
         NettyLoop loop = resources.newLoop("isns");
         AdminServer api = new AdminServer(loop, adminAddress, data, security);
-        Lifetime.onHangUp(() -> reload(api));
+        Lifetime.onHangUp(new Reloader(api)::onSignal);
         resources.onClose(api::stop);
         RunningIsns.start(settings, multipath, data, loop, api, resources);
         api.reportHealth(List::of);
@@ -169,20 +168,6 @@ final class IsnsServerCommand implements Callable<Integer> {
                 Optional.of(new SecuritySettings.Ipsec(
                                 interfaceName, SecuritySettings.Ipsec.DEFAULT_SOCKET, Optional.empty()))
                         .filter(_ -> ipsec));
-    }
-
-    private static void reload(AdminServer api) {
-        Logger log = LoggerFactory.getLogger(IsnsServerCommand.class);
-        try {
-            if (api.tokens().reload()) api.audit().record("SIGHUP", "signal", "reload", "tokens", 200);
-            if (api.security().reload(api.security().settings()))
-                api.audit().record("SIGHUP", "signal", "reload", "certificates", 200);
-            log.info(
-                    "The tokens were read again{}",
-                    api.security().credentials().isPresent() ? ", and the certificates" : "");
-        } catch (IOException failure) {
-            log.error("Not reloaded: {}", Text.cause(failure));
-        }
     }
 
     private IsnsSettings settings() throws ConfigException {

@@ -124,11 +124,14 @@ final class PkiCommand {
                         ? gateway.equals(issued.identity().gateway())
                         : which.equalsIgnoreCase(issued.serial()))
                 .toList();
-        if (matches.isEmpty()) throw new IOException("the authority has issued nothing for " + which);
+        if (matches.isEmpty())
+            throw new IOException("the authority has issued nothing for " + which
+                    + ". See what it has with: ifcp pki list " + directory);
         Path list = authority.revoke(
                 matches.stream().filter(issued -> !issued.revoked()).toList());
         matches.forEach(issued -> System.out.println("Revoked " + issued.serial() + " of " + issued.identity()));
         System.out.println(Text.printable("Copy " + list + " into the credentials of every machine, and reload each"));
+        System.out.println("With IPsec, run ifcp swanctl on each instead, and then the commands that it prints");
     }
 
     private static FabricAuthority open(Path directory) throws IOException {

@@ -5,12 +5,15 @@ import ifcp.security.Credentials;
 import ifcp.security.IpsecPolicy;
 import ifcp.security.Swanctl;
 import ifcp.server.config.ConfigReader;
+import ifcp.server.config.GatewayConfig;
 import ifcp.server.config.SecuritySettings;
+import ifcp.server.protection.Holder;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +24,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "swanctl",
         description =
-                "Writes strongSwan's configuration for a gateway with security.mode: ipsec. Then run: swanctl --load-all",
+                "Writes strongSwan's configuration for a gateway with security.mode: ipsec, and prints the commands that load it.",
         footer = {
             "  ifcp swanctl /etc/ifcp/gateway.yaml",
             "  ifcp swanctl /etc/ifcp/gateway.yaml --for 10.9.0.3 --dir for-isns"
@@ -47,24 +50,43 @@ final class SwanctlCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws ConfigException, IOException {
-        SecuritySettings settings = ConfigReader.read(file).security();
+        GatewayConfig config = ConfigReader.read(file);
+        SecuritySettings settings = config.security();
         IpsecPolicy own =
                 settings.policy().orElseThrow(() -> new ConfigException(file + ": security.mode is not ipsec"));
         IpsecPolicy policy =
                 peer == null ? own : own.seenFrom(find(own, Values.option("--for", peer, Values::ipAddress)));
-        Optional<Credentials> proof = Optional.empty();
-        if (policy.needsCertificates()) {
-            Path source = peer == null ? settings.credentials() : credentials;
-            if (source == null) throw new ConfigException("ifcp: that peer has no keyFile, so name its --credentials");
-            proof = Optional.of(Credentials.load(source));
-            String address = Text.of(policy.local().address());
-            if (!proof.get().namesHost(policy.local().address()))
-                throw new IOException(
-                        "the certificate in %s must name this end. Issue it with --host %s".formatted(source, address));
+        Optional<Credentials> proof =
+                policy.needsCertificates() ? Optional.of(proof(config, policy)) : Optional.empty();
+        Swanctl.write(policy, proof, directory).forEach(written -> say("Wrote " + written));
+        Path daemonSettings = Swanctl.daemonSettings(directory);
+        if (daemonSettings.startsWith(directory)) say("Copy " + daemonSettings + " into /etc/strongswan.d");
+        say("Now run: swanctl --reload-settings && swanctl --load-all");
+        if (proof.filter(held -> held.revokedCount() > 0).isPresent()) {
+            say(
+                    "A revoked peer is shut out within %s. To do that at once, run this with its name from swanctl --list-conns: swanctl --terminate --force --ike NAME"
+                            .formatted(Values.format(policy.reauthenticate())));
         }
-        Swanctl.write(policy, proof, directory)
-                .forEach(written -> System.out.println(Text.printable("Wrote " + written)));
         return 0;
+    }
+
+    private Credentials proof(GatewayConfig config, IpsecPolicy policy) throws ConfigException, IOException {
+        Path source = peer == null ? config.security().credentials() : credentials;
+        if (source == null) throw new ConfigException("ifcp: that peer has no keyFile, so name its --credentials");
+        Credentials proof = (peer == null ? Holder.of(config) : Holder.ISNS_SERVER).read(source);
+        String address = Text.of(policy.local().address());
+        if (!proof.namesHost(policy.local().address())) {
+            throw new IOException("the certificate in %s must name this end, %s. Issue it with: %s"
+                    .formatted(source, address, proof.renewalCommand(address)));
+        }
+        proof.problem(Instant.now())
+                .ifPresent(
+                        problem -> System.err.println(Text.printable("ifcp: warning: in " + source + ", " + problem)));
+        return proof;
+    }
+
+    private static void say(String line) {
+        System.out.println(Text.printable(line));
     }
 
     private static IpsecPolicy.Peer find(IpsecPolicy policy, InetAddress address) throws ConfigException {

@@ -36,7 +36,8 @@ final class CertifiedNames {
         List<String> names = namesIn(certificate, DNS_NAME).toList();
         List<Wwn> gateways = wwnsIn(names, GATEWAY);
         if (gateways.size() > 1 || (gateways.isEmpty() && !names.contains(ISNS_SERVER)))
-            throw new CertificateException("the certificate names neither one gateway nor the iSNS server" + REMEDY);
+            throw new RefusedCertificate(
+                    "the certificate names neither one gateway nor the iSNS server" + REMEDY, null);
         return new PeerIdentity.Certified(
                 gateways.stream().findFirst(), names.contains(ISNS_SERVER), Set.copyOf(wwnsIn(names, PORT)));
     }
@@ -71,7 +72,7 @@ final class CertifiedNames {
                     .map(name -> Wwn.parse(name.substring(0, name.length() - suffix.length())))
                     .toList();
         } catch (IllegalArgumentException wrong) {
-            throw new CertificateException(
+            throw new RefusedCertificate(
                     "the certificate has a name under " + DOMAIN + " that is no WWN" + REMEDY, wrong);
         }
     }

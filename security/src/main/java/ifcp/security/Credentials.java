@@ -6,7 +6,6 @@ import ifcp.core.io.PeerIdentity;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
@@ -23,9 +22,9 @@ import javax.net.ssl.SSLContext;
 /** What one machine needs to prove itself and to check others: the four files of a directory from {@code ifcp pki issue}. */
 public final class Credentials {
     public static final String AUTHORITY_FILE = "ca.pem";
-    static final String REVOCATION_FILE = "crl.pem";
+    public static final String REVOCATION_FILE = "crl.pem";
     static final String CERTIFICATE_FILE = "cert.pem";
-    static final String KEY_FILE = "key.pem";
+    public static final String KEY_FILE = "key.pem";
 
     private final X509Certificate certificate;
     private final PrivateKey key;
@@ -45,24 +44,28 @@ public final class Credentials {
 
     public static Credentials load(Path directory) throws IOException {
         Path file = directory.resolve(CERTIFICATE_FILE);
-        if (Files.notExists(file))
-            throw new IOException("there is no " + file + ". Make the directory with: ifcp pki issue");
         X509Certificate certificate = Pem.certificates(file).getFirst();
         PrivateKey key = Pem.key(directory.resolve(KEY_FILE));
+        if (!belongTogether(certificate, key))
+            throw new IOException("cannot use " + file + ": it does not belong to " + KEY_FILE);
         try {
-            if (!belongTogether(certificate, key)) throw new CertificateException("it does not belong to " + KEY_FILE);
             return new Credentials(certificate, key, Trust.load(directory));
-        } catch (GeneralSecurityException wrong) {
-            throw new IOException("cannot use " + file + ": " + Text.cause(wrong), wrong);
+        } catch (CertificateException wrong) {
+            throw new IOException("cannot use " + file + ": it names no gateway or iSNS server", wrong);
         }
     }
 
-    static boolean belongTogether(X509Certificate certificate, PrivateKey key) throws GeneralSecurityException {
-        Signature signer = Signature.getInstance(FabricAuthority.SIGNATURE);
-        signer.initSign(key);
-        byte[] signature = signer.sign();
-        signer.initVerify(certificate.getPublicKey());
-        return signer.verify(signature);
+    static boolean belongTogether(X509Certificate certificate, PrivateKey key) {
+        try {
+            Signature signer = Signature.getInstance(FabricAuthority.SIGNATURE);
+            signer.initSign(key);
+            byte[] signature = signer.sign();
+            signer.initVerify(certificate.getPublicKey());
+            return signer.verify(signature);
+        } catch (GeneralSecurityException _) {
+            // The two are of different algorithms or curves.
+            return false;
+        }
     }
 
     /** Writes the certificate last, so that a directory with a certificate is complete. */
@@ -99,6 +102,18 @@ public final class Credentials {
         return certificate.getNotAfter().toInstant();
     }
 
+    public Ending ending() {
+        return new Ending(
+                expiry(),
+                "The certificate ends at %s, and all its connections with it. Renew it with: %s"
+                        .formatted(expiry(), renewalCommand()));
+    }
+
+    /** The command that makes a certificate with the names of this one, and these hosts too. */
+    public String renewalCommand(String... moreHosts) {
+        return IssueCommand.renewing(certificate, moreHosts);
+    }
+
     /** Why peers with the same authorities would refuse this machine. */
     public Optional<String> problem(Instant now) {
         try {
@@ -111,6 +126,26 @@ public final class Credentials {
 
     public boolean isSameAs(Credentials other) {
         return certificate.equals(other.certificate) && trust.equals(other.trust);
+    }
+
+    /** Whether the two trust an authority in common. */
+    public boolean sharesAuthorityWith(Credentials other) {
+        return trust.sharesAuthorityWith(other.trust);
+    }
+
+    /** Whether the certificate is from one of the authorities beside it. */
+    public boolean isFromOwnAuthority() {
+        return trust.hasIssued(certificate);
+    }
+
+    /** How many certificates of its authorities it holds to be revoked. */
+    public long revokedCount() {
+        return trust.revokedCount();
+    }
+
+    /** These credentials, with the revocations of the earlier ones beside their own. */
+    public Credentials keepingRevocationsOf(Credentials earlier) {
+        return alsoRevoking(earlier.trust.revocations());
     }
 
     Credentials alsoRevoking(List<X509CRL> earlier) {

@@ -1,7 +1,6 @@
 package ifcp.security;
 
 import ifcp.core.AtomicFile;
-import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.PeerIdentity;
 import io.netty.util.NetUtil;
@@ -10,6 +9,7 @@ import java.math.BigInteger;
 import java.net.InetAddress;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -72,6 +72,11 @@ public final class FabricAuthority {
 
     public record Issued(String serial, PeerIdentity.Certified identity, Instant expiry, boolean revoked) {}
 
+    @FunctionalInterface
+    private interface Reading<T> {
+        T get() throws IOException;
+    }
+
     private final Path directory;
     private final InstantSource clock;
     private final X509Certificate certificate;
@@ -86,7 +91,8 @@ public final class FabricAuthority {
 
     public static FabricAuthority create(Path directory, InstantSource clock) throws IOException {
         if (Files.exists(directory.resolve(Credentials.AUTHORITY_FILE)))
-            throw new IOException(directory + " already holds an authority, or a machine's credentials");
+            throw new IOException(directory
+                    + " already holds an authority, or a machine's credentials. Give ifcp pki init a new directory");
         try {
             KeyPair keys = newKeys();
             BigInteger serial = newSerial();
@@ -109,18 +115,36 @@ public final class FabricAuthority {
             AtomicFile.write(directory.resolve(Credentials.AUTHORITY_FILE), Pem.of(authority.certificate));
             return authority;
         } catch (GeneralSecurityException failure) {
-            throw failed(failure);
+            throw failed(directory, failure);
         }
     }
 
     public static FabricAuthority open(Path directory, InstantSource clock) throws IOException {
         if (Files.notExists(directory.resolve(KEY_FILE)))
             throw new IOException(directory + " holds no authority. Make one with: ifcp pki init");
-        return new FabricAuthority(
-                directory,
-                clock,
-                Pem.certificates(directory.resolve(Credentials.AUTHORITY_FILE)).getFirst(),
-                Pem.key(directory.resolve(KEY_FILE)));
+        return read(directory, () -> {
+            X509Certificate own = Pem.certificates(directory.resolve(Credentials.AUTHORITY_FILE))
+                    .getFirst();
+            PrivateKey key = Pem.key(directory.resolve(KEY_FILE));
+            if (!Credentials.belongTogether(own, key))
+                throw new IOException(directory.resolve(KEY_FILE) + " is another authority's");
+            return new FabricAuthority(directory, clock, own, key);
+        });
+    }
+
+    private Trust trust() throws IOException {
+        return read(directory, () -> Trust.load(directory));
+    }
+
+    private static <T> T read(Path directory, Reading<T> reading) throws IOException {
+        try {
+            return reading.get();
+        } catch (IOException failure) {
+            String remedy = failure.getCause() instanceof AccessDeniedException
+                    ? "Run this as the user who owns " + directory
+                    : "Restore " + directory + " from its backup, or make a new authority with: ifcp pki init";
+            throw new IOException(failure.getMessage() + ". " + remedy, failure);
+        }
     }
 
     /** Checks a host name or address for a certificate, and returns its normal form. */
@@ -144,7 +168,8 @@ public final class FabricAuthority {
             throws IOException {
         Instant now = clock.instant();
         Instant last = certificate.getNotAfter().toInstant();
-        if (now.isAfter(last)) throw new IOException("the authority expired at " + last);
+        if (now.isAfter(last))
+            throw new IOException("the authority expired at " + last + ". Make a new one with: ifcp pki init");
         GeneralName[] names = Stream.concat(
                         CertifiedNames.of(identity).stream(), hosts.stream().map(FabricAuthority::host))
                 .map(name -> new GeneralName(
@@ -172,26 +197,25 @@ public final class FabricAuthority {
                             Extension.authorityKeyIdentifier,
                             false,
                             new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(certificate.getPublicKey()));
-            if (!Credentials.belongTogether(certificate, key))
-                throw new KeyException(KEY_FILE + " is another authority's");
             X509Certificate signed = sign(machine, keys.getPublic(), key);
             // Record the certificate before handing it out, since only a recorded certificate can be revoked.
             AtomicFile.write(
                     directory.resolve(ISSUED).resolve(CertifiedNames.serialOf(signed) + ".pem"), Pem.of(signed));
-            return new Credentials(signed, keys.getPrivate(), Trust.load(directory));
+            return new Credentials(signed, keys.getPrivate(), trust());
         } catch (GeneralSecurityException failure) {
-            throw failed(failure);
+            throw failed(directory, failure);
         }
     }
 
     /** The issued certificates, in the order of their expiry. */
     public List<Issued> issued() throws IOException {
         if (Files.notExists(directory.resolve(ISSUED))) return List.of();
-        Trust trust = Trust.load(directory);
+        Trust trust = trust();
         List<Issued> all = new ArrayList<>();
         try (DirectoryStream<Path> files = Files.newDirectoryStream(directory.resolve(ISSUED), "*.pem")) {
             for (Path file : files) {
-                X509Certificate copy = Pem.certificates(file).getFirst();
+                X509Certificate copy =
+                        read(directory, () -> Pem.certificates(file)).getFirst();
                 all.add(new Issued(
                         CertifiedNames.serialOf(copy),
                         CertifiedNames.identityIn(copy),
@@ -199,7 +223,7 @@ public final class FabricAuthority {
                         trust.isRevoked(copy)));
             }
         } catch (CertificateException failure) {
-            throw failed(failure);
+            throw failed(directory, failure);
         }
         all.sort(Comparator.comparing(Issued::expiry).thenComparing(Issued::serial));
         return all;
@@ -210,9 +234,9 @@ public final class FabricAuthority {
         // Without the lock, one of two concurrent revocations would be lost.
         try (FileChannel keyFile = FileChannel.open(directory.resolve(KEY_FILE), StandardOpenOption.WRITE);
                 FileLock _ = keyFile.lock()) {
-            return writeRevocations(Trust.load(directory).listsOf(certificate), certificates);
+            return writeRevocations(trust().listsOf(certificate), certificates);
         } catch (GeneralSecurityException failure) {
-            throw failed(failure);
+            throw failed(directory, failure);
         }
     }
 
@@ -271,7 +295,10 @@ public final class FabricAuthority {
         }
     }
 
-    private static IOException failed(GeneralSecurityException failure) {
-        return new IOException("the authority cannot do this: " + Text.cause(failure), failure);
+    private static IOException failed(Path directory, GeneralSecurityException failure) {
+        return new IOException(
+                "the authority in %s has a key or certificate that ifcp pki did not write. Make a new one with: ifcp pki init"
+                        .formatted(directory),
+                failure);
     }
 }

@@ -3,9 +3,13 @@ package ifcp.security;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import ifcp.core.AtomicFile;
+import ifcp.core.Text;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.security.cert.X509CRL;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -33,8 +37,27 @@ public final class RevocationMemory {
         return credentials.alsoRevoking(lists());
     }
 
-    /** Stores the revocations of credentials that came from {@link #recall}, or that keep those of such credentials. */
+    /** Adds their revocations to the stored ones. Several servers may share the directory, so they take turns. */
     public void store(Credentials credentials) throws IOException {
+        Path turn = file.resolveSibling("revocations.lock");
+        // A file lock keeps out only other processes.
+        synchronized (RevocationMemory.class) {
+            try (FileChannel channel = open(turn);
+                    FileLock _ = channel.lock()) {
+                write(recall(credentials));
+            }
+        }
+    }
+
+    private static FileChannel open(Path turn) throws IOException {
+        try {
+            return FileChannel.open(turn, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        } catch (IOException failure) {
+            throw new IOException("cannot write " + turn + ": " + Text.cause(failure), failure);
+        }
+    }
+
+    private void write(Credentials credentials) throws IOException {
         String content = credentials.trust().revocations().stream()
                 .map(Pem::of)
                 .collect(Collectors.joining("", HEADER + "\n", ""));

@@ -1,15 +1,13 @@
 package ifcp.security;
 
 import ifcp.core.Buffers;
-import ifcp.core.Text;
-import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Protection;
-import ifcp.core.io.Refusal;
 import ifcp.core.io.Refusals;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.OpenSsl;
@@ -27,11 +25,9 @@ import java.net.Socket;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
-import java.util.HashMap;
-import java.util.Map;
-import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLEngine;
@@ -51,15 +47,20 @@ public final class Tls implements Protection, AutoCloseable {
     }
 
     private final InstantSource clock;
-    private final Refusals refusals;
-    private final Map<Channel, X509Certificate> peers = new ConcurrentHashMap<>();
+    private final SslProvider provider;
+    private final TlsConnections connections;
     private volatile Contexts contexts;
     private boolean closed;
 
     public Tls(Credentials credentials, InstantSource clock, Refusals refusals) throws IOException {
+        this(credentials, clock, refusals, OpenSsl.isAvailable() ? SslProvider.OPENSSL_REFCNT : SslProvider.JDK);
+    }
+
+    Tls(Credentials credentials, InstantSource clock, Refusals refusals, SslProvider provider) throws IOException {
         this.clock = clock;
-        this.refusals = refusals;
-        contexts = contextsOf(credentials, clock);
+        this.provider = provider;
+        connections = new TlsConnections(refusals);
+        contexts = contextsOf(credentials);
     }
 
     public static String library() {
@@ -75,26 +76,24 @@ public final class Tls implements Protection, AutoCloseable {
      * or its authority is no longer trusted.
      */
     public void replace(Credentials credentials) throws IOException {
-        Contexts next = contextsOf(credentials, clock);
+        Contexts next = contextsOf(credentials);
         synchronized (this) {
             (closed ? next : contexts).release();
             contexts = next;
         }
-        Map<X509Certificate, Optional<String>> verdicts = new HashMap<>();
-        peers.forEach((channel, certificate) -> verdicts.computeIfAbsent(certificate, this::objectionTo)
-                .ifPresent(cause -> {
-                    refusals.note(Refusal.AUTHENTICATION, NettyNetwork.remoteAddressOf(channel), cause);
-                    channel.pipeline().fireExceptionCaught(new SSLException(cause));
-                }));
+        connections.endUntrusted(credentials.trust());
     }
 
-    private Optional<String> objectionTo(X509Certificate standing) {
-        try {
-            credentials().trust().checkStanding(standing);
-            return Optional.empty();
-        } catch (CertificateException refused) {
-            return Optional.of(Text.cause(refused));
-        }
+    /** Ends each connection that was made with a certificate, ours or the peer's, that has expired since. */
+    public void endExpired() {
+        connections.endExpired(clock.instant());
+    }
+
+    /** The expiry of this machine's certificate, and of every other on which a connection depends. */
+    public List<Ending> endings() {
+        Credentials own = credentials();
+        return Stream.concat(Stream.of(own.ending()), connections.endings(own.certificate()))
+                .toList();
     }
 
     @Override
@@ -104,32 +103,41 @@ public final class Tls implements Protection, AutoCloseable {
 
     @Override
     public void secure(Channel channel, boolean accepted, Promise<PeerIdentity> proven) {
+        Credentials own;
         SslHandler handler;
-        try {
-            handler = newHandler(accepted ? Contexts::server : Contexts::client);
-        } catch (SSLException stopping) {
-            proven.setFailure(stopping);
-            return;
-        }
-        handler.handshakeFuture().addListener(handshake -> {
-            if (!handshake.isSuccess()) {
-                proven.setFailure(handshake.cause());
+        synchronized (this) {
+            own = credentials();
+            try {
+                handler = newHandler(accepted ? Contexts::server : Contexts::client);
+            } catch (SSLException stopping) {
+                proven.setFailure(stopping);
                 return;
             }
-            try {
-                X509Certificate peer =
-                        (X509Certificate) handler.engine().getSession().getPeerCertificates()[0];
-                peers.put(channel, peer);
-                channel.closeFuture().addListener(_ -> peers.remove(channel));
-                // Check again: a resumed handshake skips the check, and the trusted authorities or revocations may have
-                // changed.
-                proven.setSuccess(credentials().trust().admit(peer, clock.instant()));
-            } catch (SSLPeerUnverifiedException | CertificateException refused) {
-                proven.setFailure(refused);
+        }
+        handler.handshakeFuture().addListener(handshake -> {
+            if (handshake.isSuccess()) admit(channel, handler.engine(), own, proven);
+            else proven.setFailure(TlsFailure.ofHandshake(handshake.cause(), own, clock.instant()));
+        });
+        channel.pipeline().addFirst(handler, new ChannelInboundHandlerAdapter() {
+            @Override
+            public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+                context.fireExceptionCaught(TlsFailure.ofConnection(failure, own, clock.instant()));
             }
         });
-        channel.pipeline().addFirst(handler);
         channel.read();
+    }
+
+    /** Checks again: a resumed handshake skips the check, and the authorities or revocations may have changed. */
+    private void admit(Channel channel, SSLEngine engine, Credentials own, Promise<PeerIdentity> proven) {
+        Instant now = clock.instant();
+        try {
+            X509Certificate peer = (X509Certificate) engine.getSession().getPeerCertificates()[0];
+            connections.add(channel, own.certificate(), peer);
+            Trust.checkExpiry(own.certificate(), now);
+            proven.setSuccess(credentials().trust().admit(peer, now));
+        } catch (SSLPeerUnverifiedException | CertificateException refused) {
+            proven.setFailure(TlsFailure.ofHandshake(refused, own, now));
+        }
     }
 
     /** Speaks HTTPS with a client that begins a handshake, and leaves any other connection as it is. */
@@ -159,7 +167,7 @@ public final class Tls implements Protection, AutoCloseable {
         closed = true;
     }
 
-    private static Contexts contextsOf(Credentials own, InstantSource clock) throws SSLException {
+    private Contexts contextsOf(Credentials own) throws SSLException {
         PeerCheck check = new PeerCheck(own.trust(), clock);
         return new Contexts(
                 own,
@@ -174,10 +182,14 @@ public final class Tls implements Protection, AutoCloseable {
                 build(SslContextBuilder.forServer(own.key(), own.certificate()).trustManager(check)));
     }
 
-    private static SslContext build(SslContextBuilder builder) throws SSLException {
-        return builder.sslProvider(OpenSsl.isAvailable() ? SslProvider.OPENSSL_REFCNT : SslProvider.JDK)
-                .protocols(VERSION)
-                .build();
+    private SslContext build(SslContextBuilder builder) throws SSLException {
+        try {
+            return builder.sslProvider(provider).protocols(VERSION).build();
+        } catch (SSLException unusable) {
+            throw new SSLException(
+                    "TLS cannot use the key in " + Credentials.KEY_FILE + ". Make a P-256 key with: ifcp pki issue",
+                    unusable);
+        }
     }
 
     /** Checks the peer during the handshake, so that a refused peer gets a TLS alert. */

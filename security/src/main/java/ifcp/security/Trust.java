@@ -99,9 +99,11 @@ record Trust(List<X509Certificate> authorities, List<X509CRL> revocations) {
     /** Checks all but the dates. */
     PeerIdentity.Certified checkStanding(X509Certificate certificate) throws CertificateException {
         if (!hasIssued(certificate)) {
-            throw new CertificateException(nameOf(certificate)
-                    + " is not from this fabric's authority. All machines need credentials from one CA_DIR: "
-                    + IssueCommand.renewing(certificate));
+            throw new RefusedCertificate(
+                    nameOf(certificate)
+                            + " is not from this fabric's authority. All machines need credentials from one CA_DIR: "
+                            + IssueCommand.renewing(certificate),
+                    null);
         }
         PeerIdentity.Certified identity = CertifiedNames.identityIn(certificate);
         checkRevocation(certificate);
@@ -181,7 +183,7 @@ record Trust(List<X509Certificate> authorities, List<X509CRL> revocations) {
 
     /** The TLS libraries choose their alert by the reason, which is how the peer learns why it is refused. */
     private static CertificateException refusal(X509Certificate certificate, BasicReason reason, String what) {
-        return new CertificateException(
+        return new RefusedCertificate(
                 nameOf(certificate) + " " + what, new CertPathValidatorException(what, null, null, -1, reason));
     }
 }

@@ -106,6 +106,33 @@ class FabricAuthorityTest {
     }
 
     @Test
+    void anAuthorityWithAnothersKeySignsNothing() throws IOException {
+        Files.copy(machine.resolve("key.pem"), directory.resolve("ca/ca.key"), StandardCopyOption.REPLACE_EXISTING);
+
+        assertThatThrownBy(() -> FabricAuthority.open(directory.resolve("ca"), InstantSource.system()))
+                .hasMessageContaining("ca.key is another authority's. Restore");
+    }
+
+    @Test
+    void aCertificateOfAnotherAlgorithmIsRefusedInPlainWords() throws Exception {
+        Outside.run(
+                Outside.program("openssl"),
+                "req",
+                "-x509",
+                "-newkey",
+                "ed25519",
+                "-nodes",
+                "-subj",
+                "/CN=a",
+                "-keyout",
+                directory + "/other.key",
+                "-out",
+                machine + "/cert.pem");
+
+        assertThatThrownBy(() -> Credentials.load(machine)).hasMessageEndingWith("it does not belong to key.pem");
+    }
+
+    @Test
     void aRevocationListThatIsCutShortOrMissingIsNotTakenForAnEmptyOne() throws IOException {
         Path list = machine.resolve("crl.pem");
         Files.writeString(list, Files.readString(list).substring(0, 100), StandardOpenOption.APPEND);

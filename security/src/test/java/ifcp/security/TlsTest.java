@@ -11,6 +11,7 @@ import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.Protection;
 import ifcp.core.io.Refusal;
 import ifcp.core.io.Refusals;
 import ifcp.core.io.Wire;
@@ -18,6 +19,12 @@ import ifcp.testing.LogLines;
 import ifcp.testing.Outside;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslProvider;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -31,20 +38,33 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Real sockets on loopback, with the JDK's own TLS as the client that misbehaves. */
+/** Real sockets on loopback, once with BoringSSL and once without, and with the JDK's own TLS as the client that misbehaves. */
+@ParameterizedClass
+@EnumSource(names = {"OPENSSL_REFCNT", "JDK"})
 class TlsTest {
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
     private static final Duration YEAR = Duration.ofDays(365);
+    private static final Pattern JARGON = Pattern.compile("(?i)(?<!ca)_|ssl|alert|exception|java|\\w\\.\\w+\\.[a-z]");
+
+    @Parameter
+    SslProvider provider;
 
     @TempDir
     Path directory;
@@ -53,7 +73,9 @@ class TlsTest {
     private final NettyLoop otherLoop = new NettyLoop("other");
     private final Refusals refusals = new Refusals();
     private final BlockingQueue<String> events = new LinkedBlockingQueue<>();
+    private final BlockingQueue<String> serversEnds = new LinkedBlockingQueue<>();
     private final List<Tls> opened = new ArrayList<>();
+    private final LogLines log = new LogLines();
     private volatile Instant now = Instant.parse("2030-01-01T00:00:00Z");
     private FabricAuthority authority;
     private Tls server;
@@ -62,11 +84,12 @@ class TlsTest {
 
     @BeforeEach
     void start() throws IOException {
+        Outside.require(provider == SslProvider.JDK || OpenSsl.isAvailable(), "needs BoringSSL for this platform");
         authority = FabricAuthority.create(directory.resolve("ca"), () -> now);
         server = tls(issue(authority, 1, YEAR.multipliedBy(2)));
         address = network(server)
                 .listen(loop, new InetSocketAddress(LOOPBACK, 0), wire -> {
-                    wire.start(listener(bytes -> wire.write(bytes), _ -> {}));
+                    wire.start(listener(bytes -> wire.write(bytes), serversEnds::add));
                     wire.moveTo(otherLoop, () -> wire.write(Unpooled.copiedBuffer("hello " + wire.peer(), UTF_8)));
                 })
                 .address();
@@ -77,6 +100,8 @@ class TlsTest {
         loop.close();
         otherLoop.close();
         opened.forEach(Tls::close);
+        log.close();
+        assertThat(log.lines()).noneMatch(JARGON.asPredicate());
     }
 
     private static Credentials issue(FabricAuthority by, long gateway, Duration lifetime) throws IOException {
@@ -85,12 +110,12 @@ class TlsTest {
     }
 
     private Tls tls(Credentials credentials) throws IOException {
-        opened.add(new Tls(credentials, () -> now, refusals));
+        opened.add(new Tls(credentials, () -> now, refusals, provider));
         return opened.getLast();
     }
 
-    private Network network(Tls tls) {
-        return new NettyNetwork(tls, NettyNetwork.PORTAL_LIMITS, refusals);
+    private Network network(Protection protection) {
+        return new NettyNetwork(protection, NettyNetwork.PORTAL_LIMITS, refusals);
     }
 
     private static Wire.Listener listener(Consumer<ByteBuf> received, Consumer<String> closed) {
@@ -109,7 +134,11 @@ class TlsTest {
 
     /** Returns the first thing that the client hears. */
     private String connect(Credentials credentials) throws Exception {
-        network(tls(credentials))
+        return connect(tls(credentials));
+    }
+
+    private String connect(Protection protection) throws Exception {
+        network(protection)
                 .connect(
                         loop,
                         LOOPBACK,
@@ -125,7 +154,13 @@ class TlsTest {
                                     events::add));
                         },
                         events::add);
-        return events.take();
+        return nextEvent();
+    }
+
+    private String nextEvent() throws InterruptedException {
+        String event = events.take();
+        assertThat(event).doesNotContainPattern(JARGON);
+        return event;
     }
 
     private String echo(String text) throws InterruptedException {
@@ -133,8 +168,15 @@ class TlsTest {
         return events.take();
     }
 
-    private void assertRefusedOnce() throws Exception {
+    private void assertRefusedOnce(String cause) throws Exception {
         Outside.await("the refusal is counted", () -> refusals.count(Refusal.AUTHENTICATION) == 1);
+        // The loop logs the refusal after it has counted it.
+        CompletableFuture.runAsync(() -> {}, loop).join();
+        assertThat(log.lines())
+                .singleElement()
+                .asString()
+                .startsWith("Refused 127.0.0.1:")
+                .contains(cause, "ifcp ");
     }
 
     private void revoke(Credentials credentials) throws IOException {
@@ -163,7 +205,7 @@ class TlsTest {
             assertThatThrownBy(() -> socket.getInputStream().read())
                     .hasMessageContaining(version.endsWith("3") ? "certificate_required" : "protocol_version");
         }
-        assertRefusedOnce();
+        assertRefusedOnce(version.endsWith("3") ? "the peer showed no certificate" : "does not speak TLS 1.3");
     }
 
     @Test
@@ -171,7 +213,7 @@ class TlsTest {
         try (Socket socket = new Socket(LOOPBACK, address.getPort())) {
             socket.getOutputStream().write(bytes("0201fdfe 00*60"));
 
-            assertRefusedOnce();
+            assertRefusedOnce("the peer does not speak it. Both ends need security.mode: tls");
         }
     }
 
@@ -190,22 +232,99 @@ class TlsTest {
                         foreign.certificate(),
                         foreign.key(),
                         server.credentials().trust())))
-                .startsWith("TLS: ");
-        assertRefusedOnce();
+                .startsWith("TLS: the peer refuses this machine's certificate");
+        assertRefusedOnce("00:02 is not from this fabric's authority");
     }
 
     @Test
-    void anExpiredCertificateOpensNothingAndEndsNothing() throws Exception {
+    void aPeersExpiryIsForeseenAndEndsItsConnections() throws Exception {
         Credentials brief = issue(authority, 2, Duration.ofDays(1));
         connect(brief);
-        now = now.plus(Duration.ofDays(2));
-        server.replace(issue(authority, 1, YEAR));
-
+        assertThat(server.endings().getLast().warning())
+                .startsWith(
+                        "Connections end at 2030-01-02T00:00:00Z, when the certificate of gateway 00:00:00:00:00:00:00:02");
+        now = now.plus(Duration.ofDays(1));
+        server.endExpired();
         assertThat(echo("still there")).isEqualTo("still there");
-        assertThat(brief.problem(now).orElseThrow())
-                .contains("the certificate of gateway 00:00:00:00:00:00:00:02 expired at 2030-01-02T00:00:00Z");
-        assertThat(connect(brief)).startsWith("TLS: ");
-        assertRefusedOnce();
+
+        now = now.plusSeconds(1);
+        server.endExpired();
+
+        assertThat(nextEvent()).isEqualTo("Connection reset by peer");
+        assertRefusedOnce("00:02 expired at 2030-01-02T00:00:00Z. Renew it with");
+        assertThat(connect(brief)).startsWith("TLS: ").contains("00:02 expired at");
+    }
+
+    @Test
+    void soDoesOurOwnEvenAfterARenewalWhileLaterConnectionsStay() throws Exception {
+        connect(issue(authority, 2, Duration.ofDays(1)));
+        Tls own = opened.getLast();
+        own.replace(issue(authority, 2, YEAR));
+        connect(own);
+        assertThat(own.endings())
+                .anyMatch(ending -> ending.warning().contains("with the earlier certificate at 2030-01-02T00:00:00Z"));
+
+        now = now.plus(Duration.ofDays(2));
+        own.endExpired();
+
+        assertThat(nextEvent()).startsWith("TLS: the certificate of gateway 00:00:00:00:00:00:00:02 expired at");
+        assertThat(echo("still there")).isEqualTo("still there");
+    }
+
+    @Test
+    void aServerThatItsClientRefusesLogsThatInWords() throws Exception {
+        revoke(server.credentials());
+
+        assertThat(connect(issue(authority, 2, YEAR))).contains("00:01 is revoked", "ifcp pki issue");
+        assertRefusedOnce("the peer refuses this machine's certificate");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "'', hung up during the handshake",
+        "0201fdfe 00*60, does not speak it",
+        "1603030004 63000000, no gateway of this make"
+    })
+    void aServerWithoutTlsIsNamedAsSuch(String answer, String cause) throws Exception {
+        address = new NettyNetwork()
+                .listen(
+                        loop,
+                        new InetSocketAddress(LOOPBACK, 0),
+                        wire -> wire.start(listener(
+                                hello -> {
+                                    hello.release();
+                                    wire.write(Unpooled.wrappedBuffer(bytes(answer)));
+                                    wire.close();
+                                },
+                                _ -> {})))
+                .address();
+
+        assertThat(connect(issue(authority, 2, YEAR))).startsWith("TLS: ").contains(cause, "ifcp security");
+    }
+
+    @Test
+    void dataThatIsAlteredOnItsWayEndsTheConnectionInWords() throws Exception {
+        Tls own = tls(issue(authority, 2, YEAR));
+        AtomicBoolean altering = new AtomicBoolean();
+        connect(new Protection() {
+            @Override
+            public void secure(Channel channel, boolean accepted, Promise<PeerIdentity> proven) {
+                own.secure(channel, accepted, proven);
+                channel.pipeline().addFirst(new ChannelInboundHandlerAdapter() {
+                    @Override
+                    public void channelRead(ChannelHandlerContext context, Object message) {
+                        ByteBuf record = (ByteBuf) message;
+                        int last = record.writerIndex() - 1;
+                        if (altering.get()) record.setByte(last, ~record.getByte(last));
+                        context.fireChannelRead(record);
+                    }
+                });
+            }
+        });
+        altering.set(true);
+
+        assertThat(echo("data")).isNotEqualTo("data").doesNotContainPattern(JARGON);
+        assertThat(serversEnds.take()).startsWith("TLS: the data was altered on its way");
     }
 
     @Test
@@ -218,7 +337,9 @@ class TlsTest {
         server.replace(issue(authority, 1, YEAR));
 
         assertThat(events.take()).isEqualTo("Connection reset by peer");
-        assertThat(connect(stolen)).startsWith("TLS: ");
+        assertThat(connect(stolen))
+                .startsWith("TLS: the peer refuses this machine's certificate")
+                .contains("revoked", "ifcp pki issue --wwn 00:00:00:00:00:00:00:02");
         assertThat(connect(issue(authority, 2, YEAR))).startsWith("hello");
     }
 
@@ -247,8 +368,7 @@ class TlsTest {
         InetSocketAddress narrow = new NettyNetwork(server, new ConnectionGate.Limits("connections", 2, 1), refusals)
                 .listen(loop, new InetSocketAddress(LOOPBACK, 0), Wire::close)
                 .address();
-        try (LogLines log = new LogLines();
-                Socket _ = new Socket(LOOPBACK, narrow.getPort(), InetAddress.ofLiteral("127.0.0.2"), 0);
+        try (Socket _ = new Socket(LOOPBACK, narrow.getPort(), InetAddress.ofLiteral("127.0.0.2"), 0);
                 Socket _ = new Socket(LOOPBACK, narrow.getPort(), InetAddress.ofLiteral("127.0.0.3"), 0)) {
             for (String source : List.of("127.0.0.2", "127.0.0.4")) {
                 assertThatThrownBy(() -> {

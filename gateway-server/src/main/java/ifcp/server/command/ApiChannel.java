@@ -101,7 +101,7 @@ final class ApiChannel {
         return new ApiChannel("https://", address, HttpClient.newBuilder().sslContext(trust.context()));
     }
 
-    private static void warn(String text) {
+    static void warn(String text) {
         System.err.println(Text.printable("ifcp: warning: " + text));
     }
 

@@ -32,6 +32,7 @@ public final class SecurityCommand implements Callable<Integer> {
     private static void print(JsonNode report) {
         StatusCommand.line("Mode", report.path("mode").asText());
         report.path("problems").forEach(problem -> StatusCommand.line("Problem", problem.asText()));
+        report.path("warnings").forEach(warning -> StatusCommand.line("Warning", warning.asText()));
         if (!report.path("unprotected").isEmpty())
             StatusCommand.line("In clear", Table.text(report.path("unprotected")));
         StatusCommand.line(

@@ -1,13 +1,11 @@
 package ifcp.server.protection;
 
 import ifcp.core.Text;
-import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.ConnectionGate;
 import ifcp.core.io.Loop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.core.io.Network;
-import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Protection;
 import ifcp.core.io.Refusals;
 import ifcp.security.Credentials;
@@ -17,8 +15,8 @@ import ifcp.server.config.SecuritySettings;
 import ifcp.server.process.Resources;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
@@ -29,31 +27,42 @@ import org.slf4j.LoggerFactory;
 
 /** The protection of one process: its certificate or tunnel, and the networks that use them. Any thread may use it. */
 public final class RunningSecurity {
-    static final Duration EXPIRY_NOTICE = Duration.ofDays(30);
-
     private static final Logger LOG = LoggerFactory.getLogger(RunningSecurity.class);
 
-    /** Whom the certificate must be for. */
-    public record Holder(Optional<Wwn> gateway, boolean isnsServer) {
-        String issueCommand() {
-            return "ifcp pki issue" + gateway.map(name -> " --wwn " + name).orElse("") + (isnsServer ? " --isns" : "");
+    /** New settings and credentials that have been checked, and are not yet in use. */
+    public static final class Change {
+        private final SecuritySettings settings;
+        private final Optional<CredentialStore.Loaded> loaded;
+
+        private Change(SecuritySettings settings, Optional<CredentialStore.Loaded> loaded) {
+            this.settings = settings;
+            this.loaded = loaded;
         }
     }
 
-    private final Holder holder;
+    private final CredentialStore store;
     private final InstantSource clock;
     private final Refusals refusals = new Refusals();
     private final List<String> unprotected = new CopyOnWriteArrayList<>();
     private final Optional<Tls> tls;
+    private final Optional<ExpiryWatch> expiry;
     private final Optional<Tunnel> tunnel;
     private volatile SecuritySettings settings;
 
-    public RunningSecurity(SecuritySettings settings, Holder holder, InstantSource clock, Resources resources)
+    public RunningSecurity(
+            SecuritySettings settings, Holder holder, Path dataDir, InstantSource clock, Resources resources)
             throws IOException {
         this.settings = settings;
-        this.holder = holder;
         this.clock = clock;
-        tls = settings.usesTls() ? Optional.of(new Tls(load(settings), clock, refusals)) : Optional.empty();
+        store = new CredentialStore(holder, dataDir, clock);
+        if (settings.usesTls()) {
+            CredentialStore.Loaded loaded = store.load(settings);
+            tls = Optional.of(new Tls(loaded.credentials(), clock, refusals));
+            store.settle(loaded);
+        } else {
+            tls = Optional.empty();
+        }
+        expiry = tls.map(opened -> new ExpiryWatch(opened::endings, clock));
         tls.ifPresent(opened -> resources.onClose(opened::close));
         tunnel = settings.ipsec().isPresent()
                 ? Optional.of(new Tunnel(settings.ipsec().get().interfaceName()))
@@ -91,48 +100,50 @@ public final class RunningSecurity {
         LOG.warn("{} at {} is not protected: {}", what, Text.of(address), consequence);
     }
 
-    /** Warns of the certificate's coming end now, and then daily. */
+    /** From now on, warns of certificates that will soon expire, and ends the connections of those that have. */
     public void watchExpiry(Loop loop) {
         if (tls.isEmpty()) return;
-        warnOfExpiry();
-        loop.execute(() -> new Alarm(loop).repeat(Duration.ofDays(1), this::warnOfExpiry));
+        ExpiryWatch watch = expiry.orElseThrow();
+        watch.warn();
+        loop.execute(() -> {
+            new Alarm(loop).repeat(Duration.ofSeconds(1), tls.get()::endExpired);
+            new Alarm(loop).repeat(Duration.ofSeconds(10), watch::warn);
+        });
     }
 
-    private void warnOfExpiry() {
-        Instant expiry = credentials().orElseThrow().expiry();
-        if (clock.instant().plus(EXPIRY_NOTICE).isAfter(expiry))
-            LOG.warn(
-                    "The certificate ends at {}, after which no peer connects. Renew it with: {}",
-                    expiry,
-                    holder.issueCommand());
+    /**
+     * Reads the credentials again and checks them. Nothing changes until {@link #apply}.
+     *
+     * @param newAuthority whether the files may be those of another authority
+     */
+    public Change prepare(SecuritySettings wanted, boolean newAuthority) throws IOException {
+        Optional<Credentials> running = credentials();
+        return new Change(
+                wanted,
+                running.isEmpty() ? Optional.empty() : Optional.of(store.reload(wanted, running.get(), newAuthority)));
     }
 
-    /** Reads the credentials again, and says whether they have changed. If it throws, nothing has. */
-    public boolean reload(SecuritySettings changed) throws IOException {
-        Credentials fresh = tls.isEmpty() ? null : load(changed);
-        boolean differs = fresh != null && !fresh.isSameAs(credentials().orElseThrow());
-        if (fresh != null && differs) {
-            tls.orElseThrow().replace(fresh);
-            warnOfExpiry();
-        }
-        settings = changed;
-        return differs;
+    /** Returns whether the credentials have changed. */
+    public boolean apply(Change change) throws IOException {
+        Optional<Credentials> differing = change.loaded
+                .map(CredentialStore.Loaded::credentials)
+                .filter(fresh -> !fresh.isSameAs(credentials().orElseThrow()));
+        if (differing.isPresent()) tls.orElseThrow().replace(differing.get());
+        change.loaded.ifPresent(store::settle);
+        expiry.ifPresent(ExpiryWatch::warn);
+        settings = change.settings;
+        return differing.isPresent();
     }
 
-    private Credentials load(SecuritySettings from) throws IOException {
-        Credentials credentials = Credentials.load(from.credentials());
-        PeerIdentity.Certified identity = credentials.identity();
-        boolean needsIsnsRole = holder.isnsServer() && from.mode() == SecuritySettings.Mode.TLS;
-        if ((holder.gateway().isPresent() && !holder.gateway().equals(identity.gateway()))
-                || (needsIsnsRole && !identity.isnsServer())) {
-            throw new IOException("the certificate in %s is that of %s%s. This machine needs one from: %s"
-                    .formatted(
-                            from.credentials(),
-                            identity,
-                            identity.isnsServer() ? "" : " alone",
-                            holder.issueCommand()));
-        }
-        return credentials;
+    /** What is amiss with the revocation lists, though every revocation holds. */
+    public List<String> revocationWarnings() {
+        return store.warnings();
+    }
+
+    /** What needs attention, and keeps no peer away yet. */
+    public List<String> warnings() {
+        return Stream.concat(revocationWarnings().stream(), expiry.stream().flatMap(ExpiryWatch::warnings))
+                .toList();
     }
 
     /** What keeps every peer away. */

@@ -33,6 +33,7 @@ public final class SecurityRoute {
                 "problems",
                 Json.texts(Stream.concat(security.problems().stream(), tunnels.problem().stream())
                         .toList()));
+        out.set("warnings", Json.texts(security.warnings()));
         out.set("unprotected", Json.texts(security.unprotected()));
         out.set(
                 "certificate",

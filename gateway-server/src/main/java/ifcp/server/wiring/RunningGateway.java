@@ -20,6 +20,7 @@ import ifcp.server.process.DirectoryLock;
 import ifcp.server.process.Logging;
 import ifcp.server.process.RecentEvents;
 import ifcp.server.process.Resources;
+import ifcp.server.protection.Holder;
 import ifcp.server.protection.RunningSecurity;
 import ifcp.server.routes.Bundled;
 import ifcp.server.routes.CaptureRoute;
@@ -67,11 +68,7 @@ public final class RunningGateway {
         Discards discards = new Discards();
         addresses = new AddressFile(config.dataDir(), config.wwn());
         security = new RunningSecurity(
-                config.security(),
-                new RunningSecurity.Holder(
-                        Optional.of(config.wwn()), config.isns().serve().isPresent()),
-                InstantSource.system(),
-                resources);
+                config.security(), Holder.of(config), config.dataDir(), InstantSource.system(), resources);
         services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
         // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
@@ -107,10 +104,6 @@ public final class RunningGateway {
 
     public Gateway gateway() {
         return gateway;
-    }
-
-    RunningSecurity security() {
-        return security;
     }
 
     public AdminServer api() {

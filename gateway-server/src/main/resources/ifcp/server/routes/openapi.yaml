@@ -88,9 +88,11 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
   /api/v1/reload:
     post:
-      tags: [gateway]
+      tags: [both]
       operationId: reload
-      summary: Reads the file and the tokens again. 400 for a wrong file, 409 if a new port cannot be opened
+      summary: Reads the tokens, the certificates and a gateway's file again. 400 for a wrong file, 409 if the certificates are refused or a new port cannot be opened
+      parameters:
+        - {name: newAuthority, in: query, description: Whether the certificates may be those of another authority, schema: {type: boolean}}
       responses:
         "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Reload"}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -483,6 +485,7 @@ components:
       properties:
         mode: {$ref: "#/components/schemas/SecurityMode"}
         problems: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: "Certificates that expire within 30 days, and revocation lists that are out of date"}
         unprotected: {type: array, items: {type: string}, description: Where it listens in clear beyond loopback}
         certificate:
           type: [object, "null"]
@@ -553,6 +556,7 @@ components:
       properties:
         applied: {type: array, items: {type: string}}
         needRestart: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: Present if the revocation list is out of date or could not be stored}
     Port:
       type: object
       required: [id, name, kind, state, enabled, problem, linkFailures, framesSent, bytesSent, framesReceived,

@@ -55,7 +55,7 @@ class ApiChannelTest {
     @BeforeEach
     void makeAuthority() throws IOException {
         authority = FabricAuthority.create(directory.resolve("ca"), () -> now);
-        data = directory.resolve("data");
+        data = Files.createDirectory(directory.resolve("data"));
     }
 
     @AfterEach

@@ -143,12 +143,14 @@ class TlsSitesTest {
 
     @Test
     void aGatewayDoesNotStartWithAnothersCertificateOrWithoutTheRoleThatItNeeds() {
-        assertThatThrownBy(() -> start(1)).hasMessageEndingWith("cert.pem. Make the directory with: ifcp pki issue");
+        assertThatThrownBy(() -> start(1))
+                .hasMessageContaining(
+                        "cert.pem: no such file or directory. Make the directory with: ifcp pki issue --wwn");
         for (String wrong : List.of("--wwn 1000525400fe0002 --isns", "--wwn 1000525400fe0001")) {
             resources.close();
             issue(1, wrong);
             assertThatThrownBy(() -> start(1))
-                    .hasMessageEndingWith("ifcp pki issue --wwn 10:00:52:54:00:fe:00:01 --isns");
+                    .hasMessageEndingWith("ifcp pki issue --wwn 10:00:52:54:00:fe:00:01 --isns -o DIR CA_DIR");
         }
     }
 
