@@ -179,7 +179,10 @@ public final class SntpTimeBase implements TimeBase, AutoCloseable {
                 Witness held = believed;
                 for (Witness one : all) if (held != null && !judge.isSteady(one.time())) logDisagreement(one, held);
                 unconfirmedPolls++;
-                pollAgain(unconfirmedPolls < TimeJudge.POLLS_TO_CONFIRM);
+                // The time may jump again while a jump is being confirmed, but a server that always does is left in
+                // peace.
+                int soonPolls = (judge.awaitsConfirmation() ? 3 : 1) * TimeJudge.POLLS_TO_CONFIRM;
+                pollAgain(unconfirmedPolls < soonPolls);
             }
         }
     }

@@ -89,6 +89,11 @@ final class TimeJudge {
         return steady != null && backing != Backing.SEVERAL_SERVERS && !hostAgrees(steady);
     }
 
+    /** Whether the last poll showed a jump that further polls would confirm. */
+    boolean awaitsConfirmation() {
+        return suspect != null;
+    }
+
     boolean restsOnOneAnswer() {
         return backing == Backing.ONE_ANSWER;
     }

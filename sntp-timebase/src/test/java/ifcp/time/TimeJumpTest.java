@@ -219,7 +219,19 @@ class TimeJumpTest {
         time.advanceSeconds(1000);
         assertThat(base.now()).isZero();
         assertThat(base.problem()).contains("127.0.0.1:1", "not confirmed");
-        assertThat(a.askedAt).hasSizeLessThan(60);
+        assertThat(a.askedAt).hasSizeLessThan(3500 / 64 + 10);
+    }
+
+    @Test
+    void aSecondJumpDuringTheConfirmationOfTheFirstIsConfirmedInThirtySecondsToo() {
+        start(a);
+        a.offBy(HOUR);
+        for (int asked = a.askedAt.size(); a.askedAt.size() < asked + 2; ) time.advanceSeconds(1);
+
+        a.offBy(2 * HOUR);
+        time.advanceSeconds(15 + 30);
+
+        assertThat(offset()).isEqualTo(2 * HOUR);
     }
 
     @Test

@@ -27,10 +27,8 @@ import org.slf4j.LoggerFactory;
 public final class Simulation {
     private static final int FAULTY_SECONDS = 120;
 
-    /** A gateway believes a jump of its only time server, also back to the right time, at the third poll. */
-    private static final int POLLS_TO_AGREE = 3;
-
-    private static final int POLL_SECONDS = 64;
+    /** docs/time.md: a poll, and the confirmation of a single server's jump back to the right time. */
+    private static final int SECONDS_TO_AGREE = 94;
     /** Enough for a login that timed out, and the last idle connection. */
     private static final int RECOVERY_SECONDS = 180;
 
@@ -139,7 +137,8 @@ public final class Simulation {
         while (!disturbed.isEmpty()) talkFor(Duration.ofSeconds(2), true);
         fabric.network.stopDamaging();
         note("the faults are over");
-        for (int poll = 0; poll < POLLS_TO_AGREE && clocksDiffer(); poll++) fabric.time.advanceSeconds(POLL_SECONDS);
+        if (clocksDiffer()) fabric.time.advanceSeconds(SECONDS_TO_AGREE + 1);
+        Violation.unless(!clocksDiffer(), Violation.Kind.NOT_RECONNECTED, () -> "the gateways' clocks still differ");
         fabric.time.advanceSeconds(RECOVERY_SECONDS);
         talkFor(Duration.ofSeconds(2), false);
         checkReconnected();
