@@ -7,6 +7,7 @@ import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Tag;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -55,21 +56,12 @@ final class GatewayRequests {
         entity = GatewayIdentity.entityOf(gateway.wwn());
     }
 
-    Request registerGateway(int notificationPort) {
-        List<Attribute> objects = new ArrayList<>(List.of(
-                Attribute.of(Tag.ENTITY_PROTOCOL, PROTOCOL_IFCP),
-                Attribute.of(Tag.REGISTRATION_PERIOD, (int) REGISTRATION_PERIOD.toSeconds()),
-                Attribute.of(Tag.PORTAL_ADDRESS, gateway.portal().getAddress()),
-                Attribute.of(Tag.PORTAL_PORT, gateway.portal().getPort()),
-                Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
-                Attribute.of(Tag.SCN_PORT, notificationPort),
-                Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
-        if (gateway.features() != 0) objects.add(PortRecord.announcing(gateway.features()));
-        // A gateway that holds a domain ID must accept the server's status inquiries.
-        if (gateway.fabricId().isPresent()) {
-            objects.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));
-            objects.add(Attribute.of(Tag.ESI_PORT, notificationPort));
-        }
+    Request registerGateway(List<InetSocketAddress> furtherPortals, int notificationPort) {
+        List<Attribute> objects = new ArrayList<>(
+                List.of(Attribute.of(Tag.ENTITY_PROTOCOL, PROTOCOL_IFCP), Attribute.of(Tag.REGISTRATION_PERIOD, (int)
+                        REGISTRATION_PERIOD.toSeconds())));
+        objects.addAll(portal(gateway.portal(), notificationPort));
+        furtherPortals.forEach(address -> objects.addAll(portal(address, notificationPort)));
         objects.addAll(List.of(
                 self,
                 Attribute.of(Tag.PORT_ID, ownPortId),
@@ -77,6 +69,22 @@ final class GatewayRequests {
                 Attribute.of(Tag.PORT_ROLE, 0),
                 Attribute.of(Tag.NODE_NAME, gateway.wwn())));
         return register(objects);
+    }
+
+    private List<Attribute> portal(InetSocketAddress address, int notificationPort) {
+        List<Attribute> portal = new ArrayList<>(List.of(
+                Attribute.of(Tag.PORTAL_ADDRESS, address.getAddress()),
+                Attribute.of(Tag.PORTAL_PORT, address.getPort()),
+                Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
+                Attribute.of(Tag.SCN_PORT, notificationPort),
+                Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
+        if (gateway.features() != 0) portal.add(PortRecord.announcing(gateway.features()));
+        // A gateway that holds a domain ID must accept the server's status inquiries.
+        if (gateway.fabricId().isPresent()) {
+            portal.add(Attribute.of(Tag.ESI_INTERVAL, (int) REGISTRATION_PERIOD.toSeconds() / 2));
+            portal.add(Attribute.of(Tag.ESI_PORT, notificationPort));
+        }
+        return portal;
     }
 
     Request requestDomain(int preferred) {

@@ -59,6 +59,7 @@ public final class IsnsClient {
     private int notificationPort;
     private @Nullable FabricListener listener;
     private FabricTime timeSettings = FabricTime.UNSET;
+    private List<InetSocketAddress> furtherPortals = List.of();
     private int lookups;
     private boolean registered;
     private boolean serverForgot;
@@ -94,6 +95,11 @@ public final class IsnsClient {
         refresh = new Alarm(loop);
         link = new ServerLink(loop, network, this.localAddresses, servers, new Events());
         domain = new DomainLease(gateway, requests, link);
+    }
+
+    /** Registers these portals after the one in the gateway's identity. Call it before the start. */
+    public void addPortals(List<InetSocketAddress> further) {
+        furtherPortals = List.copyOf(further);
     }
 
     /** Asks for the domain ID of an earlier run. Call it before the start. */
@@ -340,7 +346,7 @@ public final class IsnsClient {
         private void registerGateway() {
             // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
             // updates it.
-            Request request = requests.registerGateway(notificationPort);
+            Request request = requests.registerGateway(furtherPortals, notificationPort);
             if (mustReplace) domain.markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
         }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Text;
 import ifcp.server.text.Json;
 import ifcp.server.text.Values;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Optional;
@@ -21,6 +22,10 @@ public record Portals(List<InetSocketAddress> listen, List<InetSocketAddress> ad
 
     public List<InetSocketAddress> further() {
         return listen.subList(1, listen.size());
+    }
+
+    public List<InetAddress> localAddresses() {
+        return listen.stream().map(InetSocketAddress::getAddress).distinct().toList();
     }
 
     /** What peers are told. */

@@ -25,7 +25,6 @@ import ifcp.session.SessionTable;
 import ifcp.time.TransitLimit;
 import ifcp.wan.Wan;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -33,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
@@ -76,7 +76,8 @@ public final class Gateway {
         GatewayIdentity identity = identity(config, portal.address());
         // A registration that lapsed with its path would end the sessions on the other paths.
         Network toIsns = config.wan().usesMultipath() ? world.network().multipath() : world.network();
-        isns = new IsnsClient(loop, toIsns, identity, config.portal().getAddress(), isnsServers);
+        isns = new IsnsClient(loop, toIsns, identity, config.portals().localAddresses(), isnsServers);
+        isns.addPortals(config.portals().advertised().stream().skip(1).toList());
         if (config.isns().heartbeat().isPresent())
             listenForHeartbeats(config.isns().heartbeat().get());
         fabric = new Fabric(
@@ -212,10 +213,8 @@ public final class Gateway {
 
     /** Tries each portal of the remote port's gateway. Completes with why no session could use a portal, for those that fail. */
     public CompletableFuture<Map<InetSocketAddress, String>> probe(PortRecord remote) {
-        List<InetAddress> from = config.portals().listen().stream()
-                .map(InetSocketAddress::getAddress)
-                .toList();
-        return PortalProbe.ofAll(world.network(), loop, from, portalPolicy(config), remote);
+        return PortalProbe.ofAll(
+                world.network(), loop, config.portals().localAddresses(), portalPolicy(config), remote);
     }
 
     /** What keeps the gateway from serving; empty when it is healthy. */
@@ -226,7 +225,10 @@ public final class Gateway {
 
     /** Logs the discards so far, and no later ones. */
     public void endDiscardReports() {
-        CompletableFuture.runAsync(discardLog::stop, loop).join();
+        // A signal may have stopped the loop already.
+        CompletableFuture.runAsync(discardLog::stop, loop)
+                .completeOnTimeout(null, STOP_TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+                .join();
     }
 
     /** The longest that {@link #stop} takes. */

@@ -46,6 +46,8 @@ final class Courier {
     /** The entity is back, for example after a restart. Waiting requests go now, and not at the next retry. */
     void onNewConnection() {
         if (waiting.isEmpty() || line != null) return;
+        // This is an extra try, so that a client with a connection for each request does not use up the regular ones.
+        failures = Math.max(0, failures - 1);
         retry.cancel();
         attempt();
     }
