@@ -92,7 +92,7 @@ public final class Main {
     }
 
     public static int execute(String... arguments) {
-        // Reading the options of every command would add much to the start of one.
+        // Load only the named command, because reading the options of every command would slow the start.
         List<Class<?>> named = COMMANDS.stream()
                 .filter(command -> arguments.length > 0
                         && requireNonNull(command.getAnnotation(Command.class))

@@ -46,7 +46,7 @@ final class Pcapng {
                 .array();
     }
 
-    /** The packet was this long before it was cut to the data. */
+    /** The packet block of one frame. The length is that of the frame before it was cut to the given data. */
     static byte[] packet(Instant time, boolean sent, byte[] data, int length) {
         long nanos = time.getEpochSecond() * 1_000_000_000 + time.getNano();
         ByteBuffer block = begin(PACKET, 32 + padded(data.length))

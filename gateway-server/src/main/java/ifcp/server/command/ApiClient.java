@@ -110,7 +110,7 @@ public final class ApiClient {
         return json;
     }
 
-    /** Prints the answer if JSON was asked for, and otherwise has it shown. */
+    /** Prints the answer as JSON if {@code --json} was given, and otherwise passes it to the consumer. */
     void show(JsonNode answer, Consumer<JsonNode> forPeople) {
         if (json) System.out.writeBytes((answer.toPrettyString() + "\n").getBytes(UTF_8));
         else forPeople.accept(answer);

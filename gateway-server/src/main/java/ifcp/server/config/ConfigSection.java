@@ -115,7 +115,7 @@ final class ConfigSection {
     private String advice(String unknown, List<String> everyKey) {
         Optional<String> here = Spelling.nearest(unknown, known);
         if (here.isPresent()) return "Did you mean " + here.get() + "?";
-        // It may be right but wrongly indented, or written with a dot.
+        // The key may be a valid one that is wrongly indented, or written with a dot.
         return everyKey.stream()
                 .filter(path -> path.equalsIgnoreCase(prefix + unknown)
                         || path.substring(path.lastIndexOf('.') + 1).equalsIgnoreCase(unknown))

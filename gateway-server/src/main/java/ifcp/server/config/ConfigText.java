@@ -19,7 +19,9 @@ final class ConfigText {
     /** {@code [2001:db8::1]} or {@code ::1}, whose brackets or colons YAML would take for its own. */
     private static final Pattern IPV6 = Pattern.compile("\\[[\\p{XDigit}:.]+]|(?<![\\w:])::[\\p{XDigit}:.]*");
 
-    /** These stand in for them while the text is parsed. Unicode keeps them for such use. */
+    /**
+     * These characters replace the brackets and colons while the text is parsed. Unicode reserves them for such use.
+     */
     private static final char FIRST_STAND_IN = 0xFDD0;
 
     private static final String HIDDEN = "[]:";

@@ -48,7 +48,7 @@ final class PortsReader {
         boolean enabled = entry.optional("enabled", Values::flag).orElse(true);
         if (entry.has("fcoe") == entry.has("disk")) {
             entry.problem("fcoe", "each port is either fcoe: INTERFACE or disk: FILE");
-            // They are not unknown, whichever kind was meant.
+            // Whichever kind of port was meant, do not also report these keys as unknown.
             Stream.of("vlan", "priority", "pin", "size", "wwpn").forEach(entry::has);
             return;
         }

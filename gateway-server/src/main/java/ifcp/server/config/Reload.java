@@ -53,13 +53,14 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("ports.enabled", GatewayConfig::disabledPorts));
 
     public static Reload of(GatewayConfig running, GatewayConfig wanted) {
-        // A list of servers means something else beside another hosted server, heartbeat or source of time.
+        // A list of servers waits for the restart if isns.serve, isns.heartbeat or time.trustHostClock has changed too.
         GatewayConfig isns = wanted.isns().serve().equals(running.isns().serve())
                         && wanted.isns().heartbeat().equals(running.isns().heartbeat())
                 ? wanted
                 : running;
         GatewayConfig time = wanted.time().trustHostClock() == running.time().trustHostClock() ? wanted : running;
-        // A port that differs may be a running one under another spelling, so then none is added either.
+        // A port that differs may be a running port under another spelling. So if any running port is missing, add no
+        // port.
         List<GatewayConfig.Port> ports = wanted.ports().containsAll(running.ports())
                 ? Stream.concat(running.ports().stream(), wanted.ports().stream())
                         .distinct()

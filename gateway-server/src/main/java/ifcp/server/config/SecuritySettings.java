@@ -18,7 +18,7 @@ public record SecuritySettings(
         IPSEC
     }
 
-    /** An iSNS server of its own has no policy: each gateway writes that server's end of their tunnel. */
+    /** A standalone iSNS server has no policy, because each gateway writes the server's end of their tunnel. */
     public record Ipsec(String interfaceName, Path socket, Optional<IpsecPolicy> policy) {
         public static final String DEFAULT_INTERFACE = "ipsec0";
         public static final Path DEFAULT_SOCKET = Path.of("/run/charon.vici");
@@ -41,7 +41,7 @@ public record SecuritySettings(
         return ipsec.flatMap(Ipsec::policy);
     }
 
-    /** These settings with those of the others that can change in a running gateway. */
+    /** These settings, with the wanted values of those that can change in a running gateway. */
     SecuritySettings reloadedFrom(SecuritySettings wanted) {
         Optional<Ipsec> tunnel = ipsec.map(running -> wanted.ipsec()
                 .filter(other -> other.interfaceName().equals(running.interfaceName()))

@@ -74,7 +74,8 @@ public final class Gateway {
         portal = sessions.listen(loop);
         fcip = new FcipEntity(config.fcip(), linkContext(config, world, time.transit(), wan));
         GatewayIdentity identity = identity(config, portal.address());
-        // A registration that lapsed with its path would end the sessions on the other paths.
+        // With multipath, the connection to iSNS must survive the loss of a path too. Otherwise the registration would
+        // expire, and end the sessions on the other paths.
         Network toIsns = config.wan().usesMultipath() ? world.network().multipath() : world.network();
         isns = new IsnsClient(loop, toIsns, identity, config.portals().localAddresses(), isnsServers);
         isns.addPortals(config.portals().advertised().stream().skip(1).toList());
@@ -211,7 +212,7 @@ public final class Gateway {
         return fcip.echo(local, remote).orElseGet(() -> sessions.echo(local, remote));
     }
 
-    /** Tries each portal of the remote port's gateway. Completes with why no session could use a portal, for those that fail. */
+    /** Connects to each portal of the remote port's gateway. Completes with the cause for each portal that fails. */
     public CompletableFuture<Map<InetSocketAddress, String>> probe(PortRecord remote) {
         return PortalProbe.ofAll(
                 world.network(), loop, config.portals().localAddresses(), portalPolicy(config), remote);

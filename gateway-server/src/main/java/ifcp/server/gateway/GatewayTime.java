@@ -62,7 +62,7 @@ public final class GatewayTime {
         base.configure(servers(), ipTov());
     }
 
-    /** How time keeps the gateway from serving. */
+    /** The problems with time that keep the gateway from serving. */
     List<String> problems() {
         List<String> problems = new ArrayList<>();
         if (!transit.allowsSessions()) {

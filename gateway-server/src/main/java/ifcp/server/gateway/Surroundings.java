@@ -7,7 +7,10 @@ import ifcp.core.io.Network;
 import ifcp.core.io.Refusals;
 import ifcp.time.TimeBase;
 
-/** What a {@link Gateway} is given of the world, be that real or simulated. The first loop becomes its control loop. */
+/**
+ * The loops, network, clock and store that a {@link Gateway} is given, whether real or simulated. The first loop is its
+ * control loop.
+ */
 public record Surroundings(
         Loop loop,
         Loop linkLoop,

@@ -81,7 +81,8 @@ public final class AdminTokens {
                     StandardOpenOption.SYNC);
             Files.createLink(file, draft);
         } catch (FileSystemException _) {
-            // The file system has no hard links, or the file is there, which the move then says too.
+            // Either the file system has no hard links, or the file already exists. In the second case the move fails
+            // too.
             Files.move(draft, file);
         } finally {
             Files.deleteIfExists(draft);

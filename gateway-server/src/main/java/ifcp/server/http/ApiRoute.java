@@ -45,7 +45,10 @@ public record ApiRoute(Kind kind, String method, String path, List<String> param
         return kind == Kind.OPEN_PAGE;
     }
 
-    /** The segment in the placeholder's place, still encoded, or an empty one; nothing if it is another path. */
+    /**
+     * Matches a path. Returns the segment in the placeholder's place, still encoded, or "" if the route has no
+     * placeholder. Empty if the path does not match.
+     */
     Optional<String> match(String rawPath) {
         int open = path.indexOf('{');
         if (open < 0) return Optional.of("").filter(_ -> rawPath.equals(path));

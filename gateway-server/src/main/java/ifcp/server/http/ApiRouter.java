@@ -61,7 +61,7 @@ public final class ApiRouter {
             LOG.error("An HTTP request failed", failure);
             reply = new ApiError(500, "the server's log has the cause").toReply();
         }
-        // Whoever may only read must not be able to push the changes of others out of the audit log.
+        // A read-only client's attempts go only to the log, so that they cannot push real changes out of the audit log.
         if (!isRead(request) && request.role() == AdminTokens.Role.READONLY)
             LOG.warn(
                     "Refused {} {} from {}, whose token may only read",
@@ -114,7 +114,7 @@ public final class ApiRouter {
         return request.method().equals("GET") || request.method().equals("HEAD");
     }
 
-    /** A misspelt filter that was skipped would give a script the wrong sessions to end. */
+    /** Refuses unknown parameters. If a misspelt filter were ignored, a script could end the wrong sessions. */
     private static Map<String, String> query(ApiRoute route, QueryStringDecoder uri) throws ApiError {
         Map<String, String> query = new LinkedHashMap<>();
         if (route.kind() != ApiRoute.Kind.CALL) return query;

@@ -4,7 +4,7 @@ package ifcp.server.process;
 public final class ExitStatus {
     public static final int FAILED = 1;
     public static final int WRONG_INPUT = 2;
-    /** The server answered, and what was asked about is not well. */
+    /** The server answered, and reported a problem. */
     public static final int UNWELL = 3;
 
     private ExitStatus() {}

@@ -28,7 +28,10 @@ public final class Lifetime {
         throw new IllegalStateException("a thread cannot see itself end");
     }
 
-    /** The JDK has no public way to catch a signal, and its unsupported one may be named only by reflection without a warning. */
+    /**
+     * The JDK has no public API for signals. Naming {@code sun.misc.Signal} directly causes a compiler warning, so this
+     * uses reflection.
+     */
     public static void onHangUp(Runnable task) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");

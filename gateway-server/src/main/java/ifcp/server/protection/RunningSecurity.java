@@ -84,7 +84,7 @@ public final class RunningSecurity {
         return tls.filter(_ -> settings.adminTls());
     }
 
-    /** Says so if a socket for peers is open to anybody. */
+    /** Logs a warning if a socket for peers is open to anybody. */
     public void onListening(String what, InetSocketAddress address) {
         if (settings.mode() == SecuritySettings.Mode.NONE)
             warnIfExposed(what, address, "whoever reaches it can read, alter and forge what it carries");
@@ -146,7 +146,7 @@ public final class RunningSecurity {
                 .toList();
     }
 
-    /** What keeps every peer away. */
+    /** The problems that keep every peer from connecting. */
     public List<String> problems() {
         return Stream.of(
                         tunnel.flatMap(Tunnel::problem),

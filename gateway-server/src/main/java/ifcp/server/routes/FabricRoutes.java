@@ -125,7 +125,7 @@ public final class FabricRoutes {
         Set<Wwn> members =
                 new LinkedHashSet<>(zone.map(FabricAdmin.ZoneSummary::members).orElse(List.of()));
         for (Wwn removed : JsonInput.list(body, "remove", Wwn::parse)) {
-            // A typing error must not look like a port that has been shut out.
+            // Report a port that is not a member. Otherwise a mistyped WWPN would look like a successful removal.
             if (!members.remove(removed)) throw new ApiError(409, removed + " is not in the zone");
         }
         members.addAll(added);

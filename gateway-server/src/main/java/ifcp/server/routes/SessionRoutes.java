@@ -61,7 +61,7 @@ public final class SessionRoutes {
         return ended ? table.ended() : table.live();
     }
 
-    /** Only here is the session's loop asked, which a list would do for thousands. */
+    /** Only this route asks the session's loop for statistics. A list would have to ask for thousands of sessions. */
     private Reply describe(ApiRequest request) throws ApiError {
         SessionRecord session = find(table, request.name());
         Optional<TcpStatistics> tcp = ApiError.await(table.statistics(session.id()));

@@ -187,7 +187,7 @@ public final class GatewayMetrics implements Metrics.Source {
                 prefix + "_received_bytes", "Bytes received by " + of + ".", (double) totals.bytesReceived(), labels);
     }
 
-    /** Zeros too, since Prometheus sees no increase in a series that begins with its first discard. */
+    /** Writes zero counts too, because Prometheus sees no increase in a series that begins at its first discard. */
     private static void discards(MetricsPage page, String name, String help, Discards discards) {
         Map<DiscardReason, Long> counts = discards.snapshot();
         for (DiscardReason reason : DiscardReason.values()) {

@@ -139,7 +139,7 @@ public final class Values {
         return quantity(text, BYTES, "a size like 512MiB or 10GiB");
     }
 
-    /** In bits per second. MB/s is not taken, since half of its writers mean bits by it. */
+    /** In bits per second. MB/s is refused, because many people who write it mean bits. */
     public static long bitRate(String text) {
         long rate = quantity(
                 text.replaceFirst("bps$", "bit").replaceFirst("/s$", ""), BITS, "a rate like 100Mbit/s, or none");

@@ -202,7 +202,7 @@ final class TrialSites {
         return running;
     }
 
-    /** Frames lost during the trial are reported. Those that cross a port's logout while the sites stop are no fault. */
+    /** Reports the frames lost during the trial. Frames discarded later, while the sites stop, are not a fault. */
     private void endQuietly() {
         started.forEach(Gateway::endDiscardReports);
         started.clear();

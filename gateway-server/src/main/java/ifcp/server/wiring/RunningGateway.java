@@ -71,7 +71,8 @@ public final class RunningGateway {
                 config.security(), Holder.of(config), config.dataDir(), InstantSource.system(), resources);
         services = resources.newLoop("services");
         NettyLoop control = resources.newLoop("control");
-        // Everything that can fail comes before iSNS hears of us, lest a second start displace the gateway that runs.
+        // Do everything that can fail before registering in iSNS, so that a second start cannot displace the running
+        // gateway.
         ports = new RunningPorts(config.wwn(), config.fcip().links(), discards, resources);
         ports.open(config.ports());
         api = new AdminServer(services, config.admin(), config.dataDir(), security);

@@ -77,7 +77,7 @@ final class RunningPorts {
         waiting.clear();
     }
 
-    /** That of the first port too, so that its frames need no other thread. */
+    /** The links share the first port's loop, so that this port's frames need no other thread. */
     NettyLoop linkLoop() {
         return dataLoops.getFirst();
     }
