@@ -139,7 +139,7 @@ public final class HttpsTrust {
                 List<String> names = CertifiedNames.hostsIn(certificate);
                 String otherwise = names.isEmpty()
                         ? ". Issue"
-                        : ". Give --admin https://%s, or issue"
+                        : ". Use %s as the host in --admin, or issue"
                                 .formatted(Text.printable(names.getFirst()).replaceFirst(".*:.*", "[$0]"));
                 throw new CertificateException(
                         "%s does not name %s%s one that does with: %s"

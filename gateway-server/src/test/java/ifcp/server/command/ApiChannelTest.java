@@ -199,7 +199,7 @@ class ApiChannelTest {
         assertThat(call(serveWithTls(issue(authority, "gw.example"))))
                 .matches("the API at 127.0.0.1:\\d+ is not trusted, so the token was not sent: .*")
                 .contains(
-                        "does not name 127.0.0.1. Give --admin https://gw.example, or issue",
+                        "does not name 127.0.0.1. Use gw.example as the host in --admin, or issue",
                         "ifcp pki issue --wwn 00:00:00:00:00:00:00:02 --host 127.0.0.1 --host gw.example -o");
         assertThat(call(serveWithTls(
                         issue(FabricAuthority.create(directory.resolve("other"), () -> now), "127.0.0.1"))))

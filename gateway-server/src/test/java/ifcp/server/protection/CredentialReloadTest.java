@@ -4,7 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.core.Wwn;
+import ifcp.core.io.NettyLoop;
+import ifcp.core.io.NettyNetwork;
+import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.Refusal;
+import ifcp.core.io.Wire;
 import ifcp.security.Credentials;
 import ifcp.security.FabricAuthority;
 import ifcp.security.RevocationMemory;
@@ -14,6 +19,7 @@ import ifcp.server.fixture.Printed;
 import ifcp.server.process.Resources;
 import ifcp.server.wiring.AdminServer;
 import ifcp.server.wiring.Reloader;
+import ifcp.testing.Outside;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -25,6 +31,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -164,6 +171,26 @@ class CredentialReloadTest {
         restart();
 
         assertThat(running().revokedCount()).isOne();
+    }
+
+    @Test
+    void aRunningServerWarnsOfAnExpiryAndThenEndsItsConnections() throws Exception {
+        Network network = server.security().network(NettyNetwork.PORTAL_LIMITS);
+        NettyLoop loop = resources.newLoop("peers");
+        CompletableFuture<Wire> accepted = new CompletableFuture<>();
+        InetSocketAddress address = network.listen(
+                        loop, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), accepted::complete)
+                .address();
+        network.connect(loop, address.getAddress(), address, Duration.ofSeconds(30), _ -> {}, _ -> {});
+        accepted.get();
+
+        now = first.expiry().minus(Duration.ofDays(29));
+        assertThat(server.security().warnings()).anyMatch(text -> text.startsWith("The certificate ends at"));
+        now = first.expiry().plusSeconds(1);
+
+        Outside.await(
+                "the connection is ended", () -> server.security().refusals().count(Refusal.AUTHENTICATION) > 0);
+        assertThat(server.problems()).anyMatch(text -> text.contains("expired at"));
     }
 
     @Test
