@@ -22,11 +22,10 @@ final class GatewayRequests {
     private static final int PROTOCOL_IFCP = 3;
     private static final int FCP_ROLES = 0x03;
 
-    /**
-     * IPsec with forward secrecy, in tunnel mode. The bits for main and aggressive mode stay clear: they belong to
-     * IKEv1.
-     */
+    /** IPsec with forward secrecy, in tunnel mode. */
     private static final int IPSEC_POLICY = PortRecord.SECURITY_IPSEC | 0x10 | 0x40;
+
+    private static final int MAIN_MODE = 0x04;
 
     private static final List<Tag> DEVICE_TAGS = Stream.of(ObjectKind.PORT, ObjectKind.NODE)
             .flatMap(kind -> Tag.describing(kind).stream())
@@ -47,16 +46,27 @@ final class GatewayRequests {
     private final GatewayIdentity gateway;
     private final Attribute self;
     private final Attribute entity;
+    private List<InetSocketAddress> furtherPortals = List.of();
+    private int security;
     /** The gateway's own port has the fabric controller's address, unless it is registered as the broadcast server. */
     private int ownPortId = FcAddress.FABRIC_CONTROLLER;
 
     GatewayRequests(GatewayIdentity gateway) {
         this.gateway = gateway;
+        security = PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0);
         self = named(gateway.wwn());
         entity = GatewayIdentity.entityOf(gateway.wwn());
     }
 
-    Request registerGateway(List<InetSocketAddress> furtherPortals, int notificationPort) {
+    void addPortals(List<InetSocketAddress> further) {
+        furtherPortals = List.copyOf(further);
+    }
+
+    void announceMainMode() {
+        security |= MAIN_MODE;
+    }
+
+    Request registerGateway(int notificationPort) {
         List<Attribute> objects = new ArrayList<>(
                 List.of(Attribute.of(Tag.ENTITY_PROTOCOL, PROTOCOL_IFCP), Attribute.of(Tag.REGISTRATION_PERIOD, (int)
                         REGISTRATION_PERIOD.toSeconds())));
@@ -77,7 +87,7 @@ final class GatewayRequests {
                 Attribute.of(Tag.PORTAL_PORT, address.getPort()),
                 Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()),
                 Attribute.of(Tag.SCN_PORT, notificationPort),
-                Attribute.of(Tag.PORTAL_SECURITY, PortRecord.SECURITY_VALID | (gateway.ipsec() ? IPSEC_POLICY : 0))));
+                Attribute.of(Tag.PORTAL_SECURITY, security)));
         if (gateway.features() != 0) portal.add(PortRecord.announcing(gateway.features()));
         // A gateway that holds a domain ID must accept the server's status inquiries.
         if (gateway.fabricId().isPresent()) {

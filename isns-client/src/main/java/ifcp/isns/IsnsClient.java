@@ -59,7 +59,7 @@ public final class IsnsClient {
     private int notificationPort;
     private @Nullable FabricListener listener;
     private FabricTime timeSettings = FabricTime.UNSET;
-    private List<InetSocketAddress> furtherPortals = List.of();
+
     private int lookups;
     private boolean registered;
     private boolean serverForgot;
@@ -99,7 +99,12 @@ public final class IsnsClient {
 
     /** Registers these portals after the one in the gateway's identity. Call it before the start. */
     public void addPortals(List<InetSocketAddress> further) {
-        furtherPortals = List.copyOf(further);
+        requests.addPortals(further);
+    }
+
+    /** Says in the portals' security bitmap that IKEv1's main mode is enabled. Call it before the start. */
+    public void announceMainMode() {
+        requests.announceMainMode();
     }
 
     /** Asks for the domain ID of an earlier run. Call it before the start. */
@@ -346,7 +351,7 @@ public final class IsnsClient {
         private void registerGateway() {
             // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
             // updates it.
-            Request request = requests.registerGateway(furtherPortals, notificationPort);
+            Request request = requests.registerGateway(notificationPort);
             if (mustReplace) domain.markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
         }

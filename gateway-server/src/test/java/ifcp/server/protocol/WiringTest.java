@@ -7,6 +7,7 @@ import ifcp.core.io.Wire;
 import ifcp.server.fixture.GatewayFixture;
 import ifcp.server.fixture.GatewaySite;
 import ifcp.testing.VirtualNetwork;
+import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.VirtualFabric;
 import ifcp.testing.session.ScriptedPeer.Connection;
 import java.io.IOException;
@@ -14,6 +15,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What only a whole gateway adds to its sessions: settings, health, and an orderly stop. */
 class WiringTest extends GatewayFixture {
@@ -59,5 +62,18 @@ class WiringTest extends GatewayFixture {
         site.synchronizedTime = false;
 
         assertThat(site.gateway.problems()).singleElement().asString().startsWith("time is not synchronized");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            {mode: none}                                                         | 01
+            {mode: ipsec, ipsec: {keyFile: k, peers: {address: 10.0.0.9}}}         | 53
+            {mode: ipsec, ipsec: {keyFile: k, peers: {address: 10.0.0.9, ike: v1}}} | 57
+            """)
+    void theSecurityBitmapSaysWhetherIpsecAndMainModeAreUsed(String security, String bitmap) {
+        new GatewaySite(fabric, 3, "portal: 10.0.0.3\nsecurity: " + security).device("07");
+
+        assertThat(peer.query("00000040 00000008" + Frames.name("07") + " 00*8 0000001b 00000000"))
+                .endsWith("0000001b00000004000000" + bitmap);
     }
 }
