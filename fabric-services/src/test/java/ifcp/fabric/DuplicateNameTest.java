@@ -84,7 +84,7 @@ class DuplicateNameTest extends SwitchFixture {
                     .singleElement()
                     .asString()
                     .contains("20:00:00:00:00:00:00:07", "02:00:00:00:00:01", "02:00:00:00:00:02")
-                    .isEqualTo("Port " + port.status().problem().orElseThrow());
+                    .isEqualTo("Port " + port.keptOut().orElseThrow());
         }
         assertThat(device.addressOf("07")).isEqualTo(CARDS_ID);
     }
@@ -101,7 +101,7 @@ class DuplicateNameTest extends SwitchFixture {
 
         assertThat(logIn(SECOND)).isEqualTo(Frames.ACCEPT);
         assertThat(device.addressOf("07")).isEqualTo(CARDS_ID);
-        assertThat(port.status().problem()).isEmpty();
+        assertThat(port.keptOut()).isEmpty();
     }
 
     @Test

@@ -2,6 +2,7 @@ package ifcp.port;
 
 import ifcp.core.Discards;
 import ifcp.core.io.Loop;
+import java.util.Optional;
 
 /** A port driver with logins, which follow the port as it is started, disabled, retired and stopped. */
 public abstract class AbstractFcPort extends AbstractPort implements FcPort {
@@ -35,5 +36,10 @@ public abstract class AbstractFcPort extends AbstractPort implements FcPort {
     @Override
     public void stop() {
         logins.close();
+    }
+
+    @Override
+    public Optional<String> keptOut() {
+        return logins.keptOut();
     }
 }

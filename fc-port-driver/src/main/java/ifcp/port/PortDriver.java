@@ -2,6 +2,7 @@ package ifcp.port;
 
 import ifcp.core.Traffic;
 import ifcp.core.io.Loop;
+import java.util.Optional;
 
 /** Any port of a gateway. It belongs to one loop: call it there, and it calls back there. */
 public interface PortDriver {
@@ -14,6 +15,11 @@ public interface PortDriver {
 
     /** Any thread may ask. */
     PortStatus status();
+
+    /** Why the port has lately kept a device out, with the remedy. Any thread may ask. */
+    default Optional<String> keptOut() {
+        return Optional.empty();
+    }
 
     /** Any thread may ask. */
     Traffic traffic();

@@ -121,8 +121,11 @@ public final class PortLogins {
     }
 
     public PortStatus status(boolean ethernet, Optional<String> problem) {
-        return new PortStatus(
-                ethernet, enabled, problem.isEmpty(), problem.or(keptOut::problem), discards.snapshot(), errors());
+        return new PortStatus(ethernet, enabled, problem, discards.snapshot(), errors());
+    }
+
+    Optional<String> keptOut() {
+        return keptOut.problem();
     }
 
     LinkErrors errors() {

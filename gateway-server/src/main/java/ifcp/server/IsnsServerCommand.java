@@ -3,6 +3,7 @@ package ifcp.server;
 import ifcp.core.io.CannotListen;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.security.KeyExchange;
 import ifcp.server.config.Listener;
 import ifcp.server.config.SecuritySettings;
 import ifcp.server.process.DirectoryLock;
@@ -166,7 +167,10 @@ final class IsnsServerCommand implements Callable<Integer> {
                         : Values.option("--admin-tls", adminTls, Values::flag),
                 List.of(),
                 Optional.of(new SecuritySettings.Ipsec(
-                                interfaceName, SecuritySettings.Ipsec.DEFAULT_SOCKET, Optional.empty()))
+                                interfaceName,
+                                SecuritySettings.Ipsec.DEFAULT_SOCKET,
+                                Optional.empty(),
+                                KeyExchange.DEFAULT))
                         .filter(_ -> ipsec));
     }
 

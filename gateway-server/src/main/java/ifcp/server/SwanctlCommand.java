@@ -58,14 +58,14 @@ final class SwanctlCommand implements Callable<Integer> {
                 peer == null ? own : own.seenFrom(find(own, Values.option("--for", peer, Values::ipAddress)));
         Optional<Credentials> proof =
                 policy.needsCertificates() ? Optional.of(proof(config, policy)) : Optional.empty();
-        Swanctl.write(policy, proof, directory).forEach(written -> say("Wrote " + written));
+        Swanctl.write(policy, settings.keyExchange(), proof, directory).forEach(written -> say("Wrote " + written));
         Path daemonSettings = Swanctl.daemonSettings(directory);
         if (daemonSettings.startsWith(directory)) say("Copy " + daemonSettings + " into /etc/strongswan.d");
         say("Now run: swanctl --reload-settings && swanctl --load-all");
         if (proof.filter(held -> held.revokedCount() > 0).isPresent()) {
             say(
                     "A revoked peer is shut out within %s. To do that at once, run this with its name from swanctl --list-conns: swanctl --terminate --force --ike NAME"
-                            .formatted(Values.format(policy.reauthenticate())));
+                            .formatted(Values.format(settings.keyExchange().reauthenticate())));
         }
         return 0;
     }

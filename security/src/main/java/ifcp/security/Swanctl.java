@@ -30,8 +30,15 @@ public final class Swanctl {
 
     private Swanctl() {}
 
-    /** Returns the files written. The first is the configuration. */
+    /** With the default key exchange. */
     public static List<Path> write(IpsecPolicy policy, Optional<Credentials> credentials, Path directory)
+            throws IOException {
+        return write(policy, KeyExchange.DEFAULT, credentials, directory);
+    }
+
+    /** Returns the files written. The first is the configuration. */
+    public static List<Path> write(
+            IpsecPolicy policy, KeyExchange exchange, Optional<Credentials> credentials, Path directory)
             throws IOException {
         SequencedMap<Path, String> files = new LinkedHashMap<>();
         String owner = owner(policy);
@@ -44,7 +51,7 @@ public final class Swanctl {
                 .collect(Collectors.joining(", "));
         for (IpsecPolicy.Peer peer : policy.peers()) {
             String name = connectionName(policy, peer);
-            connections.append(new SwanctlConnection(name, policy, peer).text(owner + ".pem", trusted));
+            connections.append(new SwanctlConnection(name, policy, exchange, peer).text(owner + ".pem", trusted));
             if (peer.keyFile().isPresent())
                 secrets.append(secret(name, peer.end(), peer.keyFile().get()));
         }
@@ -59,10 +66,8 @@ public final class Swanctl {
                 X509Certificate authority = own.trust().authorities().get(number);
                 String name = owner + "-" + number + ".pem";
                 files.put(directory.resolve("x509ca/" + name), Pem.of(authority));
-                // strongSwan heeds only one list of each authority, so it gets the longest.
-                files.put(
-                        directory.resolve("x509crl/" + name),
-                        Pem.of(own.trust().listsOf(authority).getFirst()));
+                Path list = directory.resolve("x509crl/" + name);
+                files.put(list, Pem.of(onlyList(own.trust().listsOf(authority), list)));
             }
         }
         files.put(daemonSettings(directory), HEADING + "charon {\n  make_before_break = yes\n}\n");
@@ -84,6 +89,15 @@ public final class Swanctl {
 
     private static String connectionName(IpsecPolicy policy, IpsecPolicy.Peer peer) {
         return owner(policy) + "-to-" + label(peer.end().address());
+    }
+
+    /** strongSwan heeds only one list of each authority. Of two that differ, either would let a revoked peer in. */
+    private static X509CRL onlyList(List<X509CRL> lists, Path written) throws IOException {
+        if (lists.size() == 1) return lists.getFirst();
+        throw new IOException(("no list in crl.pem or in %1$s has all their revocations, and strongSwan heeds only one."
+                        + " Revoke the missing certificates again with ifcp pki revoke, and copy the new crl.pem."
+                        + " To give up the earlier revocations instead, run: rm %1$s")
+                .formatted(written));
     }
 
     private static List<X509CRL> writtenLists(String owner, Path directory) throws IOException {

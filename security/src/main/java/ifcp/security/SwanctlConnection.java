@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** The section of swanctl.conf for one peer. */
-record SwanctlConnection(String name, IpsecPolicy policy, IpsecPolicy.Peer peer) {
+record SwanctlConnection(String name, IpsecPolicy policy, KeyExchange exchange, IpsecPolicy.Peer peer) {
     /** The last has the cipher that RFC 7146 requires. */
     private static final List<String> IKE_V2 = List.of("aes256gcm16-prfsha384-ecp384", "aes128-sha256-modp2048");
 
@@ -18,7 +18,7 @@ record SwanctlConnection(String name, IpsecPolicy policy, IpsecPolicy.Peer peer)
     /** The arguments name the files of this machine's certificate and of the authorities, unless the peer has a key. */
     String text(String certificate, String authorities) {
         boolean byKey = peer.keyFile().isPresent();
-        long lifetime = policy.reauthenticate().toSeconds();
+        long lifetime = exchange.reauthenticate().toSeconds();
         long grace = lifetime / 10;
         return """
                   %s {
@@ -94,6 +94,6 @@ record SwanctlConnection(String name, IpsecPolicy policy, IpsecPolicy.Peer peer)
     }
 
     private boolean isV1() {
-        return peer.ike() == IpsecPolicy.Ike.V1;
+        return exchange.versionBetween(policy.local(), peer.end()) == KeyExchange.Version.V1;
     }
 }

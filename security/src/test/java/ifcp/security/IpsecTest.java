@@ -4,6 +4,7 @@ import static ifcp.testing.Hex.bytes;
 import static ifcp.testing.Hex.hex;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.core.io.PeerIdentity;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -103,6 +105,42 @@ class IpsecTest {
         Swanctl.write(policy, Optional.of(older), directory);
 
         assertThat(directory.resolve("x509crl/ifcp-10_9_0_1-0.pem")).hasSameTextualContentAs(list);
+    }
+
+    @Test
+    void aNewRevocationIsNotDroppedForAListThatLacksIt() throws IOException {
+        FabricAuthority authority = FabricAuthority.create(directory.resolve("ca"), InstantSource.system());
+        PeerIdentity.Certified identity = new PeerIdentity.Certified(Optional.empty(), true, Set.of());
+        authority.issue(identity, List.of(), Duration.ofDays(1));
+        authority.issue(identity, List.of(), Duration.ofDays(2));
+        List<FabricAuthority.Issued> peers = authority.issued();
+        byte[] backup = Files.readAllBytes(directory.resolve("ca/crl.pem"));
+        IpsecPolicy policy = new IpsecPolicy(
+                NEAR, List.of(new IpsecPolicy.Peer(FAR, Optional.empty())), OptionalInt.empty(), Duration.ofHours(1));
+        Callable<List<Path>> write = () ->
+                Swanctl.write(policy, Optional.of(authority.issue(identity, List.of(), Duration.ofDays(3))), directory);
+        Path written = directory.resolve("x509crl/ifcp-10_9_0_1-0.pem");
+
+        Path list = authority.revoke(List.of(peers.getFirst()));
+        assertThatCode(write::call).doesNotThrowAnyException();
+        Files.write(list, backup);
+        authority.revoke(List.of(peers.getLast()));
+        assertThatThrownBy(write::call).hasMessageContainingAll("ifcp pki revoke", "rm " + written);
+
+        authority.revoke(List.of(peers.getFirst()));
+        assertThatCode(write::call).doesNotThrowAnyException();
+        assertThat(written).hasSameTextualContentAs(list);
+    }
+
+    @Test
+    void bothEndsOfATunnelGetItsVersionOfIke() throws IOException {
+        IpsecPolicy policy = policy("k".repeat(20));
+        KeyExchange exchange = new KeyExchange(Duration.ofSeconds(100), Set.of(FAR.address()));
+
+        for (IpsecPolicy end : List.of(policy, policy.seenFrom(policy.peers().getFirst())))
+            assertThat(Swanctl.write(end, exchange, Optional.empty(), directory).getFirst())
+                    .content()
+                    .contains("version = 1", "reauth_time = 90s");
     }
 
     @Test

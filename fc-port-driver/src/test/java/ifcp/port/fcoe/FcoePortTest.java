@@ -439,17 +439,17 @@ class FcoePortTest {
                     .singleElement()
                     .asString()
                     .contains("VLAN request of 02:00:00:00:00:01", "{fcoe: eth1, vlan: ")
-                    .isEqualTo("Port " + port.status().problem().orElseThrow());
+                    .isEqualTo("Port " + port.keptOut().orElseThrow());
         }
         assertThat(ethernet.take()).isEmpty();
-        assertThat(port.status().linkUp()).isTrue();
-        time.advanceSeconds(300);
         assertThat(port.status().problem()).isEmpty();
+        time.advanceSeconds(300);
+        assertThat(port.keptOut()).isEmpty();
 
         ethernet.receive(request, 0);
         logIn();
-        assertThat(port.status().problem()).isEmpty();
+        assertThat(port.keptOut()).isEmpty();
         ethernet.receive(request, 0);
-        assertThat(port.status().problem()).isEmpty();
+        assertThat(port.keptOut()).isEmpty();
     }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Text;
 import ifcp.core.io.Subnet;
 import ifcp.security.IpsecPolicy;
+import ifcp.security.KeyExchange;
 import ifcp.server.text.Json;
 import ifcp.server.text.Values;
 import java.net.InetAddress;
@@ -11,10 +12,13 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
 
 /** Reads {@code security} and {@code admin.tls} of a configuration file, and writes them. */
 final class SecurityReader {
@@ -90,34 +94,35 @@ final class SecurityReader {
                 security.problem("mode", "IPsec protects the portal's address alone, and " + name + " is on another");
         });
         InetAddress via = ipsec.optional("via", Values::ipAddress).orElse(own);
+        Set<InetAddress> withV1 = new HashSet<>();
         IpsecPolicy policy = new IpsecPolicy(
                 new IpsecPolicy.End(own, via),
-                peers(ipsec, own),
+                peers(ipsec, own, withV1::add),
                 ipsec.optionalNumber("interfaceId", 1, 999_999_999),
                 ipsec.optional("rekey", text -> Values.duration(text, Duration.ofSeconds(10), Duration.ofHours(24)))
-                        .orElse(DEFAULT_REKEY),
-                ipsec.optional(
-                                "reauthenticate",
-                                text -> Values.duration(text, Duration.ofMinutes(1), Duration.ofHours(168)))
-                        .orElse(IpsecPolicy.DEFAULT_REAUTHENTICATE));
+                        .orElse(DEFAULT_REKEY));
+        Duration reauthenticate = ipsec.optional(
+                        "reauthenticate", text -> Values.duration(text, Duration.ofMinutes(1), Duration.ofDays(7)))
+                .orElse(KeyExchange.DEFAULT.reauthenticate());
         return new SecuritySettings.Ipsec(
                 ipsec.optional("interface", Values::interfaceName).orElse(SecuritySettings.Ipsec.DEFAULT_INTERFACE),
                 ipsec.optional("socket", this::path).orElse(SecuritySettings.Ipsec.DEFAULT_SOCKET),
-                Optional.of(policy));
+                Optional.of(policy),
+                new KeyExchange(reauthenticate, Set.copyOf(withV1)));
     }
 
-    private List<IpsecPolicy.Peer> peers(ConfigSection ipsec, InetAddress own) {
+    private List<IpsecPolicy.Peer> peers(ConfigSection ipsec, InetAddress own, Consumer<InetAddress> usesV1) {
         Optional<Path> keyFile = ipsec.optional("keyFile", this::path);
         Map<InetAddress, IpsecPolicy.Peer> peers = new LinkedHashMap<>();
         if (ipsec.count("peers") > MAX_PEERS) ipsec.problem("peers", "expected at most " + MAX_PEERS);
         for (ConfigSection entry : ipsec.sections("peers")) {
             Optional<InetAddress> via = entry.optional("via", Values::ipAddress);
             Optional<Path> ownKey = entry.optional("keyFile", this::path).or(() -> keyFile);
-            IpsecPolicy.Ike ike = entry.optional("ike", text -> Values.choice(text, IpsecPolicy.Ike.class))
-                    .orElse(IpsecPolicy.Ike.V2);
+            KeyExchange.Version ike = entry.optional("ike", text -> Values.choice(text, KeyExchange.Version.class))
+                    .orElse(KeyExchange.Version.V2);
             entry.required("address", Values::ipAddress).ifPresent(address -> {
-                IpsecPolicy.Peer peer =
-                        new IpsecPolicy.Peer(new IpsecPolicy.End(address, via.orElse(address)), ownKey, ike);
+                IpsecPolicy.Peer peer = new IpsecPolicy.Peer(new IpsecPolicy.End(address, via.orElse(address)), ownKey);
+                if (ike == KeyExchange.Version.V1) usesV1.accept(address);
                 if (peers.put(address, peer) != null || address.equals(own))
                     entry.problem("address", "is listed twice, or is this gateway's own");
             });
@@ -150,14 +155,14 @@ final class SecurityReader {
                     .put("socket", ipsec.socket().toString())
                     .put("via", Text.of(policy.local().via()))
                     .put("rekey", Values.format(policy.rekey()))
-                    .put("reauthenticate", Values.format(policy.reauthenticate()));
+                    .put("reauthenticate", Values.format(ipsec.keyExchange().reauthenticate()));
             policy.interfaceId().ifPresent(id -> tunnel.put("interfaceId", id));
             for (IpsecPolicy.Peer peer : policy.peers()) {
                 ObjectNode entry = tunnel.withArrayProperty("peers")
                         .addObject()
                         .put("address", Text.of(peer.end().address()))
                         .put("via", Text.of(peer.end().via()))
-                        .put("ike", Values.format(peer.ike()));
+                        .put("ike", Values.format(ipsec.keyExchange().versionBetween(policy.local(), peer.end())));
                 peer.keyFile().ifPresent(file -> entry.put("keyFile", file.toString()));
             }
         });

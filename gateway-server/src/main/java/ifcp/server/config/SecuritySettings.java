@@ -2,6 +2,7 @@ package ifcp.server.config;
 
 import ifcp.core.io.Subnet;
 import ifcp.security.IpsecPolicy;
+import ifcp.security.KeyExchange;
 import ifcp.server.process.DataDirectory;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -19,7 +20,7 @@ public record SecuritySettings(
     }
 
     /** A standalone iSNS server has no policy, because each gateway writes the server's end of their tunnel. */
-    public record Ipsec(String interfaceName, Path socket, Optional<IpsecPolicy> policy) {
+    public record Ipsec(String interfaceName, Path socket, Optional<IpsecPolicy> policy, KeyExchange keyExchange) {
         public static final String DEFAULT_INTERFACE = "ipsec0";
         public static final Path DEFAULT_SOCKET = Path.of("/run/charon.vici");
     }
@@ -39,6 +40,10 @@ public record SecuritySettings(
 
     public Optional<IpsecPolicy> policy() {
         return ipsec.flatMap(Ipsec::policy);
+    }
+
+    public KeyExchange keyExchange() {
+        return ipsec.map(Ipsec::keyExchange).orElse(KeyExchange.DEFAULT);
     }
 
     /** These settings, with the wanted values of those that can change in a running gateway. */

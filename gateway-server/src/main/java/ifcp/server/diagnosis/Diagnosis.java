@@ -218,7 +218,7 @@ public final class Diagnosis {
         for (PortReport port : ports) {
             if (!port.status().enabled())
                 remedies.add("Port %s is disabled. Run: ifcp ports enable %d".formatted(port.name(), port.number()));
-            else port.status().problem().ifPresent(problem -> remedies.add("Port " + problem));
+            else port.problem().ifPresent(problem -> remedies.add("Port " + problem));
         }
         return remedies;
     }

@@ -17,7 +17,6 @@ import ifcp.isns.FabricTime;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.IsnsClient;
 import ifcp.isns.PortRecord;
-import ifcp.security.IpsecPolicy;
 import ifcp.server.config.GatewayConfig;
 import ifcp.session.PortalPolicy;
 import ifcp.session.SessionManager;
@@ -80,9 +79,7 @@ public final class Gateway {
         Network toIsns = config.wan().usesMultipath() ? world.network().multipath() : world.network();
         isns = new IsnsClient(loop, toIsns, identity, config.portals().localAddresses(), isnsServers);
         isns.addPortals(config.portals().advertised().stream().skip(1).toList());
-        if (config.security().policy().stream()
-                .flatMap(policy -> policy.peers().stream())
-                .anyMatch(peer -> peer.ike() == IpsecPolicy.Ike.V1)) isns.announceMainMode();
+        if (!config.security().keyExchange().withV1().isEmpty()) isns.announceMainMode();
         if (config.isns().heartbeat().isPresent())
             listenForHeartbeats(config.isns().heartbeat().get());
         fabric = new Fabric(

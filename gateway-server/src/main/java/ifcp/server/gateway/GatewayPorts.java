@@ -69,6 +69,7 @@ public final class GatewayPorts {
                         number,
                         port.name(),
                         port.status(),
+                        port.keptOut(),
                         port.traffic().totals(),
                         byPort.getOrDefault(number, List.of())));
             }

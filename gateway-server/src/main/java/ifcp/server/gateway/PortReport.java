@@ -4,10 +4,16 @@ import ifcp.core.Traffic;
 import ifcp.fabric.FabricInspector;
 import ifcp.port.PortStatus;
 import java.util.List;
+import java.util.Optional;
 
 /** A port with its devices at one moment. Ports are numbered from 1. */
 public record PortReport(
-        int number, String name, PortStatus status, Traffic.Totals traffic, List<FabricInspector.LoginReport> logins) {
+        int number,
+        String name,
+        PortStatus status,
+        Optional<String> keptOut,
+        Traffic.Totals traffic,
+        List<FabricInspector.LoginReport> logins) {
     public enum State {
         UP,
         DOWN,
@@ -15,6 +21,11 @@ public record PortReport(
     }
 
     public State state() {
-        return !status.enabled() ? State.DISABLED : status.linkUp() ? State.UP : State.DOWN;
+        return !status.enabled() ? State.DISABLED : status.problem().isPresent() ? State.DOWN : State.UP;
+    }
+
+    /** Why its link is down, or else why it keeps a device out. */
+    public Optional<String> problem() {
+        return status.problem().or(this::keptOut);
     }
 }

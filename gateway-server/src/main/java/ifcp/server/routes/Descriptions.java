@@ -34,7 +34,7 @@ final class Descriptions {
                 .put("kind", port.status().ethernet() ? "fcoe" : "software")
                 .put("state", Values.format(port.state()))
                 .put("enabled", port.status().enabled())
-                .put("problem", port.status().problem().orElse(null))
+                .put("problem", port.problem().orElse(null))
                 .put(
                         "linkFailures",
                         Integer.toUnsignedLong(port.status().errors().linkFailures()));

@@ -152,7 +152,7 @@ public final class GatewayMetrics implements Metrics.Source {
         String[] label = {"port", port.name()};
         PortStatus status = port.status();
         page.flag("port_enabled", "Whether the port takes logins.", status.enabled(), label);
-        page.flag("port_up", "Whether the port's link is up.", status.linkUp(), label);
+        page.flag("port_up", "Whether the port's link is up.", status.problem().isEmpty(), label);
         page.gauge(
                 "port_logins", "Devices logged in on the port.", port.logins().size(), label);
         page.counter(

@@ -6,6 +6,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
 import java.util.Set;
 import java.util.SortedSet;
@@ -54,6 +55,8 @@ final class Signatures {
                 type.isInterface()
                         ? "is an interface"
                         : type.isRecord() ? "is a record" : type.isEnum() ? "is an enum" : "is a class");
+        // A record pattern names every component, in order.
+        if (type.isRecord()) facts.add("has components (" + componentsOf(type) + ")");
         boolean extensible = !Modifier.isFinal(type.getModifiers()) && !type.isSealed();
         if (extensible) facts.add("can be extended");
         supertypes(type)
@@ -71,6 +74,12 @@ final class Signatures {
             if (extensible && Modifier.isAbstract(method.getModifiers())) facts.add(MUST_BE_IMPLEMENTED + signature);
         }
         return facts;
+    }
+
+    private static String componentsOf(Class<?> type) {
+        return Stream.of(type.getRecordComponents())
+                .map(RecordComponent::getName)
+                .collect(Collectors.joining(", "));
     }
 
     private static Stream<Class<?>> supertypes(Class<?> type) {
