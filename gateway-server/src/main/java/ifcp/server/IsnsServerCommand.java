@@ -1,5 +1,6 @@
 package ifcp.server;
 
+import ifcp.core.Text;
 import ifcp.core.io.CannotListen;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
@@ -12,6 +13,7 @@ import ifcp.server.process.Logging;
 import ifcp.server.process.Resources;
 import ifcp.server.protection.Holder;
 import ifcp.server.protection.RunningSecurity;
+import ifcp.server.protection.UnusableCredentials;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import ifcp.server.wiring.AdminServer;
@@ -122,6 +124,9 @@ final class IsnsServerCommand implements Callable<Integer> {
             start(settings, adminAddress, protection, lifetime.resources());
         } catch (CannotListen failure) {
             throw SettingFailure.among(listeners, failure);
+        } catch (UnusableCredentials wrong) {
+            lifetime.resources().close();
+            throw new ConfigException("--credentials: " + Text.cause(wrong));
         }
         return lifetime.serveUntilSignal();
     }

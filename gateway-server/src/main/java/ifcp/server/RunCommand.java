@@ -1,5 +1,6 @@
 package ifcp.server;
 
+import ifcp.core.Text;
 import ifcp.core.io.CannotListen;
 import ifcp.server.config.ConfigReader;
 import ifcp.server.config.GatewayConfig;
@@ -7,6 +8,7 @@ import ifcp.server.config.Listener;
 import ifcp.server.process.Lifetime;
 import ifcp.server.process.Logging;
 import ifcp.server.process.Resources;
+import ifcp.server.protection.UnusableCredentials;
 import ifcp.server.text.ConfigException;
 import ifcp.server.wiring.Reloader;
 import ifcp.server.wiring.RunningGateway;
@@ -23,6 +25,8 @@ import picocli.CommandLine.Parameters;
         description = {"Runs a gateway until SIGTERM or Ctrl-C.", "SIGHUP reads the file again, as ifcp reload does."},
         footer = "  ifcp run /etc/ifcp/gateway.yaml")
 final class RunCommand implements Callable<Integer> {
+    private static final String CREDENTIALS = "security.credentials";
+
     @Parameters(paramLabel = "CONFIG", description = ConfigReader.HELP)
     private Path file = Path.of("");
 
@@ -38,6 +42,10 @@ final class RunCommand implements Callable<Integer> {
             started.complete(new Reloader(file, start(config, lifetime.resources())));
         } catch (IOException failure) {
             lifetime.resources().close();
+            if (failure instanceof UnusableCredentials) {
+                throw new ConfigException(Text.printable(
+                        ConfigReader.placeOf(file, CREDENTIALS) + ": " + CREDENTIALS + ": " + failure.getMessage()));
+            }
             if (!(failure instanceof SettingFailure placed)) throw failure;
             throw new IOException(ConfigReader.placeOf(file, placed.setting()) + ": " + failure.getMessage(), failure);
         }

@@ -52,8 +52,9 @@ final class SwanctlCommand implements Callable<Integer> {
     public Integer call() throws ConfigException, IOException {
         GatewayConfig config = ConfigReader.read(file);
         SecuritySettings settings = config.security();
-        IpsecPolicy own =
-                settings.policy().orElseThrow(() -> new ConfigException(file + ": security.mode is not ipsec"));
+        IpsecPolicy own = settings.policy()
+                .orElseThrow(() -> new ConfigException(file
+                        + ": security.mode is not ipsec. Only that mode uses strongSwan; set it, and run this again"));
         IpsecPolicy policy =
                 peer == null ? own : own.seenFrom(find(own, Values.option("--for", peer, Values::ipAddress)));
         Optional<Credentials> proof =
@@ -93,6 +94,9 @@ final class SwanctlCommand implements Callable<Integer> {
         return policy.peers().stream()
                 .filter(listed -> listed.end().address().equals(address))
                 .findFirst()
-                .orElseThrow(() -> new ConfigException("--for: " + Text.of(address) + " is no peer of this gateway"));
+                .orElseThrow(
+                        () -> new ConfigException(
+                                "--for: " + Text.of(address)
+                                        + " is no peer of this gateway. Add it to security.ipsec.peers, or see the peers with: ifcp check --print CONFIG"));
     }
 }

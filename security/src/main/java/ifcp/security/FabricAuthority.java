@@ -121,7 +121,8 @@ public final class FabricAuthority {
 
     public static FabricAuthority open(Path directory, InstantSource clock) throws IOException {
         if (Files.notExists(directory.resolve(KEY_FILE)))
-            throw new IOException(directory + " holds no authority. Make one with: ifcp pki init");
+            throw new IOException(directory
+                    + " holds no authority. Name the directory that has ca.key, or make one with: ifcp pki init");
         return read(directory, () -> {
             X509Certificate own = Pem.certificates(directory.resolve(Credentials.AUTHORITY_FILE))
                     .getFirst();

@@ -35,23 +35,27 @@ final class Pem {
 
     @FunctionalInterface
     private interface Decoder<T> {
-        T decode(byte[] der) throws GeneralSecurityException;
+        T decode(ByteArrayInputStream der) throws GeneralSecurityException;
     }
 
     private Pem() {}
 
     static List<X509Certificate> certificates(Path file) throws IOException {
-        return read(file, CERTIFICATE, der -> (X509Certificate)
-                CertificateFactory.getInstance("X.509").generateCertificate(new ByteArrayInputStream(der)));
+        return read(file, CERTIFICATE, der ->
+                (X509Certificate) CertificateFactory.getInstance("X.509").generateCertificate(der));
     }
 
     static List<X509CRL> revocationLists(Path file) throws IOException {
         return read(file, CRL, der ->
-                (X509CRL) CertificateFactory.getInstance("X.509").generateCRL(new ByteArrayInputStream(der)));
+                (X509CRL) CertificateFactory.getInstance("X.509").generateCRL(der));
     }
 
     static PrivateKey key(Path file) throws IOException {
-        return read(file, KEY, der -> KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(der)))
+        return read(
+                        file,
+                        KEY,
+                        der -> KeyFactory.getInstance("EC")
+                                .generatePrivate(new PKCS8EncodedKeySpec(der.readAllBytes())))
                 .getFirst();
     }
 
@@ -95,19 +99,28 @@ final class Pem {
      * never skipped: it may be the list that revokes somebody.
      */
     private static <T> List<T> read(Path file, String label, Decoder<T> decoder) throws IOException {
-        String[] blocks = textOf(file).split("-----BEGIN " + label + "-----", -1);
+        String text = textOf(file);
+        String[] blocks = text.split("-----BEGIN " + label + "-----", -1);
         if (blocks.length == 1) throw new IOException(cannotRead(file, "it holds no " + label));
         List<T> found = new ArrayList<>();
         for (int number = 1; number < blocks.length; number++) {
             int end = blocks[number].indexOf("-----END " + label + "-----");
             if (end < 0) throw new IOException(cannotRead(file, "it is cut short"));
             try {
-                found.add(decoder.decode(Base64.getMimeDecoder().decode(blocks[number].substring(0, end))));
+                ByteArrayInputStream der =
+                        new ByteArrayInputStream(Base64.getMimeDecoder().decode(blocks[number].substring(0, end)));
+                found.add(decoder.decode(der));
+                if (der.available() > 0) throw new GeneralSecurityException("another block has run into it");
             } catch (GeneralSecurityException | IllegalArgumentException failure) {
                 // The JDK's messages name Java classes, so we describe the fault ourselves.
                 String fault = label.equals(KEY) ? "is damaged, or is not an ECDSA key" : "is damaged";
                 throw new IOException(cannotRead(file, "its %s number %d %s".formatted(label, number, fault)), failure);
             }
+        }
+        // A block with a damaged marker was not found above, but the rest of its markers give it away.
+        for (String marker : List.of("BEGIN", "END")) {
+            if (text.split(marker + " " + label + "-", -1).length != blocks.length)
+                throw new IOException(cannotRead(file, "the BEGIN or END line of a " + label + " is damaged"));
         }
         return found;
     }

@@ -3,10 +3,12 @@ package ifcp.security;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import ifcp.core.AtomicFile;
+import ifcp.core.FileTrouble;
 import ifcp.core.Text;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -73,6 +75,8 @@ public final class RevocationMemory {
                 throw new IOException("cannot read " + file + ": it is damaged, or a later release wrote it");
             return Pem.revocationLists(file);
         } catch (IOException failure) {
+            if (failure.getCause() instanceof AccessDeniedException denied)
+                throw new IOException("cannot read " + file + ": " + FileTrouble.explain(file, denied), failure);
             throw new IOException(
                     "%s. Copy the authority's newest crl.pem into the credentials, and then run: rm %s"
                             .formatted(failure.getMessage(), file),

@@ -101,7 +101,8 @@ record Trust(List<X509Certificate> authorities, List<X509CRL> revocations) {
         if (!hasIssued(certificate)) {
             throw new RefusedCertificate(
                     nameOf(certificate)
-                            + " is not from this fabric's authority. All machines need credentials from one CA_DIR: "
+                            + " is not from this fabric's authority. All machines need credentials from one CA_DIR, so"
+                            + " either this machine has the wrong files, or that certificate must be issued again: "
                             + IssueCommand.renewing(certificate),
                     null);
         }

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Named.named;
 import ifcp.core.Wwn;
 import ifcp.core.io.PeerIdentity;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyPairGenerator;
@@ -15,6 +16,7 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -88,6 +90,34 @@ class PemTest {
             Path file = file(content);
             assertThatThrownBy(() -> Pem.revocationLists(file)).hasMessage("cannot read " + file + ": it is cut short");
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "-----END X509 CRL-----BEGIN X509 CRL-----",
+                "-----END X509 CRL--BEGIN X509 CRL-----",
+                "-----END X509 CRL-----\n----BEGIN X509 CRL-----",
+                "-----END X509 CRL-----\n-----BEGIN X509CRL-----",
+                "-----END X509 CRL-----",
+                ""
+            })
+    void aBlockIsNotLostWithItsMarkers(String between) throws Exception {
+        // Padding would end the first block by itself, so both are encoded as one run where the markers are gone.
+        byte[] der = list.getEncoded();
+        String one = Base64.getEncoder().encodeToString(der);
+        String body = between.isEmpty()
+                ? Base64.getEncoder()
+                        .encodeToString(ByteBuffer.allocate(2 * der.length)
+                                .put(der)
+                                .put(der)
+                                .array())
+                : one + "\n" + between + "\n" + one;
+        Path file = file("-----BEGIN X509 CRL-----\n" + body + "\n-----END X509 CRL-----\n");
+
+        assertThatThrownBy(() -> Pem.revocationLists(file))
+                .hasMessageStartingWith("cannot read " + file)
+                .hasMessageMatching(".* is (damaged|cut short)");
     }
 
     @ParameterizedTest

@@ -3,11 +3,8 @@ package ifcp.server.command;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ifcp.core.Text;
-import ifcp.security.Credentials;
 import ifcp.security.HttpsTrust;
-import ifcp.security.RevocationMemory;
 import ifcp.server.api.ApiPaths;
-import ifcp.server.process.DataDirectory;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
 import java.io.IOException;
@@ -20,14 +17,13 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.channels.UnresolvedAddressException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -56,26 +52,32 @@ final class ApiChannel {
                 .build();
     }
 
-    /** The arguments are the values of --admin, --data and --ca. */
-    static ApiChannel to(String admin, int defaultPort, Path data, Optional<Path> authority)
+    static ApiChannel to(String admin, int defaultPort, ClientFiles files)
             throws IOException, InterruptedException, ConfigException {
-        return to(admin, defaultPort, data, authority, InetAddress::isLoopbackAddress);
+        return to(admin, defaultPort, files, InetAddress::isLoopbackAddress);
     }
 
-    static ApiChannel to(
-            String admin, int defaultPort, Path data, Optional<Path> authority, Predicate<InetAddress> isThisMachine)
+    static ApiChannel to(String admin, int defaultPort, ClientFiles files, Predicate<InetAddress> isThisMachine)
             throws IOException, InterruptedException, ConfigException {
         String typed = admin.toLowerCase(Locale.ROOT);
         String place = SCHEME.matcher(admin).replaceAll("");
         // A certificate is checked against the name as it was given.
         InetSocketAddress named = Values.option("--admin", place, text -> Values.address(text, defaultPort));
-        if (typed.startsWith("https://")) return secure(named, data, authority);
+        if (typed.startsWith("https://")) return secure(named, files);
         InetSocketAddress address = Values.option("--admin", place, text -> Values.resolvedAddress(text, defaultPort));
         if (isThisMachine.test(address.getAddress())) return plain(address);
         if (address.getAddress().isAnyLocalAddress())
             return plain(new InetSocketAddress(InetAddress.getLoopbackAddress(), address.getPort()));
         boolean insisted = typed.startsWith("http://");
-        if (!insisted && (authority.isPresent() || hasTls(data))) return secure(named, data, authority);
+        if (!insisted && files.showTls()) {
+            if (files.authority().isEmpty() && !Files.exists(files.authorityFile())) {
+                throw new IOException(
+                        ("this site has TLS, so the token was not sent in clear, and HTTPS needs %s, which is missing."
+                                        + " Name the fabric's ca.pem with --ca. If that API has no TLS, give --admin http://%s")
+                                .formatted(files.authorityFile(), Text.of(named)));
+            }
+            return secure(named, files);
+        }
         ApiChannel channel = plain(address);
         if (!insisted) channel.requireNoHttps();
         warn("the token goes to %s in clear. To protect it, set admin.tls there and give --admin https://%s"
@@ -83,21 +85,20 @@ final class ApiChannel {
         return channel;
     }
 
-    private static boolean hasTls(Path data) {
-        return Files.exists(data.resolve(DataDirectory.CREDENTIALS)) || new RevocationMemory(data).exists();
-    }
-
     private static ApiChannel plain(InetSocketAddress address) {
         return new ApiChannel("http://", address, HttpClient.newBuilder());
     }
 
-    private static ApiChannel secure(InetSocketAddress address, Path data, Optional<Path> authority)
-            throws IOException {
-        Path credentials = data.resolve(DataDirectory.CREDENTIALS);
-        Path file = authority.orElse(credentials.resolve(Credentials.AUTHORITY_FILE));
-        HttpsTrust trust = HttpsTrust.load(file).with(credentials, new RevocationMemory(data));
+    private static ApiChannel secure(InetSocketAddress address, ClientFiles files) throws IOException, ConfigException {
+        if (URI.create("https://" + Text.of(address)).getHost() == null) {
+            throw new ConfigException(
+                    "--admin: no certificate can name %s. Give a name or an address from --host of ifcp pki issue"
+                            .formatted(address.getHostString()));
+        }
+        HttpsTrust trust = files.trust();
         if (!trust.knowsRevocations())
-            warn("a revoked certificate would not be noticed. Copy the authority's crl.pem beside " + file);
+            warn("a revoked certificate would not be noticed. Copy the authority's crl.pem beside "
+                    + files.authorityFile());
         return new ApiChannel("https://", address, HttpClient.newBuilder().sslContext(trust.context()));
     }
 
@@ -153,6 +154,8 @@ final class ApiChannel {
             return "the API at %1$s does not speak HTTPS. Set admin.tls there, or send the token in clear with --admin http://%1$s"
                     .formatted(server);
         }
+        if (causes.stream().anyMatch(UnresolvedAddressException.class::isInstance))
+            return noAnswer("the host name does not resolve");
         if (failure instanceof ProtocolException || Text.cause(failure).contains("header parser"))
             return noAnswer(OTHER_PROGRAM + ", and may be a portal or an iSNS port");
         return noAnswer(failure instanceof ConnectException ? "nothing listens there" : Text.cause(failure));

@@ -225,6 +225,10 @@ public final class ApiClient {
     }
 
     private ApiChannel channelTo(String address, int port) throws IOException, InterruptedException, ConfigException {
-        return ApiChannel.to(address, port, data, Optional.ofNullable(authority).map(Path::of));
+        return ApiChannel.to(
+                address,
+                port,
+                new ClientFiles(
+                        data, tokenFile(), Optional.ofNullable(authority).map(Path::of)));
     }
 }

@@ -50,9 +50,11 @@ final class CredentialStore {
         boolean mustBeSound = !fresh.serial().equals(running.serial()) || !fresh.isFromOwnAuthority();
         Optional<String> fault = fresh.problem(clock.instant()).filter(_ -> mustBeSound);
         if (fault.isPresent()) throw new IOException("in " + settings.credentials() + ", " + fault.get());
-        if (!fresh.sharesAuthorityWith(running) && !newAuthority && !Files.exists(request)) {
+        // A server that was started with a mixture of two authorities' files has no authority to keep.
+        boolean changesAuthority = running.isFromOwnAuthority() && !fresh.sharesAuthorityWith(running);
+        if (changesAuthority && !newAuthority && !Files.exists(request)) {
             throw new IOException(("the files in %s are from another authority, so they would end every connection."
-                            + " Put the earlier files back. If the whole fabric changes its authority, run:"
+                            + " Put the earlier files back. If that authority is the right one, run:"
                             + " ifcp reload --new-authority, or before SIGHUP: touch %s")
                     .formatted(settings.credentials(), request));
         }
@@ -62,7 +64,7 @@ final class CredentialStore {
     private Credentials read(SecuritySettings settings) throws IOException {
         Credentials files = holder.read(settings.credentials());
         Optional<String> objection = holder.objectionTo(files, settings);
-        if (objection.isPresent()) throw new IOException(objection.get());
+        if (objection.isPresent()) throw new UnusableCredentials(objection.get());
         return files;
     }
 

@@ -29,7 +29,7 @@ public record Holder(Optional<Wwn> gateway, boolean isnsServer) {
             String remedy = failure.getCause() instanceof AccessDeniedException
                     ? "Give the files to the user who runs the server: chown -R ifcp " + directory
                     : "Make the directory with: " + issueCommand();
-            throw new IOException(failure.getMessage() + ". " + remedy, failure);
+            throw new UnusableCredentials(failure.getMessage() + ". " + remedy);
         }
     }
 

@@ -24,7 +24,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
-import java.util.function.Function;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -41,7 +41,7 @@ public final class AdminServer {
     private final RunningSecurity security;
     private final HttpServer http;
     private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
-    private volatile Supplier<List<String>> isnsProblems = List::of;
+    private final List<Supplier<List<String>>> stores = new CopyOnWriteArrayList<>();
     private volatile Supplier<List<String>> isnsWarnings = List::of;
 
     /** The tokens and the audit log lie in the data directory. */
@@ -51,6 +51,7 @@ public final class AdminServer {
         this.dataDir = dataDir;
         tokens = new AdminTokens(dataDir);
         audit = new AuditLog(dataDir, InstantSource.system());
+        reportOnStore(() -> audit.problem().stream().toList());
         loop.execute(() -> new Alarm(loop).repeat(AUDIT_RETRY, () -> {
             if (audit.problem().isPresent()) Thread.startVirtualThread(audit::catchUp);
         }));
@@ -88,8 +89,12 @@ public final class AdminServer {
         this.problems = problems;
     }
 
-    void reportOnIsns(Supplier<List<String>> problems, Supplier<List<String>> warnings) {
-        isnsProblems = problems;
+    /** Adds something that is kept in the data directory, and tells why it cannot be written. */
+    void reportOnStore(Supplier<List<String>> problems) {
+        stores.add(problems);
+    }
+
+    void reportOnIsns(Supplier<List<String>> warnings) {
         isnsWarnings = warnings;
     }
 
@@ -100,14 +105,17 @@ public final class AdminServer {
 
     /** What keeps the server from serving; empty when it is healthy. */
     public List<String> problems() {
-        return Stream.of(
-                        security.problems().stream(),
-                        isnsProblems.get().stream(),
-                        problems.get().stream(),
-                        DataDirectory.problem(dataDir).stream(),
-                        audit.problem().stream())
-                .flatMap(Function.identity())
+        return Stream.of(security.problems(), problems.get(), storageProblems())
+                .flatMap(List::stream)
                 .toList();
+    }
+
+    /** A fault of the whole directory is the cause of each file's, so it is reported alone. */
+    private List<String> storageProblems() {
+        return DataDirectory.problem(dataDir)
+                .map(List::of)
+                .orElseGet(() ->
+                        stores.stream().flatMap(store -> store.get().stream()).toList());
     }
 
     public RunningSecurity security() {

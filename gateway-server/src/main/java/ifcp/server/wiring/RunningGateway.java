@@ -176,8 +176,8 @@ public final class RunningGateway {
                         Bundled.console())
                 .forEach(api.router()::add);
         api.metrics().add(new GatewayMetrics(gateway));
-        api.reportHealth(() -> Stream.concat(gateway.problems().stream(), addresses.problem().stream())
-                .toList());
+        api.reportOnStore(() -> addresses.problem().stream().toList());
+        api.reportHealth(gateway::problems);
     }
 
     private void stop() {

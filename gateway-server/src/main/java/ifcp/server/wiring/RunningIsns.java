@@ -55,7 +55,8 @@ public final class RunningIsns {
         api.metrics()
                 .add(page -> IsnsMetrics.write(
                         page, ApiError.await(CompletableFuture.supplyAsync(server::statistics, loop))));
-        api.reportOnIsns(server::problems, server::warnings);
+        api.reportOnStore(server::problems);
+        api.reportOnIsns(server::warnings);
         publishApi(dataDir, api, resources);
         return server;
     }

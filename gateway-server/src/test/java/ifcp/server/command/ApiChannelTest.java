@@ -14,6 +14,7 @@ import ifcp.security.RevocationMemory;
 import ifcp.security.Tls;
 import ifcp.server.fixture.Printed;
 import ifcp.server.process.Resources;
+import ifcp.server.text.ConfigException;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
@@ -49,6 +50,7 @@ class ApiChannelTest {
     private Instant now = Instant.now();
     private FabricAuthority authority;
     private Path data;
+    private Path token;
     private Optional<Path> ca = Optional.empty();
     private boolean sameMachine;
 
@@ -56,6 +58,7 @@ class ApiChannelTest {
     void makeAuthority() throws IOException {
         authority = FabricAuthority.create(directory.resolve("ca"), () -> now);
         data = Files.createDirectory(directory.resolve("data"));
+        token = data.resolve("admin.token");
     }
 
     @AfterEach
@@ -115,10 +118,10 @@ class ApiChannelTest {
     private String call(String admin) throws Exception {
         return Printed.by(() -> {
             try {
-                return ApiChannel.to(admin, 1, data, ca, _ -> sameMachine)
+                return ApiChannel.to(admin, 1, new ClientFiles(data, token, ca), _ -> sameMachine)
                         .send("GET", "/api/v1/status", "secret", new byte[0])
                         .statusCode();
-            } catch (IOException failure) {
+            } catch (IOException | ConfigException failure) {
                 return failure.getMessage();
             }
         });
@@ -140,7 +143,7 @@ class ApiChannelTest {
     void aSiteWithTlsSendsInClearOnlyToLoopbackOrIfHttpIsTyped() throws Exception {
         String server = serve(Optional.empty());
         new RevocationMemory(data).store(issue(authority, "other"));
-        assertThat(call(server)).contains("pki/ca.pem: no such file", "--ca");
+        assertThat(call(server)).contains("pki/ca.pem, which is missing", "--ca", "--admin http://" + server);
         ca = Optional.of(directory.resolve("ca/ca.pem"));
         assertThat(call(server)).contains("does not speak HTTPS", "--admin http://" + server);
         assertThat(heard).isEmpty();
@@ -149,6 +152,29 @@ class ApiChannelTest {
         sameMachine = true;
         assertThat(call(server)).isEqualTo("204 ");
         assertThat(heard).containsExactly("in clear", "in clear");
+    }
+
+    @Test
+    void theTokensDirectoryShowsThatItsSiteHasTls() throws Exception {
+        String server = serve(Optional.empty());
+        Credentials own = issue(authority, "other");
+        own.write(directory.resolve("site/pki"));
+        own.write(directory.resolve("copied"));
+        new RevocationMemory(Files.createDirectory(directory.resolve("used"))).store(own);
+
+        for (String place : List.of("site", "copied", "used")) {
+            token = directory.resolve(place).resolve("admin.token");
+            assertThat(call(server)).startsWith("this site has TLS, so the token was not sent");
+        }
+        assertThat(heard).isEmpty();
+
+        token = Files.createDirectories(directory.resolve("etc/pki")).resolveSibling("admin.token");
+        assertThat(call(server)).startsWith("204 ifcp: warning: the token goes to");
+    }
+
+    @Test
+    void aNameThatNoCertificateCanHaveIsAWrongOption() throws Exception {
+        assertThat(call("https://site_a")).startsWith("--admin: no certificate can name site_a");
     }
 
     @Test
@@ -178,6 +204,9 @@ class ApiChannelTest {
 
         new RevocationMemory(data).store(Credentials.load(data.resolve("pki")));
         Files.delete(data.resolve("pki/crl.pem"));
+        assertThat(call(server)).contains(refusal);
+
+        data = directory.resolve("not-the-tokens");
         assertThat(call(server)).contains(refusal);
         assertThat(heard).isEmpty();
     }

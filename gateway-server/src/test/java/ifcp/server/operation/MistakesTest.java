@@ -18,6 +18,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -80,6 +81,21 @@ class MistakesTest {
                     .startsWith("1 ifcp: " + file + ":5: admin.listen: cannot listen on")
                     .contains("ss -ltnp sport = :" + taken.getLocalPort());
         }
+    }
+
+    @Test
+    void credentialsThatAreMissingOrAnothersAreAWrongConfiguration() throws Exception {
+        Path file = Files.writeString(config(), "security: {mode: tls}\n", StandardOpenOption.APPEND);
+        assertThat(Printed.byIfcp("run " + file)).startsWith("2 " + file).contains("security.credentials: cannot read");
+
+        Printed.byIfcp("pki init %s/ca".formatted(directory));
+        Printed.byIfcp("pki issue %1$s/ca --wwn 1000525400fe0002 -o %1$s/pki".formatted(directory));
+        assertThat(Printed.byIfcp("run " + file))
+                .startsWith("2 " + file)
+                .contains("security.credentials: ", "is that of gateway 10:00:52:54:00:fe:00:02");
+        assertThat(Printed.byIfcp("isns-server --security tls --data " + directory))
+                .startsWith("2 --credentials: ")
+                .contains("ifcp pki issue --isns");
     }
 
     @Test

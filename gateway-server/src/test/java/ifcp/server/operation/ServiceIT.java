@@ -135,7 +135,12 @@ class ServiceIT {
                     .hasMessageContaining("No space");
             assertThat(api.get("/health")).startsWith("503").contains("data is full", "df -h");
             api.send("POST", "/api/v1/reload", "");
-            assertThat(api.get("/api/v1/status")).contains("'healthy':false", "audit.log cannot be written");
+            programs.awaitLog("gateway", "audit.log cannot be written");
+            programs.awaitLog("gateway", "Changes are refused");
+            assertThat(api.get("/api/v1/status"))
+                    .contains("'healthy':false")
+                    .containsOnlyOnce("df -h")
+                    .doesNotContain("audit.log", "isns.db");
 
             Files.delete(data.resolve("fill"));
             Outside.await("the gateway is healthy again", healthy);

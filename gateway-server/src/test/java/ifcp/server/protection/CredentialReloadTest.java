@@ -224,6 +224,20 @@ class CredentialReloadTest {
     }
 
     @Test
+    void aServerThatWasStartedWithTheWrongAuthoritysFileIsMendedByAReload() throws Exception {
+        another("other");
+        for (String file : List.of("ca.pem", "crl.pem"))
+            Files.write(pki.resolve(file), Files.readAllBytes(directory.resolve("other/" + file)));
+        restart();
+        assertThat(server.security().problems()).isNotEmpty();
+
+        first.write(pki);
+
+        assertThat(reload("")).startsWith("0 ");
+        assertThat(server.security().problems()).isEmpty();
+    }
+
+    @Test
     void aFileAsksOnBehalfOfOneSignal() throws Exception {
         Credentials foreign = issue(another("other"));
         foreign.write(pki);
