@@ -9,7 +9,6 @@ import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.Recall;
 import ifcp.core.Wwn;
-import ifcp.server.config.Listener;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -7,7 +7,6 @@ import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.TcpOptions;
 import ifcp.core.io.Wire;
-import ifcp.server.config.Listener;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.io.IOException;

@@ -6,6 +6,7 @@ import ifcp.core.Text;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -21,11 +22,9 @@ import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import org.bouncycastle.util.io.pem.PemReader;
 
-/**
- * Certificates, revocation lists and keys as text files. The JDK decodes them: Bouncy Castle's jar is signed, and
- * verifying it would add half a second to each start and each HTTPS command.
- */
+/** Certificates, revocation lists and keys as text files. */
 final class Pem {
     static final int MAX_SIZE = 4 << 20;
 
@@ -100,29 +99,45 @@ final class Pem {
      */
     private static <T> List<T> read(Path file, String label, Decoder<T> decoder) throws IOException {
         String text = textOf(file);
-        String[] blocks = text.split("-----BEGIN " + label + "-----", -1);
-        if (blocks.length == 1) throw new IOException(cannotRead(file, "it holds no " + label));
+        String[] blocks = text.split("(?=-----BEGIN " + label + "-----)", -1);
         List<T> found = new ArrayList<>();
-        for (int number = 1; number < blocks.length; number++) {
-            int end = blocks[number].indexOf("-----END " + label + "-----");
-            if (end < 0) throw new IOException(cannotRead(file, "it is cut short"));
-            try {
+        for (String block : blocks) {
+            if (!block.startsWith("-----BEGIN " + label + "-----")) continue;
+            if (!block.contains("-----END " + label + "-----"))
+                throw new IOException(cannotRead(file, "it is cut short"));
+            try (PemReader reader = new PemReader(new StringReader(normalize(block, label)))) {
                 ByteArrayInputStream der =
-                        new ByteArrayInputStream(Base64.getMimeDecoder().decode(blocks[number].substring(0, end)));
-                found.add(decoder.decode(der));
+                        new ByteArrayInputStream(reader.readPemObject().getContent());
+                T value = decoder.decode(der);
                 if (der.available() > 0) throw new GeneralSecurityException("another block has run into it");
-            } catch (GeneralSecurityException | IllegalArgumentException failure) {
-                // The JDK's messages name Java classes, so we describe the fault ourselves.
+                found.add(value);
+            } catch (IOException | GeneralSecurityException | IllegalArgumentException failure) {
+                // The libraries' messages name Java classes, so we describe the fault ourselves.
                 String fault = label.equals(KEY) ? "is damaged, or is not an ECDSA key" : "is damaged";
-                throw new IOException(cannotRead(file, "its %s number %d %s".formatted(label, number, fault)), failure);
+                throw new IOException(
+                        cannotRead(file, "its %s number %d %s".formatted(label, found.size() + 1, fault)), failure);
             }
         }
+        if (found.isEmpty()) throw new IOException(cannotRead(file, "it holds no " + label));
         // A block with a damaged marker was not found above, but the rest of its markers give it away.
         for (String marker : List.of("BEGIN", "END")) {
-            if (text.split(marker + " " + label + "-", -1).length != blocks.length)
+            if (text.split(marker + " " + label + "-", -1).length != found.size() + 1)
                 throw new IOException(cannotRead(file, "the BEGIN or END line of a " + label + " is damaged"));
         }
         return found;
+    }
+
+    /**
+     * Puts the markers on lines of their own, with padded Base64 between them. Bouncy Castle silently skips a block whose marker
+     * is indented or follows a byte order mark, and that could hide a revocation list.
+     */
+    private static String normalize(String block, String label) {
+        String[] parts = block.splitWithDelimiters("-----(BEGIN|END) " + label + "-----", -1);
+        for (int i = 0; i < parts.length; i += 2) {
+            String digits = parts[i].replaceAll("[^A-Za-z0-9+/]", "");
+            parts[i] = digits + "=".repeat(Math.floorMod(-digits.length(), 4));
+        }
+        return String.join("\n", parts);
     }
 
     private static String cannotRead(Path file, String cause) {

@@ -36,13 +36,17 @@ public sealed interface PeerIdentity {
     default Optional<String> objectionToHolding(Wwn port, Optional<Wwn> owner) {
         if (!(this instanceof Certified certified)) return Optional.empty();
         if (owner.isEmpty() || !certified.gateway().equals(owner)) {
-            return Optional.of("its certificate is that of %s, and %s is registered by %s"
-                    .formatted(
-                            certified,
-                            port,
-                            owner.map(name -> "gateway " + name).orElse("no known gateway")));
+            return Optional.of(
+                    "its certificate is that of %s, and %s is registered by %s. Compare ifcp pki list with ifcp fabric ports"
+                            .formatted(
+                                    certified,
+                                    port,
+                                    owner.map(name -> "gateway " + name).orElse("no known gateway")));
         }
-        return certified.mayHave(port) ? Optional.empty() : Optional.of("its certificate does not list " + port);
+        return certified.mayHave(port)
+                ? Optional.empty()
+                : Optional.of("its certificate does not list " + port
+                        + ". Issue it a new one by ifcp pki issue, with --port for each of its ports");
     }
 
     default boolean mayBeIsnsServer() {

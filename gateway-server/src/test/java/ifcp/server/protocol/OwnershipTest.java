@@ -117,7 +117,7 @@ class OwnershipTest {
         assertThat(fabric.await(Diagnosis.of(near.gateway, Wwn.parse(Frames.name("05")), Wwn.parse(Frames.name("09"))))
                         .getLast()
                         .detail())
-                .endsWith(
+                .contains(
                         "its certificate is that of gateway 10:00:52:54:00:fe:00:03, and 20:00:00:00:00:00:00:09 is registered by"
                                 + " gateway 10:00:52:54:00:fe:00:02");
     }
