@@ -5,6 +5,7 @@ import ifcp.core.FcAddress;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
+import ifcp.isns.GatewayIdentity;
 import ifcp.isns.PortRecord;
 import ifcp.isns.ViewListener;
 import java.time.Duration;
@@ -113,7 +114,7 @@ final class PortView implements ViewListener {
             onHidden(record.portName());
             return;
         }
-        if (!record.hasPortal(fabric.settings().gateway().portal())) {
+        if (!isAtThisGateway(record)) {
             showRemote(record, notified);
             return;
         }
@@ -125,6 +126,12 @@ final class PortView implements ViewListener {
         showLocal(neighbour, notified);
         // Zones are symmetric, and the neighbour may have to answer before its own notification arrives.
         fabric.login(port.portName()).ifPresent(self -> neighbour.view().showLocal(self, false));
+    }
+
+    /** The portal alone does not tell, because a zone may show only some of a gateway's portals. */
+    private boolean isAtThisGateway(PortRecord record) {
+        GatewayIdentity self = fabric.settings().gateway();
+        return record.hasPortal(self.portal()) || record.gateway().equals(Optional.of(self.wwn()));
     }
 
     @Override

@@ -35,6 +35,7 @@ final class PortPair implements Route.Remote {
     private List<Portal> portals;
     private @Nullable SessionOpening opening;
     private @Nullable Session session;
+    private @Nullable InetSocketAddress lastSessionPortal;
     private @Nullable Consumer<Echo.Outcome> waitingEcho;
 
     private final Nexus nexus;
@@ -92,6 +93,14 @@ final class PortPair implements Route.Remote {
     @Override
     public boolean hasBacklog() {
         return session != null && session.path().hasBacklog();
+    }
+
+    /**
+     * No gateway runs at the portal, or its gateway lacks the remote port. That settles the last session's frames only if
+     * they went to this portal, since another portal may be out of service or out of date.
+     */
+    void onAbsentAt(InetSocketAddress portal) {
+        if (portal.equals(lastSessionPortal)) nexus.liftFence();
     }
 
     /** Asks the peer for a new session, since by granting it the peer shows that it has dropped the old one. */
@@ -192,6 +201,7 @@ final class PortPair implements Route.Remote {
         List<FcFrame> held = opening == null ? List.of() : opening.finish(connection);
         opening = null;
         session = opened;
+        lastSessionPortal = portal;
 
         LOG.info("Session {} {} is open", opened.record().id(), describe(opened.record()));
         connection.handTo(opened);

@@ -176,7 +176,9 @@ public final class SessionManager implements Route.Factory {
         Ending cause = EndReason.ADDRESS_MODE.because("the peer is in the other address mode");
         noticed.abort(cause);
         table.forEachOpen(session -> {
-            if (session.pair().hasPortal(noticed.remote().portal())) session.abort(cause);
+            // Two authenticated gateways may both have registered the portal.
+            if (session.remote().gateway().equals(noticed.remote().gateway())
+                    && session.pair().hasPortal(noticed.remote().portal())) session.abort(cause);
         });
     }
 

@@ -161,9 +161,8 @@ final class SessionOpening implements IfcpConnection.Owner, PortalDialer.Owner {
             fail(refusal.asRefusal(), refusal.rejectReason());
             return;
         }
-        // If no gateway runs there, none can deliver the frames of the last session.
         if (!hasLeftPath && causes.values().stream().allMatch(Network::isRefusal))
-            pair.nexus().liftFence();
+            causes.keySet().forEach(path -> pair.onAbsentAt(path.to()));
         String cause = causes.size() == 1
                 ? causes.firstEntry().getValue()
                 : causes.entrySet().stream()
@@ -252,7 +251,7 @@ final class SessionOpening implements IfcpConnection.Owner, PortalDialer.Owner {
                 connect();
                 return;
             }
-            if (!hasLeftPath) pair.nexus().liftFence();
+            if (!hasLeftPath) pair.onAbsentAt(path.to());
         }
         if (reply.status() == BindStatus.ALREADY_EXISTS) {
             state = State.AWAITING_PEER;

@@ -1,10 +1,15 @@
 package ifcp.session;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.Wwn;
+import ifcp.core.io.PeerIdentity;
+import ifcp.testing.Hex;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.fabric.Frames;
+import ifcp.testing.fabric.VirtualFabric;
 import ifcp.testing.session.ScriptedPeer.Connection;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -12,9 +17,11 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A peer with several portals (RFC 4171 section 4.2.2). Its first is 127.0.0.2. */
 class PeerPortalsTest extends SessionFixture {
@@ -162,6 +169,41 @@ class PeerPortalsTest extends SessionFixture {
         assertTheLoginCrossesAtTheSecondPortal();
     }
 
+    /** Leaves a SCSI command in the network, on a connection that has failed. */
+    private void loseSessionWithAnOpenCommand(Connection connection) {
+        device.send("06" + ALIAS + "00" + LOCAL + "08 290000 00000000 0020ffff 00000000 00*11 01 2a 00*15 00000200");
+        assertThat(connection.take()).hasSize(1);
+        connection.raw.wire().reset();
+        time.settle();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aRefusalProvesTheEndOfOldFramesOnlyAtThePortalThatTheyWentTo(boolean sessionsPortalIsRemoved) {
+        peer.register(SECOND_PORTAL);
+        Connection connection = loggedIn();
+        if (sessionsPortalIsRemoved) peer.deregister(FIRST_PORTAL);
+        else peer.stopListening();
+
+        loseSessionWithAnOpenCommand(connection);
+
+        assertThat(device.take().contains(LOGOUT)).isEqualTo(!sessionsPortalIsRemoved);
+    }
+
+    @Test
+    void anotherPortalThatDoesNotKnowThePortProvesNothingOfOldFrames() throws IOException {
+        addSecondPortal("");
+        Connection connection = loggedIn();
+        peer.deregister(FIRST_PORTAL);
+        loseSessionWithAnOpenCommand(connection);
+
+        answerBind(atSecond.remove(), "00000001", 17);
+
+        assertThat(device.take()).isEmpty();
+        time.advanceSeconds(10);
+        assertThat(device.take()).contains(LOGOUT);
+    }
+
     @Test
     void aUdpPortalHidesNoPortAndIsNeverCalled() throws IOException {
         peer.register(FIRST_PORTAL.replace("00000d5c", "00010d5c"));
@@ -172,6 +214,31 @@ class PeerPortalsTest extends SessionFixture {
 
         assertThat(peer.accepted).isEmpty();
         assertTheLoginCrossesAtTheSecondPortal();
+    }
+
+    /** A session of a gateway of ours that has a certificate, one port, and the second portal. */
+    private Connection sessionOfCertified(String number) {
+        String wwn = "10000000000000" + number;
+        fabric.network.prove("127.0.0.3", new PeerIdentity.Certified(Optional.of(Wwn.parse(wwn)), false, Set.of()));
+        String entity = " 00000001 00000018 " + Hex.hex(("ifcp-" + wwn).getBytes(US_ASCII)) + "000000 ";
+        String port = " 00000040 00000008 " + Frames.name(number);
+        String registration = port + entity + "00*8" + entity + SECOND_PORTAL + port + "00000041 00000004 000a0b0d";
+        RawPeer.connect(time, fabric.network, "127.0.0.3", VirtualFabric.ISNS)
+                .send("0001 0001 %04x 8c00 0001 0000".formatted(Hex.bytes(registration).length) + registration);
+        time.settle();
+        Connection connection = connectFrom("127.0.0.3");
+        assertThat(bind(connection, "00000001", Frames.name(number) + Frames.name("05")))
+                .isZero();
+        return connection;
+    }
+
+    @Test
+    void aFrameOfTheWrongModeEndsNoSessionOfAnotherGatewayThatHasRegisteredThePortal() {
+        sessionOfCertified("0a");
+
+        sessionOfCertified("0b").send("00", "02", Frames.data(LOCAL, "0a0b0d", "deadbeef"));
+
+        assertThat(onlySession().ends().remote().portName()).isEqualTo(Wwn.parse(Frames.name("0a")));
     }
 
     @Test

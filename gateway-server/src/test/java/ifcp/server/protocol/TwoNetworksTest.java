@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.isns.codec.IsnsException;
+import ifcp.isns.server.Zoning;
 import ifcp.server.diagnosis.Diagnosis;
 import ifcp.server.diagnosis.Finding;
 import ifcp.server.fixture.GatewaySite;
 import ifcp.session.SessionRecord;
+import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
 import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.ScriptedDevice;
@@ -74,6 +77,26 @@ class TwoNetworksTest {
         assertThat(host.cleared).isFalse();
         assertThat(logInTo(disk)).isEqualTo("127.0.1.2:3420");
         assertThat(logInTo(far.device("0a"))).isEqualTo("127.0.1.2:3420");
+    }
+
+    @Test
+    void neighboursStayLocalInAZoneThatHoldsOnlyTheSecondPortal() throws IsnsException {
+        fabric.stopIsns();
+        fabric.startIsns(false);
+        Zoning.ZoneEntry zone = new Zoning.ZoneEntry(
+                0,
+                "db",
+                0,
+                List.of(Wwn.parse(Frames.name("05")), Wwn.parse(Frames.name("06"))),
+                List.of(),
+                List.of(new Zoning.Portal(VirtualNetwork.address("127.0.1.1", 3420), false)));
+        fabric.admin()
+                .importZoning(new Zoning(List.of(zone), List.of(new Zoning.SetEntry(0, "all", true, List.of("db")))));
+        start("translation");
+
+        ScriptedDevice disk = near.device("06");
+
+        assertThat(host.addressOf("06")).isEqualTo(disk.id);
     }
 
     @Test

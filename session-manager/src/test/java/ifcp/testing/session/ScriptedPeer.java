@@ -4,6 +4,7 @@ import static ifcp.testing.Hex.bytes;
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.io.Network;
 import ifcp.testing.Hex;
 import ifcp.testing.RawPeer;
 import ifcp.testing.fabric.ForeignEntity;
@@ -24,11 +25,17 @@ public final class ScriptedPeer extends ForeignEntity {
 
     public final Deque<Connection> accepted = new ArrayDeque<>();
     private final VirtualFabric fabric;
+    private final Network.Acceptor acceptor;
 
     public ScriptedPeer(VirtualFabric fabric, String host) throws IOException {
         super(fabric, host);
         this.fabric = fabric;
-        fabric.network.listen(fabric.time.newLoop(), portal, wire -> accepted.add(new Connection(new RawPeer(wire))));
+        acceptor = fabric.network.listen(
+                fabric.time.newLoop(), portal, wire -> accepted.add(new Connection(new RawPeer(wire))));
+    }
+
+    public void stopListening() {
+        acceptor.close();
     }
 
     public Connection over(RawPeer raw) {
