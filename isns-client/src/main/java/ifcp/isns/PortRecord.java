@@ -147,8 +147,11 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
 
     /** Whether it is an Nx_Port. A gateway of another make may also register its switch ports and its own iFCP port. */
     public boolean isDevice() {
-        return !FcAddress.isWellKnown(portId())
-                && Integer.compareUnsigned(number(Tag.PORT_TYPE), FIRST_SWITCH_TYPE) < 0;
+        return !FcAddress.isWellKnown(portId()) && isDeviceType(number(Tag.PORT_TYPE));
+    }
+
+    public static boolean isDeviceType(int portType) {
+        return Integer.compareUnsigned(portType, FIRST_SWITCH_TYPE) < 0;
     }
 
     public boolean isGlobalBroadcastServer() {

@@ -1,6 +1,7 @@
 package ifcp.isns.server;
 
 import ifcp.core.io.PeerIdentity;
+import ifcp.isns.PortRecord;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
@@ -95,7 +96,7 @@ final class Authority {
         if (!(peer instanceof PeerIdentity.Certified certified)
                 || !object.kind().isStorageNode()) return;
         boolean allowed = object.kind() == ObjectKind.PORT
-                && (FabricAdmin.isDevice(object)
+                && (object.number(Tag.PORT_TYPE) != PortRecord.TYPE_GATEWAY
                         ? certified.mayHave(object.key().first().name())
                         : isOwnName(peer, object.key()));
         if (!allowed) throw refusal("the certificate of " + certified + " does not allow " + object);

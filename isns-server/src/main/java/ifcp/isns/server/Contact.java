@@ -219,12 +219,19 @@ final class Contact {
             opened.accept(Callbacks.Line.borrowed(openConnection().get()));
             return;
         }
-        // Among several portals, the client's connection can vouch only for the portal that it comes from.
         callbacks.reach(portal, Tag.ESI_PORT, opened, cause -> {
-            if (tcp && (watches.size() == 1 || isConnectedFrom(key.address().getAddress())))
-                fallBack(openConnection(), opened, failed, cause);
+            if (tcp && connectionVouchesFor(key)) fallBack(openConnection(), opened, failed, cause);
             else failed.accept(cause);
         });
+    }
+
+    /** Among several watched portals, the client's connection can stand only for the one portal at its address. */
+    private boolean connectionVouchesFor(Key portal) {
+        return watches.size() == 1
+                || watches.keySet().stream()
+                        .filter(watched -> isConnectedFrom(watched.address().getAddress()))
+                        .toList()
+                        .equals(List.of(portal));
     }
 
     boolean isConnectedFrom(InetAddress address) {

@@ -77,18 +77,23 @@ final class Contacts implements Database.Observer {
 
     @Override
     public void afterTransaction(List<Change> stored) {
+        // A review reads all portals of an entity, so each entity gets only one.
+        Map<Key, Boolean> hasRegistered = new LinkedHashMap<>();
         for (Change change : stored) {
-            if (change.key().kind() != ObjectKind.ENTITY && change.key().kind() != ObjectKind.PORTAL) continue;
-            Key entity = change.latest().entity().orElseThrow();
+            if (change.key().kind() == ObjectKind.ENTITY || change.key().kind() == ObjectKind.PORTAL)
+                hasRegistered.merge(
+                        change.latest().entity().orElseThrow(), change.after().isPresent(), Boolean::logicalOr);
+        }
+        hasRegistered.forEach((entity, registered) -> {
             if (database.find(entity).isPresent()) {
                 if (!contacts.containsKey(entity)) LOG.info("Entity {} is registered", entity);
                 Contact contact = review(entity);
-                if (change.after().isPresent()) contact.renew();
+                if (registered) contact.renew();
             } else if (contacts.containsKey(entity)) {
                 LOG.info("Entity {} is deregistered", entity);
                 contacts.remove(entity).stop();
             }
-        }
+        });
     }
 
     private Contact review(Key entity) {

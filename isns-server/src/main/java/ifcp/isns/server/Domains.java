@@ -97,10 +97,14 @@ final class Domains {
     Response release(IsnsConnection connection, Optional<Key> entity, Request request) throws IsnsException {
         Optional<Attribute> name = switchName(entity, request);
         int id = number(request, Tag.ASSIGNED_DOMAIN);
+        // An authenticated client must own the ID. Otherwise the switch's name is all that there is to go by.
+        boolean nameSuffices = entity.isEmpty() && connection.peer() instanceof PeerIdentity.Unproven;
         IsnsObject held = database.find(key(fabricOf(request), id))
                 .filter(domain -> name.isPresent()
                         ? domain.get(Tag.SWITCH_NAME).equals(name)
-                                && (isUnattached(domain) || domain.entity().equals(entity))
+                                && (nameSuffices
+                                        || isUnattached(domain)
+                                        || domain.entity().equals(entity))
                         : domain.entity().equals(entity) || mayHaveAsked(connection, entity.orElseThrow(), domain))
                 .orElse(null);
         if (held == null)

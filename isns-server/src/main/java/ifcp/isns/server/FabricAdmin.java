@@ -219,7 +219,7 @@ public final class FabricAdmin {
     }
 
     static boolean isDevice(IsnsObject port) {
-        return port.number(Tag.PORT_TYPE) != PortRecord.TYPE_GATEWAY;
+        return PortRecord.isDeviceType(port.number(Tag.PORT_TYPE));
     }
 
     private ZoneSummary summary(Zone zone) {

@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 /** DevAttrReg and DevDereg (RFC 4171 sections 5.6.5.1 and 5.6.5.4). */
 final class Registrar {
     private static final int DEFAULT_PERIOD_SECONDS = 900;
+    /** The server may need a socket for each portal that it calls. */
+    private static final int MAX_CALLED_PORTALS = 128;
+
     private static final int CONTROL_ROLE = 0x04;
     /** Attributes that a registration may not set: the server assigns them, or takes them from another message. */
     private static final List<Tag> NOT_THE_CLIENTS = List.of(
@@ -63,7 +66,7 @@ final class Registrar {
         if (request.replace() && keyed.isPresent()) clear(keyed.get().key(), source, entity);
         if (database.find(entity).isEmpty()) database.put(fresh(entity, null));
         apply(specs, source, entity);
-        requireInquiryPort(entity);
+        checkPortals(entity);
         PortalGroups.complete(database, entity);
         if (isEmpty(database, entity)) throw invalid("an entity needs a portal or a storage node");
         return answer(request, keyed.isPresent() ? request.key() : entity.parts(), entity);
@@ -209,11 +212,18 @@ final class Registrar {
                         .noneMatch(holder -> holder.isConnectedFrom(address));
     }
 
-    private void requireInquiryPort(Key entity) throws IsnsException {
+    private void checkPortals(Key entity) throws IsnsException {
         List<IsnsObject> portals = database.members(entity, ObjectKind.PORTAL).toList();
         if (portals.stream().anyMatch(portal -> portal.number(Tag.ESI_INTERVAL) != 0)
                 && portals.stream().allMatch(portal -> portal.get(Tag.ESI_PORT).isEmpty()))
             throw invalid("it asks for ESI without a port");
+        long called = portals.stream()
+                .filter(portal -> portal.get(Tag.ESI_PORT)
+                        .or(() -> portal.get(Tag.SCN_PORT))
+                        .isPresent())
+                .count();
+        if (called > MAX_CALLED_PORTALS)
+            throw invalid("at most " + MAX_CALLED_PORTALS + " portals of an entity may have a port for ESI or SCN");
     }
 
     private static IsnsException outOfOrder() {

@@ -174,6 +174,7 @@ final class Rivals {
             }
             callbacks.reachAny(contact.tcpPortals(), Tag.SCN_PORT, this::ask, cause -> {
                 if (Network.isRefusal(cause)) decide(false);
+                else if (cause.contains("Connection reset")) onHangUp();
                 else onSilence();
             });
         }
@@ -194,8 +195,16 @@ final class Rivals {
 
         void onClosed(IsnsConnection closed) {
             if (line == null || line.connection() != closed) return;
-            if (line.dialled()) onSilence();
+            if (line.dialled()) onHangUp();
             else callBack();
+        }
+
+        /**
+         * A gateway of release 1 resets the call of a server that it is not connected to, which shows that it runs. The
+         * reset may be so quick that connecting fails.
+         */
+        private void onHangUp() {
+            onAnswer();
         }
 
         private void onAnswer() {

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.testing.RawPeer;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Where notifications and inquiries go, and what the silence of a portal costs. */
@@ -72,6 +74,27 @@ class ContactTest extends ServerFixture {
 
         assertThat(portalsOfSecond()).isEqualTo(hex(portal(2)));
         assertThat(two.take()).isEmpty();
+    }
+
+    @Test
+    void norIfBothPortalsHaveTheAddressOfThatConnection() throws IOException {
+        List<RawPeer> alive = listen(2, 0x2000);
+        registerSecond(portal(2) + EVERY_3_S + "00000014 00000004 00002000"
+                + portal(2).replace("00000d5c", "00000d5d") + EVERY_3_S + "00000014 00000004 00002001");
+        answerFor(7, alive);
+
+        assertThat(two.take()).isEmpty();
+        assertThat(portalsOfSecond()).isEqualTo(hex(portal(2)));
+    }
+
+    @Test
+    void anEntityHasALimitedNumberOfPortalsThatTheServerCalls() {
+        registerSecond(IntStream.range(1, 128)
+                .mapToObj(port -> portal(3).replace("00000d5c", "%08x".formatted(port)) + ESI_BY_UDP)
+                .collect(Collectors.joining()));
+
+        assertThat(ask(two, "0001", registration(2, portal(4) + ESI_BY_UDP))).isEqualTo("00000003");
+        registerSecond(portal(4));
     }
 
     @Test

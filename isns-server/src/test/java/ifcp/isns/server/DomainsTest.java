@@ -68,6 +68,16 @@ class DomainsTest extends ServerFixture {
     }
 
     @Test
+    void aSwitchReleasesItsEntitysIdOnAnyConnection() {
+        request(one, 1, 40);
+
+        assertThat(release(connect(1), switchName(2), 40)).isEqualTo("00000014");
+        assertThat(release(certified(4), switchName(1), 40)).isEqualTo("00000014");
+        assertThat(release(connect(1), switchName(1), 40)).isEqualTo(OK);
+        assertThat(request(two, 2, 40)).isEqualTo(40);
+    }
+
+    @Test
     void anAbandonedIdIsGivenAgainOnlyWhenNoOtherIsFree() {
         ask(one, "0001", registration(1, port(1) + "00000041 00000004 00010100"));
         RawPeer gone = connect(3);

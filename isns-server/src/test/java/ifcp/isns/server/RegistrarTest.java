@@ -89,4 +89,15 @@ class RegistrarTest extends ServerFixture {
         assertThat(ask(two, "0001", TARGET + entity(3) + DELIMITER + entity(3) + TARGET + cut))
                 .isEqualTo("00000002");
     }
+
+    @Test
+    void aSwitchPortIsNotListedOrCountedAsADevice() {
+        assertThat(ask(one, "0001", registration(1, port(3) + "00000042 00000004 00000081")))
+                .startsWith(OK);
+
+        assertThat(server.admin().ports())
+                .map(port -> port.name().bits() & 0xFF)
+                .containsExactly(1L, 2L);
+        assertThat(server.admin().gateways().getFirst().ports()).isOne();
+    }
 }

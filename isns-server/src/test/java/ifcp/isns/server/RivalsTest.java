@@ -3,10 +3,16 @@ package ifcp.isns.server;
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.io.Network;
+import ifcp.core.io.Wire;
 import ifcp.isns.IsnsClient;
 import ifcp.testing.LogLines;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
+import java.net.InetSocketAddress;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -107,6 +113,34 @@ class RivalsTest extends ClientsFixture {
 
         assertThat(newcomer.problems()).singleElement().asString().contains("the same WWN");
         assertThat(running.problems()).isEmpty();
+    }
+
+    @Test
+    void soDoesAGatewayOfRelease1WhichHangsUpOnAServerThatCallsIt() throws IOException {
+        Network.Acceptor notifications =
+                network.listen(time.newLoop(), new InetSocketAddress(host(1), 0x1000), Wire::reset);
+        ask(one, "0001", ownRegistration(1, portal(1), 0x1000));
+        restartServer();
+
+        assertThat(ask(two, "0001", "9c00", ownRegistration(1, portal(2), 2))).startsWith("00000003");
+        notifications.close();
+        assertThat(ask(two, "0001", "9c00", ownRegistration(1, portal(2), 2))).startsWith(OK);
+    }
+
+    @Test
+    @SuppressWarnings("unchecked")
+    void evenIfItHangsUpBeforeTheServerHasSeenTheConnectionMade() throws IOException {
+        server.stop();
+        time.settle();
+        InvocationHandler resetting = (_, method, arguments) -> {
+            if (!method.getName().equals("connect")) return method.invoke(network, arguments);
+            ((Consumer<String>) arguments[arguments.length - 1]).accept("Connection reset by peer");
+            return null;
+        };
+        startServer((Network)
+                Proxy.newProxyInstance(Network.class.getClassLoader(), new Class<?>[] {Network.class}, resetting));
+
+        assertThat(gateway(1, 4, false).problems()).singleElement().asString().contains("the same WWN");
     }
 
     @Test

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.Wwn;
+import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
@@ -55,9 +56,13 @@ abstract class ServerFixture {
     }
 
     void startServer() throws IOException {
+        startServer(network);
+    }
+
+    void startServer(Network ofServer) throws IOException {
         IsnsSettings settings =
                 new IsnsSettings(ADDRESS, hasOpenZoning(), List.of("20000000000000cc"), Optional.empty());
-        server = new IsnsServer(time.newLoop(), network, settings, store, () -> now);
+        server = new IsnsServer(time.newLoop(), ofServer, settings, store, () -> now);
         one = RawPeer.connect(time, network, "127.0.0.1", ADDRESS);
         two = RawPeer.connect(time, network, "127.0.0.2", ADDRESS);
     }
