@@ -148,6 +148,13 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
           <execution>
+            <!-- The simulation takes as long as all other tests together. -->
+            <id>default-test</id>
+            <configuration>
+              <forkCount>2</forkCount>
+            </configuration>
+          </execution>
+          <execution>
             <id>packaged</id>
             <phase>integration-test</phase>
             <goals>

@@ -122,7 +122,7 @@ class FcpTargetTest {
 
     @Test
     void anImageIsNeitherSharedNorResized() throws IOException {
-        assertThatThrownBy(() -> DiskImage.open(file, 512)).hasMessage("another disk is using it");
+        assertThatThrownBy(() -> DiskImage.open(file, 512)).hasMessageStartingWith("another disk is using it");
         image.close();
         image = DiskImage.open(file, 512);
 

@@ -125,7 +125,8 @@ final class FcipLink implements FrameSink, Throttle.Outlet {
     Optional<String> objectionTo(Wire wire) {
         if (!(wire.peer() instanceof PeerIdentity.Certified certified)
                 || certified.gateway().equals(Optional.of(settings.peer()))) return Optional.empty();
-        return Optional.of("its certificate is that of " + certified + ", not of " + settings.peer());
+        return Optional.of("its certificate is that of " + certified + ", not of " + settings.peer()
+                + ". Compare fcip.links with ifcp pki list");
     }
 
     /** Why a connection that the peer has opened cannot be taken now. */

@@ -202,7 +202,8 @@ final class ServerLink implements IsnsConnection.Handler {
         }
         if (!wire.peer().mayBeIsnsServer()) {
             wire.reset();
-            onFailure("its certificate is that of " + wire.peer() + ", and was not issued with --isns");
+            onFailure("its certificate is that of " + wire.peer()
+                    + ", and was not issued with --isns. Give the server one from ifcp pki issue --isns");
             return;
         }
         connection = IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, this);

@@ -174,14 +174,17 @@ class LinuxIT {
     void anInterfaceThatCannotBeUsedGetsAMessageThatSaysWhatToDo() throws Exception {
         Outside.rootWith(Outside.Capability.SETPCAP);
         String config = lab.config(1, Lab.OWN_SERVICES + "ports: [{fcoe: fc1}]").toString();
+        String place = "ifcp: " + config + ":8: ports: ";
         assertThat(lab.run(Programs.IFCP, "run", config))
-                .isEqualTo(new Outside.Run(1, "ifcp: there is no interface named fc1. `ip link` lists them\n"));
+                .isEqualTo(new Outside.Run(1, place + "there is no interface named fc1. `ip link` lists them\n"));
 
         lab.ip("link add fc1 type veth peer name other");
         assertThat(lab.run(Programs.IFCP, "run", config))
-                .isEqualTo(new Outside.Run(
-                        1,
-                        "ifcp: fc1 has an MTU of 1500, and full FC frames need 2158. Run: ip link set fc1 mtu 2500\n"));
+                .isEqualTo(
+                        new Outside.Run(
+                                1,
+                                place
+                                        + "fc1 has an MTU of 1500, and full FC frames need 2158. Run: ip link set fc1 mtu 2500\n"));
 
         lab.ip("link set fc1 mtu 2500");
         assertThat(lab.run(
@@ -192,6 +195,6 @@ class LinuxIT {
                                 "run",
                                 config)
                         .output())
-                .startsWith("ifcp: opening fc1 needs the capability CAP_NET_RAW. Run the gateway as root");
+                .startsWith(place + "opening fc1 needs the capability CAP_NET_RAW. Run the gateway as root");
     }
 }

@@ -129,7 +129,7 @@ class OwnershipTest {
         assertThat(new GatewaySite(fabric, 1).gateway.problems())
                 .singleElement()
                 .asString()
-                .endsWith("was not issued with --isns");
+                .endsWith("was not issued with --isns. Give the server one from ifcp pki issue --isns");
     }
 
     private static String port(String name) {

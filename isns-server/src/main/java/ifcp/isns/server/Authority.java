@@ -70,7 +70,8 @@ final class Authority {
 
     private static void checkControlNode(PeerIdentity peer, Key node) throws IsnsException {
         if (!mayBeControlNode(peer, node))
-            throw refusal("the certificate of " + peer + " does not name the control node " + node);
+            throw refusal("the certificate of " + peer + " does not name the control node " + node
+                    + ". Issue one that does, by ifcp pki issue with --port");
     }
 
     /** The gateway may have registered a name before that name became a control node's. */
@@ -99,7 +100,9 @@ final class Authority {
                 && (object.number(Tag.PORT_TYPE) != PortRecord.TYPE_GATEWAY
                         ? certified.mayHave(object.key().first().name())
                         : isOwnName(peer, object.key()));
-        if (!allowed) throw refusal("the certificate of " + certified + " does not allow " + object);
+        if (!allowed)
+            throw refusal("the certificate of " + certified + " does not allow " + object
+                    + ". See what it allows with ifcp pki list");
     }
 
     private void checkOwner(PeerIdentity peer, IsnsObject object) throws IsnsException {
