@@ -33,6 +33,9 @@
          whole arrays that helper methods allocate, which Error Prone cannot follow. -->
     <errorprone>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF -Xep:ByteBufferBackingArray:OFF</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=ifcp -XepOpt:NullAway:JSpecifyMode=true</nullaway>
+    <!-- An everyday run must stay short, so only a thorough run lints the tests, and short tests do without the slower JIT. -->
+    <test.lint>-proc:none</test.lint>
+    <test.jit>-XX:TieredStopAtLevel=1</test.jit>
   </properties>
 
   <dependencyManagement>
@@ -150,7 +153,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow -Xmx1g</argLine>
+            <argLine>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow -Xmx1g -XX:+UseSerialGC ${test.jit}</argLine>
             <systemPropertyVariables>
               <ifcp.root>${maven.multiModuleProjectDirectory}</ifcp.root>
               <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
@@ -231,6 +234,7 @@
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-J-XX:TieredStopAtLevel=1</arg>
+                <arg>-J-XX:+UseSerialGC</arg>
                 <arg>-J--sun-misc-unsafe-memory-access=allow</arg>
                 <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.api=ALL-UNNAMED</arg>
                 <arg>-J--add-exports=jdk.compiler/com.sun.tools.javac.file=ALL-UNNAMED</arg>
@@ -258,7 +262,7 @@
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>${errorprone} -Xep:NullAway:OFF</arg>
+                    <arg>${test.lint}</arg>
                   </compilerArgs>
                 </configuration>
               </execution>
@@ -266,6 +270,17 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <id>thorough</id>
+      <activation>
+        <property>
+          <name>ifcp.thorough</name>
+        </property>
+      </activation>
+      <properties>
+        <test.lint>${errorprone} -Xep:NullAway:OFF</test.lint>
+      </properties>
     </profile>
   </profiles>
 </project>

@@ -170,4 +170,18 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>thorough</id>
+      <activation>
+        <property>
+          <name>ifcp.thorough</name>
+        </property>
+      </activation>
+      <properties>
+        <test.jit>-XX:TieredStopAtLevel=4</test.jit>
+      </properties>
+    </profile>
+  </profiles>
 </project>
