@@ -60,6 +60,7 @@ class CommandLineIT {
 
     @Test
     void theBenchmarkJoinsARunningFabricAndWritesOnlyWhenTold() throws Exception {
+        Outside.requireThoroughRun();
         int admin = Outside.freePort();
         Path config = Files.writeString(
                 directory.resolve("gw.yaml"), """

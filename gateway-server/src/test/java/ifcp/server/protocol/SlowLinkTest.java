@@ -9,6 +9,7 @@ import ifcp.core.Wwn;
 import ifcp.isns.codec.IsnsException;
 import ifcp.server.fixture.JoinedSites;
 import ifcp.testing.Hex;
+import ifcp.testing.Outside;
 import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.ScriptedDevice;
 import java.time.Duration;
@@ -88,6 +89,7 @@ class SlowLinkTest extends JoinedSites {
             """)
     void nothingIsLostTheLinkIsFullAndNobodyStarves(Way way, int megabits, int hosts, int disks, boolean known)
             throws IsnsException {
+        if (hosts > 100) Outside.requireThoroughRun();
         join(way, known ? "wan: {rateLimit: " + megabits + "Mbit/s}" : "");
         connect(hosts, disks, false);
         if (!known) fabric.network.limit(WAN, megabits * 1_000_000L);
