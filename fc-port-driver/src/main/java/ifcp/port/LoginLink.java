@@ -59,6 +59,8 @@ public final class LoginLink implements VirtualLink {
         endCause = cause;
         logins.remove(this);
         if (grant != null) grant.listener().onLost(cause);
+        // Last, so that whoever waits for the port to be cleared finds that the fabric has been told.
+        logins.wakeIfEmpty();
     }
 
     @Override

@@ -144,7 +144,7 @@ public final class PortLogins {
         wakeIfEmpty();
     }
 
-    private void wakeIfEmpty() {
+    void wakeIfEmpty() {
         if (!links.isEmpty() && (!enabled || listener == null)) return;
         while (!waitingForEmpty.isEmpty()) waitingForEmpty.remove().run();
     }
@@ -166,6 +166,5 @@ public final class PortLogins {
     void remove(LoginLink link) {
         links.remove(link);
         granted.remove(link.portId(), link);
-        wakeIfEmpty();
     }
 }

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.io.Wire;
 import ifcp.server.fixture.GatewayFixture;
 import ifcp.server.fixture.GatewaySite;
+import ifcp.server.gateway.GatewayPorts;
+import ifcp.server.gateway.PortReport;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.VirtualFabric;
@@ -75,5 +77,15 @@ class WiringTest extends GatewayFixture {
 
         assertThat(peer.query("00000040 00000008" + Frames.name("07") + " 00*8 0000001b 00000000"))
                 .endsWith("0000001b00000004000000" + bitmap);
+    }
+
+    @Test
+    void aPortThatWasDisabledIsReportedWithoutItsLogins() {
+        GatewayPorts ports = site.gateway.ports();
+
+        List<PortReport> reports =
+                fabric.await(ports.setEnabled(site.port, false).thenCompose(_ -> ports.reports()));
+
+        assertThat(reports.getFirst().logins()).isEmpty();
     }
 }
