@@ -81,11 +81,15 @@ class WiringTest extends GatewayFixture {
 
     @Test
     void aPortThatWasDisabledIsReportedWithoutItsLogins() {
+        // The port is cleared only after its frame must be stale, since the peer does not answer the UNBIND.
+        loggedIn();
+        device.send(Frames.data(ALIAS, LOCAL, "deadbeef"));
         GatewayPorts ports = site.gateway.ports();
 
-        List<PortReport> reports =
-                fabric.await(ports.setEnabled(site.port, false).thenCompose(_ -> ports.reports()));
+        CompletableFuture<List<PortReport>> reports =
+                ports.setEnabled(site.port, false).thenCompose(_ -> ports.reports());
+        time.advanceSeconds(20);
 
-        assertThat(reports.getFirst().logins()).isEmpty();
+        assertThat(reports.resultNow().getFirst().logins()).isEmpty();
     }
 }
