@@ -192,7 +192,7 @@ final class LinkRoute implements Route.Remote {
         // The far gateway sends this reject while iSNS has not yet told it of our port, so another try may succeed.
         boolean unknownPort = Arrays.equals(frame.payload(), Els.rejectPayload(RejectReason.INVALID_PORT_NAME));
         boolean crossed = ownLogin != NO_LOGIN && peersLogin != NO_LOGIN;
-        if (loggedIn || !(unknownPort || crossed)) recovery.stop();
+        if (loggedIn || !(unknownPort || crossed || Els.isRejectForNow(frame))) recovery.stop();
         return true;
     }
 

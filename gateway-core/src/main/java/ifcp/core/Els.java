@@ -56,6 +56,13 @@ public final class Els {
         return payload(LS_RJT, 8).putInt(reason.word()).array();
     }
 
+    /** Whether the frame is an LS_RJT that says "logical busy" or "command already in progress". */
+    public static boolean isRejectForNow(FcFrame reply) {
+        return reply.payloadLength() >= 8
+                && reply.command() == LS_RJT
+                && (reply.payloadByte(5) == 0x05 || reply.payloadByte(5) == 0x0E);
+    }
+
     public static FcFrame acceptEcho(FcFrame request) {
         return FrameBuilder.replyTo(request)
                 .build(ByteBuffer.wrap(request.payload()).put((byte) ACC).array());

@@ -39,7 +39,7 @@ public final class LinkServiceRelay {
         /** No frame from the peer may be passed in until the returned task is run. */
         Runnable holdInput();
 
-        /** One of the ports has accepted or rejected the other's PLOGI. */
+        /** One of the ports has accepted the other's PLOGI, or rejected it for good. */
         void onLoginAnswered();
 
         /** A LOGO was accepted, or a PLOGI rejected while no other login stands or is under way. */
@@ -160,8 +160,9 @@ public final class LinkServiceRelay {
             discards.count(DiscardReason.BAD_LINK_SERVICE);
             if (frame.startsSequence()) sendTo(from, Els.reject(frame, RejectReason.NOT_SUPPORTED), peer);
         } else {
+            boolean forNow = Els.isRejectForNow(frame);
             sendTo(other(from), frame, peer);
-            if (service.filter(answered -> answered.command() == Els.PLOGI).isPresent()) onLoginRejected();
+            if (service.filter(answered -> answered.command() == Els.PLOGI).isPresent()) onLoginRejected(forNow);
         }
     }
 
@@ -272,8 +273,9 @@ public final class LinkServiceRelay {
     }
 
     /** When two PLOGIs cross, one is rejected. That must not end the session, which the other PLOGI needs. */
-    private void onLoginRejected() {
-        session.onLoginAnswered();
+    private void onLoginRejected(boolean forNow) {
+        // A port that has used up its retries calls each PLOGI "in progress" until it is logged out.
+        if (!forNow) session.onLoginAnswered();
         if (!loggedIn && !isLoginUnderWay()) session.onLoginOver("the port login was rejected", !everLoggedIn);
     }
 
@@ -291,7 +293,7 @@ public final class LinkServiceRelay {
         }
         if (LinkControl.needsAnswer(last)) sendTo(from, LinkControl.acknowledge(last), peer);
         sendTo(from, Els.reject(last, reason), peer);
-        if (message.kind().service().command() == Els.PLOGI) onLoginRejected();
+        if (message.kind().service().command() == Els.PLOGI) onLoginRejected(false);
     }
 
     private void sendTo(Side side, FcFrame frame, PeerSink peer) {
