@@ -2,9 +2,11 @@ package ifcp.fabric;
 
 import ifcp.address.RemoteDescriptor;
 import ifcp.core.Wwn;
+import ifcp.fabric.fdmi.FdmiReport;
 import ifcp.isns.PortRecord;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -54,6 +56,19 @@ public final class FabricInspector {
 
     public CompletableFuture<List<LoginReport>> logins() {
         return onLoop(() -> fabric.logins().stream().map(Login::report).toList());
+    }
+
+    /** What local devices have registered by FDMI, by WWPN. */
+    public CompletableFuture<Map<Wwn, FdmiReport>> fdmi() {
+        return onLoop(() -> {
+            Map<Wwn, FdmiReport> reports = new HashMap<>();
+            for (Login login : fabric.logins()) {
+                login.fdmi()
+                        .report(name -> fabric.login(name).map(Login::fdmi))
+                        .ifPresent(report -> reports.put(login.port().portName(), report));
+            }
+            return reports;
+        });
     }
 
     public CompletableFuture<Integer> descriptorCount() {

@@ -11,6 +11,7 @@ import ifcp.core.ServiceParameters;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
+import ifcp.fabric.fdmi.FdmiRegistration;
 import ifcp.isns.PortRecord;
 import ifcp.isns.Registration;
 import ifcp.isns.codec.Attribute;
@@ -66,6 +67,7 @@ final class Login implements LocalPort.Resolver {
     private final FabricController controller;
     private final PortView view;
     private final Registration registration;
+    private final FdmiRegistration fdmi;
     private final WellKnownServices services;
 
     private final long loggedInAt;
@@ -107,7 +109,8 @@ final class Login implements LocalPort.Resolver {
                                 .with(Attribute.of(Tag.FABRIC_PORT_NAME, fabricPort))
                                 .with(Attribute.of(Tag.CLASSES_OF_SERVICE, device.classes())),
                         view);
-        services = new WellKnownServices(this, controller, settings);
+        fdmi = new FdmiRegistration(device.portName(), new FdmiRegistration.Card(origin.portNumber(), link.station()));
+        services = new WellKnownServices(this, controller, fabric);
     }
 
     Request request() {
@@ -128,6 +131,10 @@ final class Login implements LocalPort.Resolver {
 
     Registration registration() {
         return registration;
+    }
+
+    FdmiRegistration fdmi() {
+        return fdmi;
     }
 
     FabricInspector.LoginReport report() {

@@ -10,8 +10,13 @@ import ifcp.core.FcHeader;
 import ifcp.core.FrameBuilder;
 import ifcp.core.LinkControl;
 import ifcp.core.RejectReason;
+import ifcp.fabric.fdmi.FdmiRegistration;
+import ifcp.fabric.fdmi.FdmiServer;
 import ifcp.port.LinkErrors;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** Answers what one device sends to the fabric's own addresses. */
 final class WellKnownServices {
@@ -21,11 +26,16 @@ final class WellKnownServices {
     private final Login login;
     private final FabricController controller;
     private final Discards discards;
+    private final Fabric fabric;
+    private final FdmiServer managementServer;
 
-    WellKnownServices(Login login, FabricController controller, FabricSettings settings) {
+    WellKnownServices(Login login, FabricController controller, Fabric fabric) {
         this.login = login;
         this.controller = controller;
-        discards = settings.discards();
+        this.fabric = fabric;
+        discards = fabric.settings().discards();
+        managementServer =
+                new FdmiServer(login.fdmi(), this::findZonedNeighbours, login::send, login.receiveSize(), discards);
     }
 
     void serve(FcFrame frame) {
@@ -33,19 +43,28 @@ final class WellKnownServices {
         // Acknowledgements and the accepts of RSCNs have arrived, and nothing waits for them.
         if (LinkControl.isLinkControl(frame) || frame.routing() == FcHeader.R_CTL_ELS_REPLY) return;
         boolean whole = frame.startsSequence() && frame.endsSequence();
+        boolean commonTransport = frame.routing() == FcHeader.R_CTL_CT_REQUEST && frame.type() == FcHeader.TYPE_CT;
         if (frame.routing() == FcHeader.R_CTL_ABTS) {
             login.send(LinkControl.acceptAbort(frame));
         } else if (whole && frame.routing() == FcHeader.R_CTL_ELS_REQUEST && frame.type() == FcHeader.TYPE_ELS) {
             if (frame.destination() == FcAddress.F_PORT_SERVER && frame.command() == Els.LOGO) login.logOut(frame);
             else login.send(linkService(frame));
-        } else if (whole
-                && frame.routing() == FcHeader.R_CTL_CT_REQUEST
-                && frame.type() == FcHeader.TYPE_CT
-                && frame.payloadLength() >= CommonTransport.LENGTH) {
+        } else if (commonTransport && frame.destination() == FcAddress.MANAGEMENT_SERVER) {
+            managementServer.serve(frame);
+        } else if (commonTransport && whole && frame.payloadLength() >= CommonTransport.LENGTH) {
             Directory.serve(login, frame);
         } else {
             discards.count(DiscardReason.UNSERVED_REQUEST);
         }
+    }
+
+    private void findZonedNeighbours(Consumer<Optional<List<FdmiRegistration>>> found) {
+        PortView view = login.view();
+        view.whenLoaded(loaded -> found.accept(Optional.of(fabric.logins().stream()
+                        .filter(other -> view.addressOf(other.port().portName()).isPresent())
+                        .map(Login::fdmi)
+                        .toList())
+                .filter(_ -> loaded)));
     }
 
     private FcFrame linkService(FcFrame request) {

@@ -195,13 +195,13 @@ class FabricServicesTest extends SwitchFixture {
     }
 
     @Test
-    void theManagementServerTakesALoginAndSaysThatItServesNothing() {
+    void theManagementServerTakesALoginAndServesOnlyFdmi() {
         assertThat(device.ask("fffffa", Frames.login("03", "05")))
                 .startsWith(ACCEPT)
                 .hasSize(2 * 116);
-        device.sendCommonTransport("fffffa", "01000000 fa100000 03000000 00000000" + Frames.name("05"));
+        device.sendCommonTransport("fffffa", "01000000 fa010000 01000000 00000000");
 
-        assertThat(device.take()).singleElement().asString().endsWith(hex("01000000 fa100000 80010000 000b0000"));
+        assertThat(device.take()).singleElement().asString().endsWith(hex("01000000 fa010000 80010000 000b0000"));
     }
 
     @Test

@@ -95,8 +95,19 @@ public final class ScriptedDevice implements InProcessPort.Device {
 
     public String directory(String subtype, String command, String body) {
         sendCommonTransport("fffffc", "01000000 fc" + subtype + "0000" + command + "0000 00000000 " + body);
+        return takeAnswer("fc" + subtype);
+    }
+
+    /** The body of the management server's accept, or "reject" with the reason and explanation. */
+    public String fdmi(String command, String body) {
+        sendCommonTransport("fffffa", "01000000 fa100000" + command + "0000 00000000 " + body);
+        return takeAnswer("fa10");
+    }
+
+    /** Reads the answer of the server with this type and subtype, as {@link #nameServer} does. */
+    public String takeAnswer(String server) {
         String reply = take().stream().map(frame -> frame.substring(48)).collect(Collectors.joining());
-        assertThat(reply).startsWith("01000000fc" + subtype + "0000800");
+        assertThat(reply).startsWith("01000000" + server + "0000800");
         return reply.startsWith("8002", 16) ? reply.substring(32) : "reject " + reply.substring(26, 30);
     }
 

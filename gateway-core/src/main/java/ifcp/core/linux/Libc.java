@@ -43,6 +43,7 @@ public final class Libc {
     private static final MethodHandle SENDMMSG = call("sendmmsg", JAVA_INT, JAVA_INT, JAVA_LONG, JAVA_INT, JAVA_INT);
     private static final MethodHandle SENDTO =
             call("sendto", JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG, JAVA_INT, ADDRESS, JAVA_INT);
+    private static final MethodHandle RECV = call("recv", JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG, JAVA_INT);
     private static final MethodHandle MMAP =
             call("mmap", JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG);
     private static final MethodHandle MUNMAP = call("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
@@ -84,6 +85,11 @@ public final class Libc {
     public int sendTo(int fd, MemorySegment message, MemorySegment address) {
         return (int)
                 (long) invoke(SENDTO, fd, message, message.byteSize(), MSG_DONTWAIT, address, (int) address.byteSize());
+    }
+
+    /** Receives one datagram without waiting, and returns its length. */
+    public int receive(int fd, MemorySegment space) {
+        return (int) (long) invoke(RECV, fd, space, space.byteSize(), MSG_DONTWAIT);
     }
 
     public int ioctl(int fd, long request, MemorySegment argument) {

@@ -1,5 +1,6 @@
 package ifcp.server.command;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Table;
@@ -12,7 +13,8 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "logins",
-        description = "Lists the devices that are logged in at a gateway.",
+        description =
+                "Lists the devices that are logged in at a gateway, with the host, adapter and driver of those that register them.",
         footer = "  ifcp logins --port 1")
 public final class LoginsCommand implements Callable<Integer> {
     @Mixin
@@ -23,10 +25,23 @@ public final class LoginsCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException, ConfigException {
+        api.show(api.get(ApiClient.query(ApiPaths.LOGINS, "port", port)), LoginsCommand::print);
+        return 0;
+    }
+
+    private static void print(JsonNode logins) {
         Table table = Table.of("wwpn", "portId", "port", "role", "registered", "visiblePorts")
                 .column("age", login -> Table.time(login.path("ageSeconds")))
                 .fields("symbolicName");
-        api.show(api.get(ApiClient.query(ApiPaths.LOGINS, "port", port)), table::print);
-        return 0;
+        if (logins.valueStream().anyMatch(login -> login.hasNonNull("fdmi"))) {
+            table.column("host", login -> fdmi(login, "hostName"))
+                    .column("adapter", login -> (fdmi(login, "manufacturer") + " " + fdmi(login, "model")).strip())
+                    .column("driver", login -> fdmi(login, "driverVersion"));
+        }
+        table.print(logins);
+    }
+
+    private static String fdmi(JsonNode login, String field) {
+        return Table.text(login.path("fdmi").path(field));
     }
 }

@@ -1,6 +1,7 @@
 package ifcp.server.command;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import ifcp.core.Text;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Json;
@@ -54,8 +55,13 @@ public final class PortsCommand implements Callable<Integer> {
         Table.of("id", "name", "state")
                 .column("devices", PortsCommand::devices)
                 .counts()
+                .column("dcb", port -> Table.text(port.path("dcb").path("summary")))
                 .fields("problem")
                 .print(ports);
+        for (JsonNode dcb : ports.findValues("dcb")) {
+            if (dcb.hasNonNull("problem"))
+                System.out.println(Text.printable(dcb.path("problem").asText()));
+        }
     }
 
     private static String devices(JsonNode port) {

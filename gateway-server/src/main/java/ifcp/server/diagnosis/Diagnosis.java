@@ -17,6 +17,8 @@ import ifcp.fabric.FabricInspector.Sight;
 import ifcp.isns.PortRecord;
 import ifcp.isns.Portal;
 import ifcp.isns.codec.Tag;
+import ifcp.port.FcPort;
+import ifcp.port.dcb.DcbReport;
 import ifcp.security.IpsecPolicy;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.gateway.PortReport;
@@ -208,6 +210,7 @@ public final class Diagnosis {
     /** The missing port may be one of this gateway's own. */
     private List<String> withPortRemedies(String remedy) {
         List<String> remedies = portRemedies();
+        remedies.addAll(dcbHints());
         if (!remedies.isEmpty()) remedies.addFirst("If it belongs here: " + remedies.removeFirst());
         remedies.addFirst(remedy);
         return remedies;
@@ -223,6 +226,25 @@ public final class Diagnosis {
         return remedies;
     }
 
+    /** For ports that have a link and no other problem, and yet no device. */
+    private List<String> dcbHints() {
+        List<String> hints = new ArrayList<>();
+        for (PortReport port : ports) {
+            boolean takesLogins = gateway.ports().all().get(port.number() - 1) instanceof FcPort;
+            if (takesLogins
+                    && port.status().enabled()
+                    && port.problem().isEmpty()
+                    && port.logins().isEmpty())
+                port.dcb()
+                        .ifPresent(
+                                dcb -> hints.add("Port %s has no logins, and %s".formatted(port.name(), dcb.clause())));
+        }
+        if (!hints.isEmpty())
+            hints.add("Many adapters stay silent until DCBX gives them a priority for FCoE, with PFC. "
+                    + DcbReport.RECIPE);
+        return hints;
+    }
+
     private Finding notLoggedIn() {
         List<String> remedies = portRemedies();
         if (gateway.config().addressMode() == AddressMode.TRANSPARENT
@@ -231,6 +253,7 @@ public final class Diagnosis {
         if (remedies.isEmpty())
             remedies.add(
                     "Check the names against ifcp logins, and the device's cable, MTU and VLAN. If both ports are at other sites, ask a gateway there");
+        remedies.addAll(dcbHints());
         return LOGGED_IN.broken("neither port is logged in at this gateway", String.join(". ", remedies));
     }
 

@@ -6,11 +6,15 @@ import ifcp.fcip.FcipEntity;
 import ifcp.port.FcPort;
 import ifcp.port.PortDriver;
 import ifcp.port.TunnelPort;
+import ifcp.port.dcb.DcbReport;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +26,7 @@ public final class GatewayPorts {
     private final Fabric fabric;
     private final FcipEntity fcip;
     private final List<PortDriver> ports = new CopyOnWriteArrayList<>();
+    private final Map<PortDriver, Supplier<DcbReport>> cards = new ConcurrentHashMap<>();
 
     GatewayPorts(Fabric fabric, FcipEntity fcip) {
         this.fabric = fabric;
@@ -37,6 +42,11 @@ public final class GatewayPorts {
     public synchronized void attach(TunnelPort port) {
         ports.add(port);
         fcip.bind(port);
+    }
+
+    /** Adds the DCB state of a port's card to its reports. The supplier must not block. */
+    public void reportDcb(PortDriver port, Supplier<DcbReport> latest) {
+        cards.put(port, latest);
     }
 
     /** Completes with whether the state has changed. For a port that is being disabled, it first waits for the logins to be cleared. */
@@ -70,6 +80,7 @@ public final class GatewayPorts {
                         port.name(),
                         port.status(),
                         port.keptOut(),
+                        Optional.ofNullable(cards.get(port)).map(Supplier::get),
                         port.traffic().totals(),
                         byPort.getOrDefault(number, List.of())));
             }

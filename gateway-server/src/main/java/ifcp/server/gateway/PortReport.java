@@ -3,6 +3,7 @@ package ifcp.server.gateway;
 import ifcp.core.Traffic;
 import ifcp.fabric.FabricInspector;
 import ifcp.port.PortStatus;
+import ifcp.port.dcb.DcbReport;
 import java.util.List;
 import java.util.Optional;
 
@@ -12,6 +13,7 @@ public record PortReport(
         String name,
         PortStatus status,
         Optional<String> keptOut,
+        Optional<DcbReport> dcb,
         Traffic.Totals traffic,
         List<FabricInspector.LoginReport> logins) {
     public enum State {

@@ -1,6 +1,7 @@
 package ifcp.server.routes;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.IntNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.DiscardReason;
 import ifcp.core.FcAddress;
@@ -9,10 +10,14 @@ import ifcp.core.Traffic;
 import ifcp.core.Wwn;
 import ifcp.core.io.TcpStatistics;
 import ifcp.fabric.FabricInspector;
+import ifcp.fabric.fdmi.FdmiReport;
+import ifcp.fabric.fdmi.FdmiText;
 import ifcp.fcip.LinkReport;
 import ifcp.isns.PortRecord;
 import ifcp.isns.Portal;
 import ifcp.isns.codec.Tag;
+import ifcp.port.dcb.DcbReport;
+import ifcp.port.dcb.DcbState;
 import ifcp.server.config.FcipReader;
 import ifcp.server.gateway.FcpRole;
 import ifcp.server.gateway.PortReport;
@@ -20,7 +25,9 @@ import ifcp.server.text.Json;
 import ifcp.server.text.Values;
 import ifcp.session.SessionRecord;
 import ifcp.wan.WanPolicy;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The JSON forms of a gateway's ports, devices, descriptors, links and sessions. openapi.yaml describes each field. */
 final class Descriptions {
@@ -39,10 +46,47 @@ final class Descriptions {
                         "linkFailures",
                         Integer.toUnsignedLong(port.status().errors().linkFailures()));
         counts(out, port.traffic(), port.status().discards());
+        out.set("dcb", port.dcb().map(Descriptions::dcb).orElse(null));
         return out.set("logins", Json.array(port.logins(), Descriptions::login));
     }
 
-    static JsonNode login(FabricInspector.LoginReport login) {
+    private static JsonNode dcb(DcbReport report) {
+        ObjectNode out = Json.object()
+                .put(
+                        "state",
+                        switch (report.state()) {
+                            case DcbState.Supported _ -> "supported";
+                            case DcbState.Unsupported _ -> "unsupported";
+                            case DcbState.Gone _, DcbState.Unreadable _ -> "unknown";
+                        })
+                .put("summary", report.summary())
+                .put("problem", report.problem().orElse(null));
+        if (!(report.state() instanceof DcbState.Supported card)) return out;
+        out.put("byFirmware", card.byFirmware());
+        out.set(
+                "versions",
+                Json.texts(card.versions().stream().map(Values::format).toList()));
+        out.set("pfcPriorities", card.pfc().map(Descriptions::numbers).orElse(null));
+        out.set("fcoePriorities", numbers(card.fcoe()));
+        return out.set("fipPriorities", numbers(card.fip()));
+    }
+
+    private static JsonNode numbers(List<Integer> values) {
+        return Json.array(values, IntNode::valueOf);
+    }
+
+    static JsonNode login(FabricInspector.LoginReport login, Optional<FdmiReport> fdmi) {
+        return login(login).set("fdmi", fdmi.map(Descriptions::fdmi).orElse(null));
+    }
+
+    private static JsonNode fdmi(FdmiReport report) {
+        ObjectNode out = Json.object();
+        for (FdmiText attribute : FdmiText.values())
+            out.put(attribute.label(), report.text(attribute).orElse(null));
+        return out;
+    }
+
+    private static ObjectNode login(FabricInspector.LoginReport login) {
         return device(login.record())
                 .put("port", login.port())
                 .put("ageSeconds", Json.seconds(login.age()))

@@ -3,6 +3,8 @@ package ifcp.server.routes;
 import com.fasterxml.jackson.databind.JsonNode;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.fabric.FabricInspector;
+import ifcp.fabric.fdmi.FdmiReport;
 import ifcp.port.PortDriver;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.config.GatewayConfig;
@@ -16,12 +18,16 @@ import ifcp.server.http.Listing;
 import ifcp.server.http.Reply;
 import ifcp.server.text.Values;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The routes for a gateway's ports and the devices that are logged in on them. */
 public final class PortRoutes {
+
+    private record Device(FabricInspector.LoginReport login, Optional<FdmiReport> fdmi) {}
 
     private final Gateway gateway;
 
@@ -39,16 +45,25 @@ public final class PortRoutes {
                         .at(ApiPaths.PORTS),
                 new ApiRoute("GET", ApiPaths.PORTS + "/{id}", request -> describe(numberOf(gateway, request.name()))),
                 new ApiRoute("PATCH", ApiPaths.PORTS + "/{id}", this::patch),
-                new Listing<>(_ -> ApiError.await(gateway.fabric().logins()), Descriptions::login)
+                new Listing<>(_ -> devices(), device -> Descriptions.login(device.login(), device.fdmi()))
                         .filter(
                                 "port",
                                 text -> Values.number(text, 1, GatewayConfig.MAX_PORTS),
-                                (login, port) -> login.port() == port)
+                                (device, port) -> device.login().port() == port)
                         .filter(
                                 "wwpn",
                                 Wwn::parse,
-                                (login, name) -> login.record().portName().equals(name))
+                                (device, name) ->
+                                        device.login().record().portName().equals(name))
                         .at(ApiPaths.LOGINS));
+    }
+
+    private List<Device> devices() throws ApiError {
+        Map<Wwn, FdmiReport> fdmi = ApiError.await(gateway.fabric().fdmi());
+        return ApiError.await(gateway.fabric().logins()).stream()
+                .map(login -> new Device(
+                        login, Optional.ofNullable(fdmi.get(login.record().portName()))))
+                .toList();
     }
 
     /** A port goes by its number or its name. */

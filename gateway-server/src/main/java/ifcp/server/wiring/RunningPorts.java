@@ -10,6 +10,7 @@ import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
 import ifcp.port.PortDriver;
 import ifcp.port.TunnelPort;
+import ifcp.port.dcb.DcbWatch;
 import ifcp.port.fcoe.FcoePort;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.port.fcoe.FcoeTunnelPort;
@@ -36,6 +37,7 @@ final class RunningPorts {
     private final Wwn gatewayName;
     private final Discards discards;
     private final Resources devices = new Resources();
+    private final DcbWatch dcb = new DcbWatch();
     private final List<NettyLoop> dataLoops = new ArrayList<>();
     private final Map<Port, PortDriver> attached = new HashMap<>();
     private final Map<Port, Opened> waiting = new LinkedHashMap<>();
@@ -50,6 +52,7 @@ final class RunningPorts {
         // All are made now, so that they outlive the gateway's stop; a loop that no port uses starts no thread.
         for (int i = 0; i < Runtime.getRuntime().availableProcessors(); i++) dataLoops.add(resources.newLoop("data"));
         resources.onClose(devices::close);
+        resources.onClose(dcb::close);
     }
 
     /** Opens those that are new: all of them, or none. */
@@ -67,7 +70,11 @@ final class RunningPorts {
 
     /** Starts the opened ports. What an operator has enabled or disabled stays so, unless its setting has changed. */
     void attach(Gateway gateway, Set<Port> nowDisabled) {
-        waiting.forEach((setting, opened) -> attached.put(setting, opened.port()));
+        waiting.forEach((setting, opened) -> {
+            attached.put(setting, opened.port());
+            if (setting instanceof Port.Fcoe(FcoeSettings card))
+                gateway.ports().reportDcb(opened.port(), dcb.watch(card.interfaceName(), card.priority()));
+        });
         attached.forEach((setting, port) -> {
             if (nowDisabled.contains(setting) != disabled.contains(setting))
                 gateway.ports().setEnabled(port, !nowDisabled.contains(setting));

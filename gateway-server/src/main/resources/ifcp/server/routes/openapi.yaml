@@ -575,6 +575,20 @@ components:
         bytesReceived: {type: integer}
         discards: {$ref: "#/components/schemas/Discards"}
         logins: {type: array, items: {$ref: "#/components/schemas/Login"}}
+        dcb:
+          type: [object, "null"]
+          description: "What the kernel says about DCB on the port's card, at most 5 s ago. Null for a software device.
+            Only the state `supported` has the fields from `byFirmware` on"
+          required: [state, summary, problem]
+          properties:
+            state: {type: string, enum: [supported, unsupported, unknown]}
+            summary: {type: string}
+            problem: {type: [string, "null"], description: "Why the state does not suit the port or cannot be read, with the remedy"}
+            byFirmware: {type: boolean, description: Whether the card speaks DCBX itself}
+            versions: {type: array, items: {type: string, enum: [ieee, cee]}}
+            pfcPriorities: {type: [array, "null"], items: {type: integer}, description: Null if the driver does not tell}
+            fcoePriorities: {type: array, items: {type: integer}}
+            fipPriorities: {type: array, items: {type: integer}}
     PortChange:
       type: object
       required: [enabled]
@@ -594,6 +608,22 @@ components:
         registered: {type: boolean}
         problem: {type: [string, "null"], description: "Why it is not in iSNS"}
         visiblePorts: {type: integer}
+        fdmi:
+          type: [object, "null"]
+          description: "Only in /logins. What the device has registered by FDMI, or null. The device chose the text"
+          properties:
+            hostName: {type: [string, "null"]}
+            operatingSystem: {type: [string, "null"]}
+            deviceName: {type: [string, "null"]}
+            manufacturer: {type: [string, "null"]}
+            model: {type: [string, "null"]}
+            modelDescription: {type: [string, "null"]}
+            serialNumber: {type: [string, "null"]}
+            hardwareVersion: {type: [string, "null"]}
+            driverVersion: {type: [string, "null"]}
+            firmwareVersion: {type: [string, "null"]}
+            optionRomVersion: {type: [string, "null"]}
+            biosVersion: {type: [string, "null"]}
     Descriptor:
       type: object
       required: [wwpn, wwnn, portId, role, symbolicName, alias, portal, portals, gateway, sessions, seenBy]

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.Wwn;
 import ifcp.isns.codec.IsnsException;
+import ifcp.port.dcb.DcbReport;
+import ifcp.port.dcb.DcbState;
 import ifcp.port.fcoe.FakeEthernet;
 import ifcp.server.diagnosis.Finding.Link;
 import ifcp.server.fixture.GatewaySite;
@@ -355,5 +357,17 @@ class DiagnosisTest {
 
         fabric.time.advanceSeconds(5);
         assertBroken(Link.SESSION_OPEN, "no answer to CBIND", "what listens at the portal");
+    }
+
+    @Test
+    void aSilentPortGetsAHintAboutDcbx() {
+        near.gateway.ports().reportDcb(near.port, () -> new DcbReport("eth1", 3, new DcbState.Unsupported()));
+        String hint = "Port one has no logins, and its card has no DCB. Many adapters stay silent until DCBX";
+
+        assertThat(why().getLast().remedy()).startsWith("Check the names").contains(hint);
+        new ScriptedDevice(fabric.time, near.otherPort, "05").logIn();
+        assertThat(why().getLast().remedy()).contains("If it belongs here: " + hint);
+        near.device("06");
+        assertThat(why().getLast().remedy()).doesNotContain("DCB");
     }
 }

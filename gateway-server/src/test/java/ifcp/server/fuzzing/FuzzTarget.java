@@ -21,6 +21,7 @@ interface FuzzTarget extends AutoCloseable {
         SESSION_CONTROL(FuzzedSession.Control::new),
         ELS(FuzzedSession.LinkServices::new),
         CT(FuzzedSession.NameServer::new),
+        FDMI(FuzzedSession.ManagementServer::new),
         FCIP(FuzzedFcip::new),
         BATCHES(FuzzedWan.Batches::new),
         ACCELERATION(FuzzedWan.Writes::new),

@@ -191,4 +191,43 @@ abstract class FuzzedSession extends GatewayFixture implements FuzzTarget {
             device.send(sof(choice), frame(message, (choice & 1) == 0 ? "fffffc" : "fffffa", LOCAL), eof(choice));
         }
     }
+
+    static final class ManagementServer extends FuzzedSession {
+        private static final String BYSTANDERS = hex("00000001 00060008 64623200");
+
+        ManagementServer() throws IOException {
+            bystander.fdmi("0211", Frames.name("06") + BYSTANDERS);
+        }
+
+        @Override
+        public List<String> samples() {
+            String block = "00000002 00040008 61626300 0006000c 6462312e 6c616e00";
+            String own = Frames.name("05");
+            List<String> requests = new ArrayList<>(List.of("0100"));
+            for (String name : List.of(own, Frames.name("06"))) {
+                Stream.of("0101", "0102", "0110", "0300", "0301", "0310", "0311")
+                        .forEach(command -> requests.add(command + name));
+                requests.addAll(List.of(
+                        "0200" + name + "00000001" + own + block,
+                        "0201" + name + block,
+                        "0210" + own + name + block,
+                        "0211" + name + block));
+            }
+            String header = "02 fffffa 00" + LOCAL + "20 %s 00 00 %s 0005 ffff 00000000 ";
+            List<String> samples = new ArrayList<>();
+            for (String request : requests) {
+                samples.add("00" + header.formatted("290000", "0000") + "01000000 fa100000" + request.substring(0, 4)
+                        + "0000 00000000 " + request.substring(4));
+            }
+            samples.add("20" + header.formatted("200000", "0000") + "01000000 fa100000 02110000 00000000" + own);
+            samples.add("08" + header.formatted("290000", "0001") + block);
+            return samples;
+        }
+
+        @Override
+        void send(int choice, byte[] message) {
+            device.send(sof(choice), frame(message, "fffffa", LOCAL), eof(choice));
+            assertThat(bystander.fdmi("0110", Frames.name("06"))).isEqualTo(BYSTANDERS);
+        }
+    }
 }

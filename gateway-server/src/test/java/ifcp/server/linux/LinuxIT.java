@@ -167,7 +167,17 @@ class LinuxIT {
         lab.startGuest("target", "array", 11, "--disk", image.toString(), "--vlan", "923");
         lab.assertHostWrote(lab.startGuest("initiator", "host", 1, "--vlan", "923"), image, WRITTEN);
 
-        assertThat(lab.programs.log("gw1")).doesNotContain("Session");
+        assertThat(lab.programs.log("gw1")).doesNotContain("Session").contains("DCB on fc1: not supported");
+        // Linux registers by FDMI only if the driver of its card describes the card, which virtio does not.
+        assertThat(lab.succeed(
+                        Programs.IFCP,
+                        "logins",
+                        "--json",
+                        "--admin",
+                        "127.0.0.1:8421",
+                        "--data",
+                        lab.directory.toString()))
+                .containsPattern("(?s)20:00:52:54:00:fc:00:11.*\"fdmi\" ?: ?null");
     }
 
     @Test

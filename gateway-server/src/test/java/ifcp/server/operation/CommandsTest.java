@@ -3,11 +3,19 @@ package ifcp.server.operation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import ifcp.core.BoundedSink;
+import ifcp.core.FcFrame;
 import ifcp.core.Text;
+import ifcp.port.InProcessPort;
+import ifcp.port.dcb.DcbReport;
+import ifcp.port.dcb.DcbState;
 import ifcp.server.Main;
 import ifcp.server.fixture.LiveSites;
+import ifcp.testing.Hex;
 import ifcp.testing.Outside;
+import ifcp.testing.fabric.Frames;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
@@ -16,7 +24,11 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -67,6 +79,58 @@ class CommandsTest extends LiveSites {
                     .as(command)
                     .isTrue();
         }
+    }
+
+    @Test
+    void loginsShowsWhatADeviceRegistersByFdmiAsText() throws Exception {
+        InProcessPort port = near.addPort("adapter");
+        BlockingQueue<String> answers = new LinkedBlockingQueue<>();
+        BoundedSink link = port.plug(hostLoop, new InProcessPort.Device() {
+            @Override
+            public void send(FcFrame frame) {
+                answers.add(Hex.content(frame));
+            }
+
+            @Override
+            public void onCleared(int portId) {}
+        });
+        hostLoop.execute(() -> link.send(Hex.frame(Frames.request("fffffe", "000000", 1, Frames.login("04", "06")))));
+        String id = answers.poll(1, TimeUnit.MINUTES).substring(2, 8);
+        String name = Frames.name("06");
+        for (String request : List.of(
+                "02000000 00000000" + name + "00000001" + name
+                        + "00000003 00020008 41636d65 00040008 58310000 00070008 322e3500",
+                // The host's name is "db", an escape sequence that clears a terminal, a new line and a quote.
+                "02110000 00000000" + name + "00000001 0006000c 64621b5b 324a0a22")) {
+            hostLoop.execute(() -> link.send(Hex.frame(
+                    "02 fffffa 00" + id + "20 290000 00 00 0000 0005 ffff 00000000 01000000 fa100000" + request)));
+            assertThat(answers.poll(1, TimeUnit.MINUTES)).endsWith("8002000000000000");
+        }
+
+        assertThat(ifcp("logins").lines().map(line -> line.replaceAll(" +", " ")))
+                .satisfiesExactly(
+                        titles -> assertThat(titles).endsWith("SYMBOLIC NAME HOST ADAPTER DRIVER"),
+                        software -> assertThat(software).endsWith("Software host - - -"),
+                        adapter -> assertThat(adapter).endsWith(" db\\u001b[2J\\u000a\" Acme X1 2.5"));
+        JsonNode logins = new ObjectMapper().readTree(ifcp("logins --json").substring(2));
+        assertThat(logins.at("/0/fdmi").isNull()).isTrue();
+        assertThat(logins.at("/1/fdmi/hostName").asText()).isEqualTo("db\033[2J\n\"");
+        assertThat(logins.at("/1/fdmi/serialNumber").isNull()).isTrue();
+    }
+
+    @Test
+    void portsShowsTheDcbStateOfACardAndWhatIsWrongWithIt() throws Exception {
+        DcbState state = new DcbState.Supported(
+                List.of(DcbState.Version.CEE), false, Optional.of(List.of(4, 5)), List.of(3), List.of());
+        near.gateway().ports().reportDcb(near.gateway().ports().all().getLast(), () -> new DcbReport("eth1", 3, state));
+
+        assertThat(ifcp("ports")).contains("  CEE, PFC on 4+5, FCoE on 3  -\nPFC is off for priority 3 on eth1");
+        JsonNode ports = new ObjectMapper().readTree(ifcp("ports --json").substring(2));
+        assertThat(ports.at("/0/dcb").isNull()).isTrue();
+        assertThat(ports.at("/1/dcb").toString().replace('"', '\''))
+                .startsWith("{'state':'supported','summary':'CEE, PFC on 4+5, FCoE on 3','problem':'PFC is off")
+                .endsWith(
+                        "'byFirmware':false,'versions':['cee'],'pfcPriorities':[4,5],'fcoePriorities':[3],'fipPriorities':[]}");
     }
 
     @Test

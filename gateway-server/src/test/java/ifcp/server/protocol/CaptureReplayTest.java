@@ -3,6 +3,9 @@ package ifcp.server.protocol;
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.Wwn;
+import ifcp.fabric.fdmi.FdmiReport;
+import ifcp.fabric.fdmi.FdmiText;
 import ifcp.port.fcoe.FakeEthernet;
 import ifcp.server.fixture.GatewaySite;
 import ifcp.server.fixture.Pcap;
@@ -19,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -108,8 +112,8 @@ class CaptureReplayTest {
     @ParameterizedTest
     @CsvSource({
         "linux-fabric-login.pcap, 0, 21, 154, ''",
-        // The management server serves nothing. The four frames that do not cross reject LOGOs that had no session.
-        "intel-cisco-ibm.pcapng, 923, 30, 61, fa0200:0b00 fa0201:0b00 fa0211:0b00 2301 2301 2301 2301 fa0200:0b00 fa0201:0b00 fa0211:0b00",
+        // The four frames that do not cross reject LOGOs that had no session.
+        "intel-cisco-ibm.pcapng, 923, 30, 61, 2301 2301 2301 2301",
         // The captured fabric too rejects these two queries for a symbolic name.
         "fcoe-t11.cap, 0, 11, 18, fc0118:0908 fc0118:0908"
     })
@@ -141,6 +145,29 @@ class CaptureReplayTest {
         assertThat(decodedAnswers(replayed, "fcdns")).isGreaterThan(4);
         assertThat(decodedAnswers(replayed, "_ws.malformed || fcoe.crc.status == 0"))
                 .isZero();
+        if (capture.startsWith("intel")) assertEsxiIsDescribed(replayed);
+    }
+
+    /** tshark knows the header of FDMI's messages, but not their bodies. */
+    private void assertEsxiIsDescribed(Path replayed) throws Exception {
+        assertThat(decodedAnswers(replayed, "fcct.gstype == 0xfa && fcct.gssubtype == 0x10"))
+                .isEqualTo(6);
+        FdmiReport host = fabric.await(near.gateway.fabric().fdmi()).get(Wwn.parse("2000001b21847463"));
+        assertThat(Stream.of(FdmiText.values())
+                        .map(attribute -> host.text(attribute).orElse("-")))
+                .containsExactly(
+                        "ESXi",
+                        "VMware ESXi 6.7",
+                        "vmhba64",
+                        "VMW",
+                        "vmkfcoe",
+                        "vmkfcoe",
+                        "0xFFFFFF",
+                        "-",
+                        "1.0.0.0",
+                        "-",
+                        "-",
+                        "-");
     }
 
     private static long decodedAnswers(Path capture, String condition) throws Exception {
