@@ -134,6 +134,12 @@ final class BroadcastServers implements ViewListener {
         if (gone != null) gone.route().onPeerGone();
     }
 
+    @Override
+    public void askIfAlive(Wwn portName, Consumer<Boolean> answer) {
+        Peer peer = peers.get(portName);
+        answer.accept(peer != null && peer.route().confirmAlive());
+    }
+
     private void show(PortRecord record) {
         Wwn name = record.portName();
         Peer before = peers.get(name);

@@ -234,6 +234,11 @@ public final class LocalPort {
         }));
     }
 
+    boolean confirmAlive(int address) {
+        Nexus nexus = nexuses.get(address);
+        return nexus != null && nexus.route() instanceof Route.Remote remote && remote.confirmAlive();
+    }
+
     /** The port, of this one and the one at the address, that has not answered the other's PLOGI. */
     Optional<Wwn> silentPortWith(int address) {
         return Optional.ofNullable(nexuses.get(address)).flatMap(Nexus::silentPort);

@@ -142,6 +142,15 @@ final class PortView implements ViewListener {
         fabric.login(portName).ifPresent(neighbour -> neighbour.view().hide(port.portName()));
     }
 
+    @Override
+    public void askIfAlive(Wwn portName, Consumer<Boolean> answer) {
+        OptionalInt address = addressOf(portName);
+        port.loop().execute(() -> {
+            boolean alive = address.isPresent() && port.confirmAlive(address.getAsInt());
+            fabric.settings().loop().execute(() -> answer.accept(alive));
+        });
+    }
+
     private void hide(Wwn portName) {
         Peer gone = peers.remove(portName);
         if (gone != null) removeRoute(gone);

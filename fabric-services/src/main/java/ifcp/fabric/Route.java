@@ -32,6 +32,14 @@ public interface Route extends FrameSink {
         /** Starts to open a session without a PLOGI, unless one is open or opening. */
         void openSession();
 
+        /**
+         * Whether a session, or a login over an FCIP link, joins the two ports now. It is asked while iSNS does not
+         * vouch for the remote port, so from then on the route must notice by itself when the far gateway dies.
+         */
+        default boolean confirmAlive() {
+            return false;
+        }
+
         /** Gives all portals of the remote port's gateway: before the first frame, and whenever they change. */
         default void onPortals(List<Portal> portals) {}
     }

@@ -157,9 +157,11 @@ class NameServerTest {
     }
 
     @Test
-    void withoutIsnsANewDeviceIsToldBusyAndNotThatTheFabricIsEmpty() {
+    void aGatewayThatHasNeverHeardFromIsnsSaysBusyAndNotThatTheFabricIsEmpty() {
         fabric.stopIsns();
-        ScriptedDevice late = near.device("06").subscribe();
+        SwitchSite fresh = new SwitchSite(fabric, 3);
+        fabric.time.advanceSeconds(20);
+        ScriptedDevice late = fresh.device("06").subscribe();
         late.sendCommonTransport("fffffc", "01000000 fc020000 01710000 00000000 00000008");
         fabric.time.advanceSeconds(3);
         assertThat(late.take()).singleElement().asString().endsWith(hex("80010000 00050000"));
@@ -168,6 +170,6 @@ class NameServerTest {
         fabric.startIsns(true);
         fabric.time.advanceSeconds(5);
         assertThat(late.take()).isNotEmpty();
-        assertThat(late.addressOf("09")).isEqualTo(ALIAS);
+        assertThat(late.addressOf("09")).startsWith("02");
     }
 }

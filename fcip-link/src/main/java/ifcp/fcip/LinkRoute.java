@@ -44,6 +44,10 @@ final class LinkRoute implements Route.Remote {
     private long lastLoginFrameAt;
     private boolean up;
     private boolean gone;
+
+    /** A gateway without iSNS hears of no zone change, so its port must be logged out from here. */
+    private boolean peerMayLackIsns;
+
     private volatile boolean loggedIn;
 
     LinkRoute(FabricIsland island, LocalPort local, RemoteDescriptor remote, Consumer<LinkRoute> ended) {
@@ -205,10 +209,17 @@ final class LinkRoute implements Route.Remote {
     @Override
     public void openSession() {}
 
+    /** A link's connections always have keep-alives. */
+    @Override
+    public boolean confirmAlive() {
+        peerMayLackIsns = true;
+        return loggedIn;
+    }
+
     @Override
     public void onPeerGone() {
         boolean engaged = endLogin();
-        end(false);
+        end(engaged && peerMayLackIsns);
         if (engaged) nexus.logOut();
     }
 

@@ -27,6 +27,7 @@ import java.util.function.Consumer;
 
 /** TCP on a virtual clock, with a delay and faults that the test chooses. Bytes in flight lie on the heap. */
 public final class VirtualNetwork implements Network {
+    private final List<Duration> keepAlives = new ArrayList<>();
     private static final int SOCKET_BUFFER = 64 << 10;
 
     private record Server(Loop loop, Consumer<Wire> accepted) {}
@@ -150,6 +151,11 @@ public final class VirtualNetwork implements Network {
     }
 
     /** The DSCP with which the other end of this connection marks its segments. */
+    /** The limit of silence of each connection that was given keep-alives. The network does not enforce them. */
+    public List<Duration> keepAlives() {
+        return List.copyOf(keepAlives);
+    }
+
     public OptionalInt dscpTowards(Wire end) {
         return ((End) end).peer.dscp;
     }
@@ -355,7 +361,8 @@ public final class VirtualNetwork implements Network {
 
         @Override
         public void configure(TcpOptions options) {
-            dscp = options.dscp();
+            if (options.dscp().isPresent()) dscp = options.dscp();
+            options.deadAfter().ifPresent(silence -> keepAlives.add(silence));
         }
 
         @Override

@@ -16,6 +16,7 @@ final class DomainLease {
     private final ServerLink link;
 
     private int domain;
+    private boolean hadEarlier;
     private boolean everAssigned;
     private boolean held;
 
@@ -29,6 +30,15 @@ final class DomainLease {
 
     void prefer(int earlier) {
         domain = earlier;
+        hadEarlier = true;
+    }
+
+    /** Uses the ID of an earlier run until iSNS confirms it or gives another. */
+    void useEarlier(FabricListener listener) {
+        if (!needed || !hadEarlier || everAssigned) return;
+        LOG.info("The domain ID is {}, as in the last run, until iSNS says otherwise", domain);
+        everAssigned = true;
+        listener.onDomain(domain);
     }
 
     /**

@@ -11,6 +11,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -128,6 +129,18 @@ final class GatewayRequests {
                 self,
                 List.of(entity),
                 Stream.concat(Stream.of(entity), objects.stream()).toList());
+    }
+
+    /** A port of this gateway, with what an answer of iSNS would say of its place. */
+    PortRecord asListed(PortRecord port) {
+        return port.with(entity)
+                .with(Attribute.of(Tag.PORTAL_ADDRESS, gateway.portal().getAddress()))
+                .with(Attribute.of(Tag.PORTAL_PORT, gateway.portal().getPort()))
+                .with(Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, gateway.name()));
+    }
+
+    boolean isOwn(PortRecord listed) {
+        return listed.gateway().equals(Optional.of(gateway.wwn()));
     }
 
     Request deregisterGateway() {

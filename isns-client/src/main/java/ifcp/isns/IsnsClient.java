@@ -12,10 +12,12 @@ import ifcp.isns.codec.Announcement;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Notices;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.codec.ZoningUpdate;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -29,11 +31,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A gateway's presence in iSNS. It belongs to one loop; only {@link #problem}, {@link #problems} and {@link #server} may be called from elsewhere. */
+/** A gateway's presence in iSNS. It belongs to one loop; only the methods that report its state may be called from elsewhere. */
 public final class IsnsClient {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsClient.class);
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
@@ -41,6 +44,7 @@ public final class IsnsClient {
     private static final int MAX_NOTIFIERS = 16;
     private static final int MAX_LOOKUPS = 1024;
     private static final int MAX_DEPARTED = 65_536;
+    private static final int MAX_NAMED = 8;
 
     private final Loop loop;
     private final Network network;
@@ -50,6 +54,10 @@ public final class IsnsClient {
     private final ServerLink link;
     private final DomainLease domain;
     private final Alarm refresh;
+    private final ZoneMemory memory;
+    private final ZoneLearner zoning;
+    private final Outage outage;
+    private final KeptPorts.Tally keptTally = new KeptPorts.Tally();
     private final Map<Wwn, Registration> ports = new LinkedHashMap<>();
     /** Ports that have left but may still be registered at the server, each with the ports that it could see. */
     private final Map<Wwn, List<PortRecord>> departed = new LinkedHashMap<>();
@@ -95,6 +103,9 @@ public final class IsnsClient {
         refresh = new Alarm(loop);
         link = new ServerLink(loop, network, this.localAddresses, servers, new Events());
         domain = new DomainLease(gateway, requests, link);
+        memory = new ZoneMemory(loop, servers);
+        zoning = new ZoneLearner(this, loop, memory, ports);
+        outage = new Outage(loop, memory, requests, ports, () -> domain.useEarlier(requireNonNull(listener)));
     }
 
     /** Registers these portals after the one in the gateway's identity. Call it before the start. */
@@ -112,6 +123,11 @@ public final class IsnsClient {
         domain.prefer(earlier);
     }
 
+    /** Keeps the zoning in this store, and serves by what it holds if no server answers. Call it before the start. */
+    public void rememberZoningIn(ZoningStore store) {
+        memory.load(store);
+    }
+
     /** Also tries the servers whose heartbeat arrives at this address. Call it before the start, outside the loop. */
     public void listenForHeartbeats(InetSocketAddress address) throws IOException {
         sockets.add(network.listenForDatagrams(
@@ -125,6 +141,7 @@ public final class IsnsClient {
     public void start(FabricListener listener) throws IOException {
         this.listener = listener;
         listenForNotifications();
+        loop.execute(outage::start);
         loop.execute(link::connect);
     }
 
@@ -157,6 +174,36 @@ public final class IsnsClient {
         return link.problem();
     }
 
+    /** What the gateway does on its own authority, because iSNS is away or no longer lists a port. */
+    public List<String> warnings() {
+        List<String> warnings = new ArrayList<>();
+        rememberedZoning()
+                .ifPresent(words -> warnings.add("without iSNS, the gateway serves its own devices by " + words));
+        List<Wwn> kept = keptPorts();
+        if (!kept.isEmpty())
+            warnings.add(
+                    "iSNS no longer lists these ports, which are kept while they answer and the zoning admits them: "
+                            + kept.stream().limit(MAX_NAMED).map(Wwn::toString).collect(Collectors.joining(", "))
+                            + (kept.size() > MAX_NAMED ? " and " + (kept.size() - MAX_NAMED) + " more" : "")
+                            + ". Run at their gateways: ifcp status");
+        return warnings;
+    }
+
+    /** Names the remembered zoning and its age, while the gateway serves by it. */
+    public Optional<String> rememberedZoning() {
+        return outage.describe();
+    }
+
+    /** The time since iSNS last confirmed the zoning, while the gateway serves by the remembered one. */
+    public Optional<Duration> rememberedZoningAge() {
+        return outage.age();
+    }
+
+    /** The remote ports that iSNS no longer lists, and that are kept because sessions or logins with them are alive. */
+    public List<Wwn> keptPorts() {
+        return keptTally.ports();
+    }
+
     /** The server in use, or being tried. */
     public InetSocketAddress server() {
         return link.server();
@@ -164,33 +211,46 @@ public final class IsnsClient {
 
     /** The server in use is kept if it is still listed. */
     public void setServers(List<InetSocketAddress> servers) {
+        memory.setServers(servers);
         link.setServers(servers);
     }
 
     /**
      * Registers a port now, or as soon as a server is reached. A port that left and came back while no server was
-     * reachable sees the ports that it saw before.
+     * reachable sees the remote ports that it saw before.
      */
     public Registration register(PortRecord port, ViewListener listener) {
         Registration registration = new Registration(this, loop, port, listener);
         ports.put(port.portName(), registration);
-        Optional.ofNullable(departed.get(port.portName())).ifPresent(registration::recall);
+        Optional.ofNullable(departed.get(port.portName()))
+                .ifPresent(seen -> registration.recall(seen.stream()
+                        .filter(other -> mayRecall(port.portName(), other))
+                        .toList()));
         registration.register();
+        registration.introduceIfCutOff(false);
         return registration;
+    }
+
+    /** The zoning may have changed since the port left. During an outage, it alone decides about neighbours. */
+    private boolean mayRecall(Wwn port, PortRecord other) {
+        if (outage.isServing() && requests.isOwn(other)) return false;
+        return !memory.known().isWhole() || memory.known().admits(port, other.portName());
     }
 
     /** Takes the gateway and its ports out of iSNS, if a server is there, and then runs the task. */
     public void stop(Runnable done) {
         sockets.forEach(Network.Acceptor::close);
         List.copyOf(notifiers).forEach(IsnsConnection::close);
+        outage.stopWaiting();
+        Runnable finish = () -> memory.close(done);
         if (registered) {
-            stopped = done;
+            stopped = finish;
             domain.release();
             link.request(requests.deregisterGateway(), _ -> link.close());
             registered = false;
         } else {
             link.close();
-            done.run();
+            finish.run();
         }
     }
 
@@ -207,6 +267,31 @@ public final class IsnsClient {
         return requests;
     }
 
+    ZoneLearner zoning() {
+        return zoning;
+    }
+
+    Outage outage() {
+        return outage;
+    }
+
+    KeptPorts.Tally keptTally() {
+        return keptTally;
+    }
+
+    boolean isRegistered() {
+        return registered;
+    }
+
+    /** Whether the server objects to a registration, as opposed to being unable to take it just now. */
+    static boolean isFirmRefusal(Response response) {
+        return response.status() == Status.INVALID_REGISTRATION || response.status() == Status.SOURCE_UNAUTHORIZED;
+    }
+
+    void forgetAsNeighbour(Wwn port) {
+        ports.values().forEach(other -> other.forgetNeighbour(port));
+    }
+
     void request(Request request, Consumer<Response> answered) {
         if (registered) link.request(request, answered);
     }
@@ -218,6 +303,7 @@ public final class IsnsClient {
 
     void withdraw(Wwn port, List<PortRecord> visible) {
         ports.remove(port);
+        if (outage.isServing()) forgetAsNeighbour(port);
         if (departed.size() < MAX_DEPARTED) departed.put(port, visible);
         else mustReplace = true;
         deregister(port);
@@ -237,6 +323,7 @@ public final class IsnsClient {
             Optional<String> rival = standing.rivalIn(response);
             // The entity now holds the other gateway's ports, which must not stay when this gateway gets its turn.
             if (rival.isPresent()) mustReplace = true;
+            if (isFirmRefusal(response)) outage.stopWaiting();
             link.abort(rival.orElse(
                     "it refuses the gateway with " + Status.describe(response.status()) + (understood ? "" : NO_IFCP)));
             return;
@@ -248,6 +335,7 @@ public final class IsnsClient {
     private void registerPorts(Duration refreshInterval) {
         registered = true;
         link.confirm();
+        outage.end();
         refresh.repeat(refreshInterval, this::refresh);
         // A port that has come back is updated and not deregistered, so that peers keep its new sessions.
         departed.keySet().removeAll(ports.keySet());
@@ -276,8 +364,10 @@ public final class IsnsClient {
         askForFabricSettings();
     }
 
-    private void askForFabricSettings() {
-        request(requests.queryTimeSettings().alsoAsking(Tag.VENDOR_FABRIC_MODE), response -> {
+    /** The first answer on a connection arrives before any port's view, and brings the zoning. */
+    void askForFabricSettings() {
+        request(zoning.alsoAsking(requests.queryTimeSettings().alsoAsking(Tag.VENDOR_FABRIC_MODE)), response -> {
+            zoning.onAnswer(response);
             standing.onFabricSettings(response.operating());
             FabricTime settings = FabricTime.of(response.operating());
             if (!response.isSuccess() || settings.equals(timeSettings)) return;
@@ -298,7 +388,8 @@ public final class IsnsClient {
         Registration port = recipient.is(Tag.PORT_NAME) ? ports.get(recipient.name()) : null;
         for (Attribute next :
                 request.attributes().subList(1, request.attributes().size())) {
-            if (port != null && next.is(Tag.PORT_NAME) && !next.isEmpty()) port.onNotified(next.name());
+            if (port != null && next.is(Tag.PORT_NAME) && !next.isEmpty())
+                port.onNotified(next.name(), request.attributes().contains(Notices.givenUp(next.name())));
         }
         return new Response(Status.SUCCESS, List.of(recipient));
     }
@@ -337,7 +428,7 @@ public final class IsnsClient {
             link.request(requests.queryOwnEntity().alsoAsking(Tag.SCN_PORT), response -> {
                 serverForgot = response.operating().isEmpty();
                 mustReplace |= isAnotherRun(response);
-                if (serverForgot) domain.markLost();
+                if (serverForgot) markLost();
                 registerGateway();
             });
         }
@@ -352,15 +443,28 @@ public final class IsnsClient {
             // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
             // updates it.
             Request request = requests.registerGateway(notificationPort);
-            if (mustReplace) domain.markLost();
+            if (mustReplace) markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
+        }
+
+        private void markLost() {
+            domain.markLost();
+            ports.values().forEach(Registration::onRegistrationLost);
+        }
+
+        @Override
+        public void onAllServersFailed() {
+            outage.onAllServersFailed();
         }
 
         @Override
         public void onDisconnected() {
+            boolean wasRegistered = registered;
             registered = false;
             refresh.cancel();
             ports.values().forEach(Registration::onDisconnected);
+            zoning.onDisconnected();
+            if (wasRegistered) outage.begin();
             List.copyOf(notifiers).forEach(IsnsConnection::close);
             if (stopped == null) return;
             link.close();
@@ -369,6 +473,9 @@ public final class IsnsClient {
 
         @Override
         public Response onRequest(Request request) throws IsnsException {
+            // Only this connection has the updates in order with the answers.
+            if (request.function() == Request.SCN)
+                ZoningUpdate.in(request.attributes()).ifPresent(zoning::onNotification);
             return onServerRequest(request);
         }
     }

@@ -113,6 +113,18 @@ public record PortRecord(Map<Tag, Attribute> attributes) {
         return rest;
     }
 
+    /** Without the attributes of its FC node, apart from the node's name. */
+    PortRecord withoutNodeDescription() {
+        Map<Tag, Attribute> rest = new HashMap<>(attributes);
+        rest.keySet().removeIf(tag -> tag.kind() == ObjectKind.NODE && !tag.isKey());
+        return new PortRecord(rest);
+    }
+
+    boolean lacksNodeAttributeOf(PortRecord other) {
+        return Tag.describing(ObjectKind.NODE).stream()
+                .anyMatch(tag -> other.get(tag).isPresent() && get(tag).isEmpty());
+    }
+
     Portal firstPortal() {
         return Portal.of(get(Tag.PORTAL_ADDRESS).orElseThrow(), number(Tag.PORTAL_PORT), number(Tag.PORTAL_SECURITY));
     }

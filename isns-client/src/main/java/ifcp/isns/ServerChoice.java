@@ -72,6 +72,10 @@ final class ServerChoice {
                 && (!address.isLoopbackAddress() || sender.isLoopbackAddress());
     }
 
+    boolean hasTriedAll() {
+        return untried.isEmpty();
+    }
+
     /** Empty if no server is known. */
     Optional<InetSocketAddress> next() {
         if (untried.isEmpty()) startRound();

@@ -45,6 +45,9 @@ final class ServerLink implements IsnsConnection.Handler {
 
         void onDisconnected();
 
+        /** Every known server has been tried since the last one that worked, and none can be used. */
+        default void onAllServersFailed() {}
+
         Response onRequest(Request request) throws IsnsException;
     }
 
@@ -223,6 +226,7 @@ final class ServerLink implements IsnsConnection.Handler {
         problem = "iSNS server " + server + ": " + cause;
         if (reported.size() < MAX_REPORTED && reported.add(server + cause))
             LOG.warn("The iSNS server at {} cannot be used: {}. Trying again", server, cause);
+        if (untried.isEmpty() && choice.hasTriedAll()) owner.onAllServersFailed();
         if (untried.isEmpty()) {
             reconnect.set(retry, this::connect);
             retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));

@@ -11,6 +11,7 @@ import ifcp.core.encap.EncapsulatedFrame;
 import ifcp.core.encap.EncapsulationDecoder;
 import ifcp.core.io.Loop;
 import ifcp.core.io.PeerIdentity;
+import ifcp.core.io.TcpOptions;
 import ifcp.core.io.TcpStatistics;
 import ifcp.core.io.Wire;
 import ifcp.wan.Compressor;
@@ -18,7 +19,9 @@ import ifcp.wan.SendQueue;
 import ifcp.wan.Wan;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** A TCP connection as a stream of iFCP frames. Over its life it passes from one owner to the next. */
@@ -129,6 +132,10 @@ final class IfcpConnection implements Wire.Listener, SendQueue.Owner {
     /** Gives it the rate limit and the TCP options of the port's gateway. */
     void shape(Wan wan, RemoteDescriptor remote) {
         wan.shape(wire, queue, remote.gateway(), remote.portal());
+    }
+
+    void failAfterSilence(Duration silence) {
+        wire.configure(new TcpOptions(OptionalInt.empty(), Optional.empty(), Optional.of(silence)));
     }
 
     void compressWith(@Nullable Compressor compressor) {

@@ -136,6 +136,12 @@ final class PortPair implements Route.Remote {
         opening.start();
     }
 
+    @Override
+    public boolean confirmAlive() {
+        if (session != null) session.watchPeer();
+        return session != null;
+    }
+
     /** Sends ECHO on the local port's behalf, and first opens the session if need be. */
     void echo(Consumer<Echo.Outcome> done) {
         if (session != null) {

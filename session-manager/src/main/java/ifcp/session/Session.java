@@ -24,6 +24,9 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
      */
     private static final Duration HURRIED_UNBIND_TIMEOUT = Duration.ofMillis(200);
 
+    /** As long as it takes to miss an LTEST at the default interval. */
+    private static final Duration DEAD_AFTER = Duration.ofSeconds(20);
+
     private enum State {
         OPEN,
         UNBINDING,
@@ -56,6 +59,7 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
     private Runnable onConfirmed = () -> {};
 
     private boolean endedWithOpenCommands;
+    private boolean noticesDeadPeer;
 
     Session(SessionManager manager, PortPair pair, SessionRecord record, IfcpConnection connection, Terms terms) {
         this.manager = manager;
@@ -66,6 +70,7 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
         nexus = pair.nexus();
         openedHere = terms.openedHere();
         openedAt = loop.nanoTime();
+        noticesDeadPeer = terms.receiveInterval() != 0 && 2L * terms.receiveInterval() <= DEAD_AFTER.toSeconds();
         record.onOpen(terms.sendInterval(), terms.receiveInterval(), terms.features());
         path = new DataPath(manager, pair, record, connection, this);
         liveness = new Liveness(
@@ -112,6 +117,12 @@ final class Session implements IfcpConnection.Owner, DataPath.Listener {
 
     Optional<TcpStatistics> statistics() {
         return connection.statistics();
+    }
+
+    /** Makes sure that the session soon ends if the peer dies, even if we asked for few LTESTs or none. */
+    void watchPeer() {
+        if (!noticesDeadPeer) connection.failAfterSilence(DEAD_AFTER);
+        noticesDeadPeer = true;
     }
 
     boolean wasJustOpenedHere() {

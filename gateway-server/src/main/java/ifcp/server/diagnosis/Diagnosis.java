@@ -62,6 +62,10 @@ public final class Diagnosis {
         Wwn local = locals.getFirst().record().portName();
         Optional<Finding> unregistered =
                 locals.stream().flatMap(login -> unregistered(login).stream()).findFirst();
+        Optional<String> remembered = gateway.isns().rememberedZoning();
+        if (remembered.isPresent() && !(sight instanceof Sight.Visible))
+            return end(unseenWithoutIsns(locals, other, remembered.get()));
+
         // Ports that saw each other go on doing so without iSNS.
         if (unregistered.isPresent()
                 && !(sight instanceof Sight.Visible && gateway.isns().problem().isPresent()))
@@ -112,6 +116,20 @@ public final class Diagnosis {
         };
     }
 
+    private Finding unseenWithoutIsns(List<LoginReport> locals, Wwn other, String remembered) {
+        String absent = "%s is not in iSNS: %s"
+                .formatted(
+                        locals.getFirst().record().portName(),
+                        gateway.isns().problem().orElse("it has just returned"));
+        if (locals.size() == 1)
+            return REGISTERED.broken(
+                    "%s. The gateway serves its own devices by %s, but cannot find %s at another site"
+                            .formatted(absent, remembered, other),
+                    MEND_ISNS);
+        findings.add(REGISTERED.unknown(absent));
+        return ZONED.broken("they do not see each other by " + remembered, MEND_ISNS);
+    }
+
     private Finding ignoresLogin(Wwn silent, Wwn asking) {
         String detail = "the ports are not logged in to each other: %s does not answer the port login (PLOGI) of %s"
                 .formatted(silent, asking);
@@ -135,11 +153,20 @@ public final class Diagnosis {
         String place = "%s is at gateway %s"
                 .formatted(other.portName(), other.text(Tag.PORTAL_SYMBOLIC_NAME))
                 .strip();
-        findings.add(gateway.isns()
-                .problem()
-                .map(problem -> REGISTERED.unknown(place + ", as iSNS last said. Now: " + problem))
-                .orElse(REGISTERED.holds("both are in iSNS; " + place)));
-        findings.add(ZONED.holds("iSNS lets them see each other"));
+        Optional<String> problem = gateway.isns().problem();
+        if (problem.isPresent()) {
+            boolean here = login(other.portName()).isPresent();
+            findings.add(REGISTERED.unknown(place + (here ? "" : ", as iSNS last said") + ". Now: " + problem.get()));
+        } else if (gateway.isns().keptPorts().contains(other.portName())) {
+            findings.add(REGISTERED.unknown(place + ". iSNS no longer lists it, probably because that gateway has lost"
+                    + " iSNS. It is kept while it answers and the zoning admits it"));
+        } else {
+            findings.add(REGISTERED.holds("both are in iSNS; " + place));
+        }
+        findings.add(ZONED.holds(gateway.isns()
+                .rememberedZoning()
+                .map(remembered -> "they see each other by " + remembered)
+                .orElse("iSNS lets them see each other")));
     }
 
     private CompletableFuture<List<Finding>> crossTheNetwork(PortRecord local, PortRecord remote) {

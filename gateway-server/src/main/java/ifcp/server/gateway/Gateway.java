@@ -78,6 +78,7 @@ public final class Gateway {
         // expire, and end the sessions on the other paths.
         Network toIsns = config.wan().usesMultipath() ? world.network().multipath() : world.network();
         isns = new IsnsClient(loop, toIsns, identity, config.portals().localAddresses(), isnsServers);
+        isns.rememberZoningIn(world.zoning());
         isns.addPortals(config.portals().advertised().stream().skip(1).toList());
         if (!config.security().keyExchange().withV1().isEmpty()) isns.announceMainMode();
         if (config.isns().heartbeat().isPresent())
@@ -203,7 +204,7 @@ public final class Gateway {
         return Duration.ofNanos(loop.nanoTime() - startedAt);
     }
 
-    /** Only transparent mode has a domain ID, once iSNS has given it. */
+    /** Only transparent mode has a domain ID, once iSNS has given it or the gateway has fallen back on its saved one. */
     public Optional<Integer> domain() {
         return domain;
     }

@@ -5,10 +5,11 @@ import ifcp.core.Discards;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.Refusals;
+import ifcp.isns.ZoningStore;
 import ifcp.time.TimeBase;
 
 /**
- * The loops, network, clock and store that a {@link Gateway} is given, whether real or simulated. The first loop is its
+ * The loops, network, clock and stores that a {@link Gateway} is given, whether real or simulated. The first loop is its
  * control loop.
  */
 public record Surroundings(
@@ -17,5 +18,6 @@ public record Surroundings(
         Network network,
         TimeBase time,
         AddressStore addresses,
+        ZoningStore zoning,
         Discards discards,
         Refusals refusals) {}

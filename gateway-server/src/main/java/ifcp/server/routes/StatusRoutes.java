@@ -3,6 +3,7 @@ package ifcp.server.routes;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import ifcp.core.Text;
+import ifcp.core.Wwn;
 import ifcp.fcip.LinkReport;
 import ifcp.server.api.ApiPaths;
 import ifcp.server.config.GatewayConfig;
@@ -130,7 +131,15 @@ public final class StatusRoutes {
                 .put("problem", problem.orElse(null))
                 .put("server", Text.of(gateway.isns().server()))
                 .put("hosted", gateway.config().isns().serve().isPresent())
-                .put("domain", gateway.domain().orElse(null));
+                .put("domain", gateway.domain().orElse(null))
+                .put(
+                        "rememberedZoningAgeSeconds",
+                        gateway.isns().rememberedZoningAge().map(Json::seconds).orElse(null))
+                .set(
+                        "keptPorts",
+                        Json.texts(gateway.isns().keptPorts().stream()
+                                .map(Wwn::toString)
+                                .toList()));
     }
 
     private static JsonNode describe(RecentEvents.Event event) {

@@ -42,7 +42,7 @@ public final class AdminServer {
     private final HttpServer http;
     private volatile Supplier<List<String>> problems = () -> List.of("it is starting");
     private final List<Supplier<List<String>>> stores = new CopyOnWriteArrayList<>();
-    private volatile Supplier<List<String>> isnsWarnings = List::of;
+    private final List<Supplier<List<String>>> isnsWarnings = new CopyOnWriteArrayList<>();
 
     /** The tokens and the audit log lie in the data directory. */
     public AdminServer(NettyLoop loop, InetSocketAddress address, Path dataDir, RunningSecurity security)
@@ -95,12 +95,12 @@ public final class AdminServer {
     }
 
     void reportOnIsns(Supplier<List<String>> warnings) {
-        isnsWarnings = warnings;
+        isnsWarnings.add(warnings);
     }
 
-    /** What is wrong elsewhere in the fabric. It does not make this server unhealthy. */
+    /** What is wrong elsewhere in the fabric, and how the gateway copes. It does not make this server unhealthy. */
     List<String> warnings() {
-        return isnsWarnings.get();
+        return isnsWarnings.stream().flatMap(source -> source.get().stream()).toList();
     }
 
     /** What keeps the server from serving; empty when it is healthy. */

@@ -16,6 +16,7 @@ import ifcp.server.config.GatewayConfig;
 import ifcp.server.gateway.AddressFile;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.gateway.Surroundings;
+import ifcp.server.gateway.ZoningCopy;
 import ifcp.server.process.DirectoryLock;
 import ifcp.server.process.Logging;
 import ifcp.server.process.RecentEvents;
@@ -56,6 +57,7 @@ public final class RunningGateway {
     private final AdminServer api;
     private final RunningSecurity security;
     private final AddressFile addresses;
+    private final ZoningCopy zoning;
     private final NettyLoop services;
     private final Optional<IsnsServer> hostedIsns;
     private final Gateway gateway;
@@ -67,6 +69,7 @@ public final class RunningGateway {
         checkWan(config.wan());
         Discards discards = new Discards();
         addresses = new AddressFile(config.dataDir(), config.wwn());
+        zoning = new ZoningCopy(config.dataDir(), config.wwn(), InstantSource.system());
         security = new RunningSecurity(
                 config.security(), Holder.of(config), config.dataDir(), InstantSource.system(), resources);
         services = resources.newLoop("services");
@@ -87,6 +90,7 @@ public final class RunningGateway {
                         security.network(NettyNetwork.PORTAL_LIMITS),
                         timeBase(config, control, resources),
                         addresses,
+                        zoning,
                         discards,
                         security.refusals()));
         security.onListening("The portal", gateway.portal());
@@ -177,6 +181,8 @@ public final class RunningGateway {
                 .forEach(api.router()::add);
         api.metrics().add(new GatewayMetrics(gateway));
         api.reportOnStore(() -> addresses.problem().stream().toList());
+        api.reportOnIsns(gateway.isns()::warnings);
+        api.reportOnIsns(() -> zoning.problem().stream().toList());
         api.reportHealth(gateway::problems);
     }
 

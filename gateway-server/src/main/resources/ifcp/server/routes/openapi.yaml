@@ -445,7 +445,7 @@ components:
       properties:
         healthy: {type: boolean}
         reasons: {type: array, items: {type: string}}
-        warnings: {type: array, items: {type: string}, description: "What the iSNS server finds wrong at other gateways. Left out if empty"}
+        warnings: {type: array, items: {type: string}, description: "What the iSNS server finds wrong at other gateways, and what a gateway does without iSNS. Left out if empty"}
     Status:
       type: object
       description: Frames and bytes are those of all sessions and links, and discards those of the whole gateway, since its start
@@ -462,7 +462,7 @@ components:
         uptimeSeconds: {type: number}
         healthy: {type: boolean}
         reasons: {type: array, items: {type: string}}
-        warnings: {type: array, items: {type: string}, description: "What the hosted iSNS server finds wrong at other gateways"}
+        warnings: {type: array, items: {type: string}, description: "What the hosted iSNS server finds wrong at other gateways, and what this gateway does without iSNS"}
         ports: {type: integer}
         portsUp: {type: integer}
         logins: {type: integer}
@@ -535,13 +535,15 @@ components:
         unsynchronized: {type: string, enum: [refuse, forward]}
     Isns:
       type: object
-      required: [registered, problem, server, hosted, domain]
+      required: [registered, problem, server, hosted, domain, rememberedZoningAgeSeconds, keptPorts]
       properties:
         registered: {type: boolean}
         problem: {type: [string, "null"]}
         server: {type: string, description: "In use, or being tried"}
         hosted: {type: boolean, description: "Whether this gateway hosts a server"}
         domain: {type: [integer, "null"], description: "Only transparent mode has one"}
+        rememberedZoningAgeSeconds: {type: [number, "null"], description: "Since iSNS last confirmed the zoning. Null unless the gateway serves by the remembered zoning"}
+        keptPorts: {type: array, items: {$ref: "#/components/schemas/Wwn"}, description: "Remote ports that iSNS no longer lists, and that are kept while they answer"}
     Event:
       type: object
       required: [time, level, message]

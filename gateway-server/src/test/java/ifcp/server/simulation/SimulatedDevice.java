@@ -82,6 +82,9 @@ final class SimulatedDevice {
     SimulatedSite site;
     TwoPathHost twoPaths;
 
+    /** How often it has been sent an RSCN or a LOGO, or has been cleared. */
+    int disturbances;
+
     private final Referee referee;
     private final Loop loop;
     private final SplittableRandom random;
@@ -123,6 +126,7 @@ final class SimulatedDevice {
             @Override
             public void onCleared(int portId) {
                 if (cable != mine) return;
+                disturbances++;
                 peers.values().forEach(peer -> peer.endLogin(true));
                 joinFabric();
             }
@@ -298,6 +302,7 @@ final class SimulatedDevice {
     private void onRequest(FcFrame frame, Peer known) {
         if (frame.command() != Els.PLOGI) {
             link.send(Els.accept(frame));
+            if (frame.command() == Els.RSCN || frame.command() == Els.LOGO) disturbances++;
             if (frame.command() == Els.RSCN) discover();
             if (frame.command() == Els.LOGO) scsi.onLoggedOut(frame.source());
             if (frame.command() != Els.LOGO || known == null) return;

@@ -6,6 +6,7 @@ import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
 import ifcp.core.io.Refusals;
 import ifcp.core.io.Wire;
+import ifcp.isns.ZoningStore;
 import ifcp.port.InProcessPort;
 import ifcp.server.config.GatewayConfig;
 import ifcp.server.fixture.GatewaySite;
@@ -13,6 +14,7 @@ import ifcp.server.gateway.Gateway;
 import ifcp.server.gateway.Surroundings;
 import ifcp.testing.fabric.AddressesInMemory;
 import ifcp.testing.fabric.VirtualFabric;
+import ifcp.testing.fabric.ZoningInMemory;
 import ifcp.time.TimeBase;
 import ifcp.time.VirtualSntp;
 import java.io.IOException;
@@ -24,6 +26,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A machine of the simulation, whose gateway can be killed and started again. */
@@ -46,6 +49,8 @@ final class SimulatedSite {
     private final List<InProcessPort> ports = new ArrayList<>();
     private SavedAddresses saved = SavedAddresses.none();
     private AddressesInMemory disk;
+    private Optional<ZoningStore.Saved> savedZoning = Optional.empty();
+    private ZoningInMemory zoning;
     private Run run;
 
     SimulatedSite(VirtualFabric fabric, int number, String settings, boolean trustsHostClock, Referee referee) {
@@ -71,6 +76,8 @@ final class SimulatedSite {
         Loop control = run.newLoop();
         disk = new AddressesInMemory(control, saved);
         disk.delay = Duration.ofMillis(20);
+        zoning = new ZoningInMemory(control, savedZoning);
+        zoning.delay = disk.delay;
         time = trustsHostClock
                 ? TimeBase.trusting(
                         () -> VirtualFabric.START.plus(fabric.time.elapsed()).plusSeconds(clockErrorSeconds))
@@ -82,7 +89,7 @@ final class SimulatedSite {
             gateway = new Gateway(
                     config,
                     config.isns().servers(),
-                    new Surroundings(control, linkLoop, run, time, disk, discards, new Refusals()));
+                    new Surroundings(control, linkLoop, run, time, disk, zoning, discards, new Refusals()));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
@@ -109,6 +116,7 @@ final class SimulatedSite {
         ended.killed = true;
         referee.logins.onLossKnown(this, _ -> true);
         saved = disk.saved;
+        savedZoning = zoning.saved();
         ended.acceptors.forEach(Network.Acceptor::close);
         fabric.network.resetAllOf(address);
         gateway.stop();

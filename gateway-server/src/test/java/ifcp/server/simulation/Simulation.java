@@ -143,6 +143,11 @@ public final class Simulation {
         talkFor(Duration.ofSeconds(2), false);
         checkReconnected();
         twoPaths.stop();
+        switch (random.nextInt(6)) {
+            case 0 -> loseOnlyIsns();
+            case 1 -> restartWithoutIsns();
+            default -> {}
+        }
         referee.logins.checkNothingWasLate();
         acceleratedWrites = sites.stream()
                 .mapToLong(site -> site.gateway.wan().totals().accelerated())
@@ -156,6 +161,50 @@ public final class Simulation {
         fabric.time.advanceSeconds(3);
         List<String> leaks = LeakRecorder.takeUnreleased();
         Violation.unless(leaks.isEmpty(), Violation.Kind.BUFFER_LEAK, leaks::getFirst);
+    }
+
+    /** Each gateway loses iSNS for a time of its own, often beyond its registration's. No device may notice. */
+    private void loseOnlyIsns() {
+        fabric.time.advanceSeconds(10);
+        int before = disturbances();
+        for (SimulatedSite site : sites) {
+            Duration length = Duration.ofMillis(random.nextInt(200_000));
+            disturb(site, "gateway " + site.number + " loses only iSNS", length, () -> cutOffFromIsns(site));
+        }
+        while (!disturbed.isEmpty()) fabric.time.advanceSeconds(5);
+        fabric.time.advanceSeconds(30);
+        Violation.unless(
+                disturbances() == before,
+                Violation.Kind.DISTURBED,
+                () -> "devices got " + (disturbances() - before) + " RSCNs or LOGOs, though nothing changed");
+        talkFor(Duration.ofSeconds(2), false);
+        checkReconnected();
+    }
+
+    /** The gateway's own devices must find each other again, and the others too once iSNS is back. */
+    private void restartWithoutIsns() {
+        SimulatedSite site = any(sites);
+        note("gateway " + site.number + " is killed, and starts without iSNS");
+        Runnable heal = cutOffFromIsns(site);
+        Runnable start = kill(site);
+        fabric.time.advanceSeconds(random.nextInt(1, 120));
+        start.run();
+        fabric.time.advanceSeconds(15);
+        talkFor(Duration.ofSeconds(2), false);
+        checkReconnected(devices.stream().filter(device -> device.site == site).toList());
+
+        heal.run();
+        fabric.time.advanceSeconds(60);
+        talkFor(Duration.ofSeconds(2), false);
+        checkReconnected();
+    }
+
+    private Runnable cutOffFromIsns(SimulatedSite site) {
+        return fabric.network.partition(Set.of(site.address, VirtualFabric.ISNS.getAddress()));
+    }
+
+    private int disturbances() {
+        return devices.stream().mapToInt(device -> device.disturbances).sum();
     }
 
     private void talkFor(Duration length, boolean rudely) {
@@ -337,8 +386,12 @@ public final class Simulation {
     }
 
     private void checkReconnected() {
-        for (SimulatedDevice one : devices) {
-            for (SimulatedDevice other : devices) {
+        checkReconnected(devices);
+    }
+
+    private void checkReconnected(List<SimulatedDevice> among) {
+        for (SimulatedDevice one : among) {
+            for (SimulatedDevice other : among) {
                 if (one == other || !referee.areZoned(one.name, other.name)) continue;
                 Violation.unless(
                         one.isLoggedInTo(other.name) && referee.hasHeardLately(one.name, other.name),

@@ -19,6 +19,7 @@ final class Violation extends AssertionError {
         LATE_WRITE,
         ADDRESS_CHANGED,
         NOT_RECONNECTED,
+        DISTURBED,
         SESSION_LEAK,
         ALIAS_LEAK,
         BUFFER_LEAK

@@ -3,11 +3,12 @@ package ifcp.isns.codec;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ifcp.core.Text;
+import ifcp.core.Wwn;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 
-/** The vendor-specific attributes in which our server tells our gateways of a mistake in the fabric. */
+/** The vendor-specific attributes in which our server tells our gateways what the standard has no words for. */
 public final class Notices {
     private static final int LEAD = Attribute.OUR_OUI << 8;
     private static final int TRANSLATION = 1;
@@ -40,6 +41,13 @@ public final class Notices {
     /** Empty if the server does not say. */
     public static Optional<Boolean> isFabricTransparent(List<Attribute> answer) {
         return value(answer, Tag.VENDOR_FABRIC_MODE).map(mode -> mode.getInt() == TRANSPARENT);
+    }
+
+    /** Says that a removed port was deregistered by its own gateway, and so did not merely expire. */
+    public static Attribute givenUp(Wwn port) {
+        return Attribute.of(
+                Tag.VENDOR_PORT_GIVEN_UP,
+                ByteBuffer.allocate(12).putInt(LEAD).putLong(port.bits()).array());
     }
 
     /** The value of the setting {@code addressMode}. */

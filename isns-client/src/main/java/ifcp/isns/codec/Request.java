@@ -49,8 +49,12 @@ public record Request(int function, boolean replace, List<Attribute> attributes)
 
     /** The same query, asking for one more attribute. */
     public Request alsoAsking(Tag tag) {
+        return alsoAsking(Attribute.empty(tag));
+    }
+
+    public Request alsoAsking(Attribute wanted) {
         List<Attribute> all = new ArrayList<>(attributes);
-        all.add(Attribute.empty(tag));
+        all.add(wanted);
         return new Request(function, replace, all);
     }
 

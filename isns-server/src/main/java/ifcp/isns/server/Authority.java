@@ -108,6 +108,9 @@ final class Authority {
     private void checkOwner(PeerIdentity peer, IsnsObject object) throws IsnsException {
         boolean own = Domains.isUnattached(object)
                 ? Domains.wasRequestedBy(peer, object)
+                        || Domains.reservedFor(object)
+                                .filter(entity -> owns(peer, entity))
+                                .isPresent()
                 : object.entity().filter(entity -> owns(peer, entity)).isPresent();
         if (!own) throw refusal(object + " is not its own");
     }

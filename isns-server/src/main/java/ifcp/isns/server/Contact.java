@@ -271,6 +271,7 @@ final class Contact {
     private boolean remove(Key key) {
         try {
             return database.transact(() -> {
+                if (key.equals(entity)) Domains.reserveFor(entity, database, timestamp(clock.instant()));
                 database.remove(key);
                 Registrar.tidy(database, entity);
                 return true;

@@ -1,7 +1,9 @@
 package ifcp.isns.server;
 
 import ifcp.core.FcAddress;
+import ifcp.core.Wwn;
 import ifcp.core.io.PeerIdentity;
+import ifcp.isns.GatewayIdentity;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
@@ -17,20 +19,27 @@ import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
  * The domain IDs of each bounded fabric (RFC 4171 sections 5.6.5.15 to 5.6.5.17). An ID belongs to a switch name, and is
  * freed with the switch's entity. A switch may ask before its entity is known; its ID is then unattached for a while.
+ * A gateway of ours goes on using its ID when it is cut off. Unless it releases the ID, that stays reserved for it, as an
+ * unattached ID without an address.
  */
 final class Domains {
     /** After this time, an unattached ID that no port uses may be given to another switch, if no other ID is free. */
     private static final Duration ABANDONED = Duration.ofHours(1);
+
+    /** The same for a reserved ID. */
+    private static final Duration RESERVED = Duration.ofDays(1);
 
     private final Database database;
     private final Contacts contacts;
@@ -44,6 +53,20 @@ final class Domains {
 
     static boolean isUnattached(IsnsObject object) {
         return object.kind() == ObjectKind.DOMAIN && object.entity().isEmpty();
+    }
+
+    /** Call it before an entity is removed, unless the entity has asked for that. */
+    static void reserveFor(Key entity, Database database, Attribute now) throws IsnsException {
+        Wwn gateway = OwnGateways.wwnOf(entity).orElse(null);
+        if (gateway == null) return;
+        for (IsnsObject domain : database.members(entity, ObjectKind.DOMAIN).toList())
+            database.put(IsnsObject.unowned(domain.key(), List.of(Attribute.of(Tag.SWITCH_NAME, gateway), now)));
+    }
+
+    /** The entity that an ID is reserved for. Empty for any other object. */
+    static Optional<Key> reservedFor(IsnsObject object) {
+        if (!isUnattached(object) || object.get(Tag.MANAGEMENT_ADDRESS).isPresent()) return Optional.empty();
+        return object.get(Tag.SWITCH_NAME).map(name -> Key.of(GatewayIdentity.entityOf(name.name())));
     }
 
     static boolean wasRequestedBy(PeerIdentity peer, IsnsObject unattached) {
@@ -66,7 +89,12 @@ final class Domains {
                         || isUnattached(domain)
                         || domain.entity().equals(entity));
         if (held.filter(domain -> !isUnattached(domain)).isPresent()) return listing(IntStream.of(preferred));
-        int assigned = held.isPresent() ? preferred : choose(fabric, preferred);
+        List<IsnsObject> reserved = all().boxed()
+                .flatMap(id -> database.find(key(fabric, id)).stream())
+                .filter(domain -> entity.isPresent() && reservedFor(domain).equals(entity))
+                .toList();
+        int assigned = held.isPresent() ? preferred : choose(fabric, preferred, reserved);
+        reserved.forEach(domain -> database.remove(domain.key()));
         List<Attribute> attributes = new ArrayList<>(name.stream().toList());
         if (entity.isEmpty()) {
             attributes.add(Attribute.of(
@@ -82,6 +110,8 @@ final class Domains {
     void attach(IsnsConnection connection, Key entity) throws IsnsException {
         for (IsnsObject domain :
                 database.all(ObjectKind.DOMAIN).filter(Domains::isUnattached).toList()) {
+            // A gateway asks for its reserved ID, unless it has changed its address mode or its fabric.
+            if (reservedFor(domain).isPresent()) continue;
             Attribute name = domain.get(Tag.SWITCH_NAME).orElseThrow();
             boolean own = askedOn.get(domain.key()) == connection
                     || database.find(Key.of(name.as(Tag.PORT_NAME)))
@@ -130,31 +160,39 @@ final class Domains {
         return Optional.empty();
     }
 
-    private int choose(Attribute fabric, int preferred) throws IsnsException {
-        return IntStream.concat(all().filter(id -> id == preferred), all())
-                .filter(id -> database.find(key(fabric, id)).isEmpty())
-                .boxed()
+    private int choose(Attribute fabric, int preferred, List<IsnsObject> reserved) throws IsnsException {
+        IntPredicate isFree = id -> database.find(key(fabric, id)).isEmpty();
+        return Stream.of(
+                        all().filter(id -> id == preferred).filter(isFree),
+                        reserved.stream().mapToInt(domain -> domain.number(Tag.ASSIGNED_DOMAIN)),
+                        all().filter(isFree))
+                .flatMap(IntStream::boxed)
                 .findFirst()
-                .or(() -> all().filter(
-                                id -> isAbandoned(database.find(key(fabric, id)).orElseThrow()))
-                        .boxed()
-                        .findFirst())
+                .or(() -> all().mapToObj(id -> database.find(key(fabric, id)).orElseThrow())
+                        .filter(this::isAbandoned)
+                        .min(Comparator.comparingLong(Domains::unattachedSince))
+                        .map(domain -> domain.number(Tag.ASSIGNED_DOMAIN)))
                 .orElseThrow(() ->
                         new IsnsException(Status.DOMAIN_NOT_AVAILABLE, "no domain ID is free in fabric " + fabric));
     }
 
     private boolean isAbandoned(IsnsObject domain) {
+        Duration patience = reservedFor(domain).isPresent() ? RESERVED : ABANDONED;
         return isUnattached(domain)
-                && seconds(contacts.now()) - seconds(domain.get(Tag.TIMESTAMP).orElseThrow()) >= ABANDONED.toSeconds()
+                && seconds(contacts.now()) - unattachedSince(domain) >= patience.toSeconds()
                 && !askedOn.containsKey(domain.key())
                 && !isUsed(domain, database.all(ObjectKind.PORT));
+    }
+
+    private static long unattachedSince(IsnsObject domain) {
+        return seconds(domain.get(Tag.TIMESTAMP).orElseThrow());
     }
 
     private static long seconds(Attribute timestamp) {
         return ByteBuffer.wrap(timestamp.bytes()).getLong();
     }
 
-    /** Our own gateways register before they ask, so they have no unattached IDs. */
+    /** Our own gateways register before they ask, so no ID is theirs by its address. */
     private static boolean mayHaveAsked(IsnsConnection connection, Key entity, IsnsObject domain) {
         return !OwnGateways.includes(entity)
                 && wasRequestedFrom(connection.remoteAddress().getAddress(), domain);

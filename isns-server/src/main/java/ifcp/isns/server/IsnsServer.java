@@ -19,6 +19,7 @@ import ifcp.isns.codec.Tag;
 import ifcp.isns.server.database.Database;
 import ifcp.isns.server.database.IsnsObject;
 import ifcp.isns.server.database.Key;
+import ifcp.isns.server.feed.ZoningFeed;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
@@ -58,6 +59,7 @@ public final class IsnsServer {
     private final Subscriptions subscriptions;
     private final ZoneRequests zoneRequests;
     private final Domains domains;
+    private final ZoningFeed zoningFeed;
     private final FabricAdmin admin;
     private final Set<IsnsConnection> connections = new LinkedHashSet<>();
     private final IsnsConnection.Handler handler = new Dispatcher();
@@ -102,6 +104,8 @@ public final class IsnsServer {
         rivals = new Rivals(loop, database, contacts, callbacks);
         modes = new AddressModes(database);
         Notifier notifier = new Notifier(database, contacts, controlNodes, openZoning);
+        zoningFeed = new ZoningFeed(database, openZoning, contacts::now);
+        database.observe(zoningFeed);
         database.observe(modes);
         database.observe(contacts);
         database.observe(notifier);
@@ -267,7 +271,7 @@ public final class IsnsServer {
                         rivals.forget(gateway);
                     });
             speaker.flatMap(contacts::of).ifPresent(contact -> contact.onMessage(connection));
-            return response;
+            return zoningFeed.addTo(response, connection, request);
         }
 
         @Override
@@ -280,6 +284,7 @@ public final class IsnsServer {
             connections.remove(connection);
             callbacks.onClosed(connection);
             domains.onClosed(connection);
+            zoningFeed.onClosed(connection);
             contacts.onClosed(connection, cause);
             rivals.onClosed(connection);
         }

@@ -3,6 +3,7 @@ package ifcp.isns.server;
 import ifcp.core.FcHeader;
 import ifcp.isns.PortRecord;
 import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Notices;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Tag;
@@ -14,6 +15,7 @@ import ifcp.isns.server.database.Zone;
 import ifcp.isns.server.database.ZoneSet;
 import ifcp.isns.server.database.Zones;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -45,6 +47,9 @@ final class Notifier implements Database.Observer {
     private final Set<Key> managers = new LinkedHashSet<>();
     private final Map<Key, Set<Key>> peersBefore = new LinkedHashMap<>();
     private final Map<Key, Set<Event>> outbox = new LinkedHashMap<>();
+
+    /** The ports that this transaction has removed from an entity which stays, and which therefore did not expire. */
+    private final Set<Attribute> givenUp = new HashSet<>();
 
     Notifier(Database database, Contacts contacts, Set<Key> controlNodes, boolean openZoning) {
         this.controlNodes = controlNodes;
@@ -92,8 +97,15 @@ final class Notifier implements Database.Observer {
                         announce(change.latest(), rolesOf(change.before().orElse(change.latest())), change.event()));
         peersBefore.forEach(this::compareViews);
         peersBefore.clear();
+        nodes.values().stream()
+                .filter(change ->
+                        change.key().kind() == ObjectKind.PORT && change.after().isEmpty())
+                .filter(change ->
+                        change.latest().entity().flatMap(database::find).isPresent())
+                .forEach(change -> givenUp.add(change.key().first()));
         outbox.forEach(this::send);
         outbox.clear();
+        givenUp.clear();
     }
 
     private void track(Key key, Optional<IsnsObject> node) {
@@ -227,6 +239,9 @@ final class Notifier implements Database.Observer {
             for (Event event : batch) {
                 message.add(Attribute.of(Subscriptions.bitmapTag(recipient), event.bitmap()));
                 message.addAll(event.about());
+                Attribute subject = event.about().getFirst();
+                if (givenUp.contains(subject) && OwnGateways.includes(entity))
+                    message.add(Notices.givenUp(subject.name()));
             }
             contacts.notify(entity, new Request(Request.SCN, false, message));
         });

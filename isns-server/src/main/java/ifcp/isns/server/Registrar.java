@@ -119,9 +119,8 @@ final class Registrar {
             return;
         }
         // Our gateways ask for their domain ID again after a replacement. Another make may go on using its IDs.
-        List<IsnsObject> domains = OwnGateways.includes(entity)
-                ? List.of()
-                : database.members(key, ObjectKind.DOMAIN).toList();
+        if (key.equals(entity)) Domains.reserveFor(entity, database, contacts.now());
+        List<IsnsObject> domains = database.members(key, ObjectKind.DOMAIN).toList();
         database.remove(key);
         for (IsnsObject domain : domains) database.put(domain);
     }

@@ -2,7 +2,10 @@ package ifcp.isns.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ifcp.core.io.PeerIdentity;
 import ifcp.testing.RawPeer;
+import java.io.IOException;
+import java.net.InetAddress;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -100,5 +103,82 @@ class DomainsTest extends ServerFixture {
 
         assertThat(ask(other, "0011", own + wanted)).isEqualTo("00000008");
         assertThat(release(other, own, 40)).isEqualTo("00000008");
+    }
+
+    private int requestAsGateway(RawPeer client, int number, int preferred) {
+        return requestAsGateway(client, number, number, preferred);
+    }
+
+    private int requestAsGateway(RawPeer client, int number, int host, int preferred) {
+        assertThat(ask(client, "0001", ownRegistration(number, portal(host), 1)))
+                .startsWith(OK);
+        String name = port(number).replace("00000040", "00000080");
+        String answer = ask(client, "0011", name + FABRIC + "00000081 00000004 %08x".formatted(preferred));
+        assertThat(answer).startsWith(OK);
+        return Integer.parseInt(answer.substring(40), 16);
+    }
+
+    private void letEverybodyExpire() throws IOException {
+        time.advanceSeconds(901);
+        assertThat(server.admin().gateways()).isEmpty();
+        server.stop();
+        time.settle();
+        startServer();
+    }
+
+    @Test
+    void theIdOfAnExpiredGatewayOfOursStaysReservedForIt() throws IOException {
+        requestAsGateway(certified(3), 3, 40);
+        request(one, 1, 41);
+        letEverybodyExpire();
+
+        assertThat(requestAsGateway(certified(4), 4, 40)).isEqualTo(1);
+        assertThat(requestAsGateway(certified(5), 5, 41))
+                .as("another make's ID")
+                .isEqualTo(41);
+        assertThat(requestAsGateway(certified(3), 3, 41))
+                .as("having lost its file")
+                .isEqualTo(40);
+    }
+
+    @Test
+    void soItDoesWhileTheGatewayReplacesItsRegistration() {
+        RawPeer gateway = connect(3);
+        requestAsGateway(gateway, 3, 40);
+        assertThat(ask(gateway, "0001", "9c00", ownRegistration(3, portal(3), 1)))
+                .startsWith(OK);
+
+        assertThat(request(two, 2, 40)).isEqualTo(1);
+        assertThat(requestAsGateway(gateway, 3, 40)).isEqualTo(40);
+    }
+
+    @Test
+    void aGatewayThatTakesAnotherIdGivesUpTheReservedOne() throws IOException {
+        requestAsGateway(connect(3), 3, 40);
+        letEverybodyExpire();
+
+        assertThat(requestAsGateway(connect(3), 3, 50)).isEqualTo(50);
+        assertThat(request(two, 2, 40)).isEqualTo(40);
+    }
+
+    @Test
+    void underIpsecAReplacementAtAnotherAddressGetsTheReservedId() throws IOException {
+        requestAsGateway(connect(3), 3, 40);
+        letEverybodyExpire();
+        network.prove("127.0.0.7", new PeerIdentity.Tunneled(InetAddress.ofLiteral("127.0.0.7")));
+
+        assertThat(requestAsGateway(connect(7), 3, 7, 40)).isEqualTo(40);
+    }
+
+    @Test
+    void aReservedIdGoesToAnotherOnlyAfterADayAndWhenNoOtherIsFree() throws IOException {
+        requestAsGateway(connect(3), 3, 239);
+        letEverybodyExpire();
+        for (int number = 1; number <= 238; number++) request(one, number, number);
+
+        now = now.plusSeconds(86_399);
+        assertThat(request(two, 250, 239)).isEqualTo(-19);
+        now = now.plusSeconds(1);
+        assertThat(request(two, 250, 239)).isEqualTo(239);
     }
 }

@@ -1,0 +1,109 @@
+package ifcp.server.protocol;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ifcp.core.Wwn;
+import ifcp.isns.ZoningStore;
+import ifcp.isns.codec.ZoneMap;
+import ifcp.server.gateway.ZoningCopy;
+import ifcp.testing.LogLines;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ZoningCopyTest {
+    private static final Wwn GATEWAY = Wwn.parse("1000525400fe0001");
+    private static final Instant NOW = Instant.parse("2030-01-01T12:00:00Z");
+    private static final String BODY = """
+            ifcp zoning, format 1
+            gateway 10:00:52:54:00:fe:00:01
+            servers 192.0.2.1:3205 isns.example:3205
+            confirmed 2030-01-01T11:00:00Z
+            whole
+            allowed 20:00:00:00:00:00:00:05
+            zone 2 20:00:00:00:00:00:00:05 20:00:00:00:00:00:00:06
+            """;
+    private static final String FORMAT_ONE = BODY + "end d7adb2c3\n";
+
+    @TempDir
+    Path directory;
+
+    private Path file() {
+        return directory.resolve("zoning-1000525400fe0001");
+    }
+
+    private ZoningCopy open(String text) throws IOException {
+        Files.writeString(file(), text);
+        return new ZoningCopy(directory, GATEWAY, InstantSource.fixed(NOW));
+    }
+
+    private static boolean save(ZoningCopy store) throws Exception {
+        CompletableFuture<Boolean> done = new CompletableFuture<>();
+        store.save(store.loaded().orElseThrow(), done::complete);
+        return done.get();
+    }
+
+    @Test
+    void formatOneIsReadAndWritten() throws Exception {
+        ZoningCopy store = open(FORMAT_ONE);
+        Wwn host = Wwn.parse("2000000000000005");
+        ZoneMap map = new ZoneMap(
+                false, List.of(host), new TreeMap<>(Map.of(2, List.of(host, Wwn.parse("2000000000000006")))));
+        assertThat(store.loaded())
+                .contains(new ZoningStore.Saved(
+                        map, true, List.of("192.0.2.1:3205", "isns.example:3205"), Duration.ofHours(1)));
+
+        Files.delete(file());
+        assertThat(save(store)).isTrue();
+        assertThat(file()).hasContent(FORMAT_ONE);
+    }
+
+    @Test
+    void aFailedWriteRemovesTheOlderZoningAndIsReportedUntilOneSucceeds() throws Exception {
+        ZoningCopy store = open(FORMAT_ONE);
+        Path inTheWay = Files.createDirectories(directory.resolve(".zoning-1000525400fe0001.new/in-the-way"));
+        assertThat(save(store)).isFalse();
+        assertThat(file()).doesNotExist();
+        assertThat(store.problem().orElseThrow()).contains("devices would see no other ports", file().toString());
+
+        Files.delete(inTheWay);
+        assertThat(save(store)).isTrue();
+        assertThat(store.problem()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            format 1    | format 2 | it is from a later version
+            ifcp zoning | ifcp     | it is no file of zones
+            end         | en       | it is cut short
+            00:06       | 00:07    | it is damaged
+            whole       | open     | it is damaged
+            """)
+    void aFileThatCannotBeTrustedIsReportedAndNotUsed(String right, String wrong, String message) throws IOException {
+        try (LogLines log = new LogLines()) {
+            assertThat(open(FORMAT_ONE.replace(right, wrong)).loaded()).isEmpty();
+            assertThat(log.lines()).singleElement().asString().contains(file().toString(), message);
+        }
+    }
+
+    @Test
+    void soIsAnotherGatewaysFile() throws IOException {
+        Files.writeString(directory.resolve("zoning-1000525400fe0002"), FORMAT_ONE);
+        try (LogLines log = new LogLines()) {
+            assertThat(new ZoningCopy(directory, Wwn.parse("1000525400fe0002"), InstantSource.fixed(NOW)).loaded())
+                    .isEmpty();
+            assertThat(log.lines()).singleElement().asString().contains("it belongs to the gateway " + GATEWAY);
+        }
+    }
+}
