@@ -13,6 +13,7 @@ import ifcp.server.diagnosis.Finding;
 import ifcp.server.fixture.GatewaySite;
 import ifcp.server.fixture.LesserIsns;
 import ifcp.testing.LogLines;
+import ifcp.testing.Outside;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
 import ifcp.testing.fabric.Frames;
@@ -429,6 +430,20 @@ class CutOffSiteTest {
         assertThat(saved.whole()).isTrue();
         assertThat(saved.map().zones()).containsOnlyKeys(5, 6, 7, 8, 9);
         assertThat(saved.map().zones().values()).allMatch(members -> members.size() == 1100);
+    }
+
+    @Test
+    void ofAZoningBeyondTheLimitOnlyTheZonesOfOwnPortsAreRemembered() throws IsnsException {
+        Outside.requireThoroughRun();
+        List<Wwn> many = LongStream.rangeClosed(1, 16_384).mapToObj(Wwn::new).toList();
+        start("");
+        ScriptedDevice host = site.device("05");
+        for (int zone = 0; zone < 16; zone++) fabric.admin().putZone("large-" + zone, many);
+        time.settle();
+        fabric.stopIsns();
+
+        assertThat(site.zoning.saved().orElseThrow().map().zones()).containsOnlyKeys(2);
+        assertJoined(host, site.device("06"));
     }
 
     @Test
