@@ -36,6 +36,7 @@ public final class ApiRouter {
     private final List<ApiRoute> routes = new CopyOnWriteArrayList<>();
     private final AuditLog audit;
     private final String noRoute;
+    private volatile boolean starting;
 
     /** @param noRoute the detail of the 404 for an unknown path */
     public ApiRouter(AuditLog audit, String noRoute) {
@@ -45,6 +46,11 @@ public final class ApiRouter {
 
     public void add(List<ApiRoute> more) {
         routes.addAll(more);
+    }
+
+    /** While routes are still being added, a 404 would tell a script that its zone or session does not exist. */
+    public void setStarting(boolean starting) {
+        this.starting = starting;
     }
 
     public List<ApiRoute> routes() {
@@ -90,7 +96,7 @@ public final class ApiRouter {
                     .toReply()
                     .with("WWW-Authenticate", "Bearer");
         }
-        if (onPath.isEmpty()) throw new ApiError(404, noRoute);
+        if (onPath.isEmpty()) throw starting ? new ApiError(503, "the server is starting") : new ApiError(404, noRoute);
         ApiRoute route = onPath.stream()
                 .filter(candidate -> candidate.method().equals(isRead(request) ? "GET" : request.method()))
                 .findFirst()

@@ -56,6 +56,7 @@ public final class AdminServer {
             if (audit.problem().isPresent()) Thread.startVirtualThread(audit::catchUp);
         }));
         router = new ApiRouter(audit, ApiPaths.NO_ROUTE);
+        router.setStarting(true);
         router.add(List.of(
                 ApiRoute.openPage(ApiPaths.HEALTH, _ -> health()),
                 SecurityRoute.of(security),
@@ -85,7 +86,9 @@ public final class AdminServer {
         return audit;
     }
 
+    /** Call it last, when all routes are there. */
     public void reportHealth(Supplier<List<String>> problems) {
+        router.setStarting(false);
         this.problems = problems;
     }
 
