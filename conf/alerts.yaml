@@ -62,3 +62,26 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations: {summary: "The FCIP link of {{ $labels.instance }} with {{ $labels.peer }} is down. Run: ifcp links"}
+
+      - alert: IfcpClusterWithoutQuorum
+        expr: ifcp_cluster_quorum == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} has no leader with a majority. Run: ifcp cluster status"}
+
+      - alert: IfcpClusterMemberAbsent
+        expr: ifcp_cluster_member_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} cannot work with the member {{ $labels.member }}. Run: ifcp cluster status"}
+
+      - alert: IfcpClusterMemberLagging
+        expr: ifcp_cluster_member_lag_entries > 1000
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "The member {{ $labels.member }} lags behind the leader. Check its disk and its link"}
+
+      - alert: IfcpClusterElectingOften
+        expr: changes(ifcp_cluster_term[15m]) > 3
+        labels: {severity: warning}
+        annotations: {summary: "The cluster of {{ $labels.instance }} keeps electing leaders. Check the links between its members"}

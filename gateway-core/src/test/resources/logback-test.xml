@@ -4,6 +4,7 @@
       <pattern>%-5level %logger{0}: %msg%n</pattern>
     </encoder>
   </appender>
+  <logger name="org.apache.ratis" level="${ratis.log:-OFF}"/>
   <root level="${ifcp.log:-ERROR}">
     <appender-ref ref="out"/>
   </root>

@@ -31,7 +31,15 @@ tests:
       - {series: 'ifcp_refusals_total{instance="good",reason="authentication"}', values: 3x10}
       - {series: 'ifcp_link_up{instance="bad",peer="a"}', values: 0x10}
       - {series: 'ifcp_link_up{instance="good",peer="a"}', values: 1x10}
+      - {series: 'ifcp_cluster_quorum{instance="bad"}', values: 0x10}
+      - {series: 'ifcp_cluster_quorum{instance="good"}', values: 1x10}
+      - {series: 'ifcp_cluster_member_up{instance="bad",member="c"}', values: 0x10}
+      - {series: 'ifcp_cluster_member_up{instance="good",member="c"}', values: 1x10}
+      - {series: 'ifcp_cluster_member_lag_entries{instance="bad",member="c"}', values: 2000x10}
+      - {series: 'ifcp_cluster_member_lag_entries{instance="good",member="c"}', values: 3x10}
+      - {series: 'ifcp_cluster_term{instance="bad"}', values: 1+1x10}
+      - {series: 'ifcp_cluster_term{instance="good"}', values: 1x4 2x5}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: '{instance="bad"}', value: 11}]
+        exp_samples: [{labels: '{instance="bad"}', value: 15}]

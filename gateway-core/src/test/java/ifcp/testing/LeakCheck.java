@@ -6,13 +6,21 @@ import net.jqwik.api.lifecycle.PropagationMode;
 import net.jqwik.api.lifecycle.PropertyExecutionResult;
 import net.jqwik.api.lifecycle.PropertyExecutor;
 import net.jqwik.api.lifecycle.PropertyLifecycleContext;
+import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Fails any test or property that leaves a buffer unreleased. */
-public final class LeakCheck implements AfterEachCallback, AroundPropertyHook {
+public final class LeakCheck implements AfterEachCallback, AfterAllCallback, AroundPropertyHook {
     @Override
     public void afterEach(ExtensionContext context) {
+        // Tests that run side by side still use their buffers, so they are checked together at the end.
+        if (context.getExecutionMode() == ExecutionMode.SAME_THREAD) check();
+    }
+
+    @Override
+    public void afterAll(ExtensionContext context) {
         check();
     }
 

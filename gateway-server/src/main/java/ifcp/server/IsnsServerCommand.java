@@ -4,7 +4,10 @@ import ifcp.core.Text;
 import ifcp.core.io.CannotListen;
 import ifcp.core.io.NettyLoop;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.isns.server.cluster.ClusterSettings;
+import ifcp.isns.server.cluster.link.Member;
 import ifcp.security.KeyExchange;
+import ifcp.server.config.ClusterList;
 import ifcp.server.config.Listener;
 import ifcp.server.config.SecuritySettings;
 import ifcp.server.process.DirectoryLock;
@@ -37,7 +40,11 @@ import picocli.CommandLine.Option;
 @Command(
         name = "isns-server",
         description = "Runs the fabric's name service until SIGTERM or Ctrl-C.",
-        footer = "  ifcp isns-server --listen 192.0.2.1 --data /var/lib/ifcp")
+        footer = {
+            "  ifcp isns-server --listen 192.0.2.1 --data /var/lib/ifcp",
+            "  ifcp isns-server --listen 192.0.2.1 --data /var/lib/ifcp --security tls \\",
+            "      --member a --cluster a=192.0.2.1,b=198.51.100.1,c=203.0.113.1"
+        })
 final class IsnsServerCommand implements Callable<Integer> {
     @Option(
             names = "--listen",
@@ -66,6 +73,16 @@ final class IsnsServerCommand implements Callable<Integer> {
             paramLabel = "NAME",
             description = "A WWPN or iSCSI name that may see and change everything over iSNS. Repeatable.")
     private List<String> controlNodes = new ArrayList<>();
+
+    @Option(names = "--member", paramLabel = "NAME", description = "Run as this member of a cluster.")
+    private @Nullable String member;
+
+    @Option(
+            names = "--cluster",
+            paramLabel = "NAME=ADDR,...",
+            description = "Each member with its address for replication, this one included. The default port is "
+                    + Values.CLUSTER_PORT + ".")
+    private @Nullable String members;
 
     @Option(
             names = "--heartbeat",
@@ -111,17 +128,18 @@ final class IsnsServerCommand implements Callable<Integer> {
                 Values.option("--log-format", logFormat, text -> Values.choice(text, Logging.Format.class))));
         InetSocketAddress adminAddress =
                 Values.option("--admin", admin, text -> Values.resolvedAddress(text, Values.ISNS_ADMIN_PORT));
-        SecuritySettings protection = security(settings.listen(), adminAddress);
-        List<Listener> listeners =
-                List.of(new Listener("--listen", settings.listen()), new Listener("--admin", adminAddress));
-        Optional<Listener.Collision> collision =
-                Listener.collisions(listeners, protection).stream().findFirst();
-        if (collision.isPresent())
-            throw new ConfigException("--admin: " + collision.get().seenFrom(listeners.getLast()));
+        Optional<ClusterSettings> cluster = cluster();
+        List<Listener> listeners = new ArrayList<>(List.of(new Listener("--listen", settings.listen())));
+        cluster.ifPresent(known -> listeners.add(new Listener("--cluster", ClusterList.ownAddress(known))));
+        SecuritySettings protection =
+                security(listeners.stream().map(Listener::address).anyMatch(SecuritySettings::isExposed), adminAddress);
+        listeners.add(new Listener("--admin", adminAddress));
+        for (Listener.Collision collision : Listener.collisions(listeners, protection))
+            throw new ConfigException(collision.second().setting() + ": " + collision.seenFrom(collision.second()));
 
         Lifetime lifetime = new Lifetime();
         try {
-            start(settings, adminAddress, protection, lifetime.resources());
+            start(settings, cluster, adminAddress, protection, lifetime.resources());
         } catch (CannotListen failure) {
             throw SettingFailure.among(listeners, failure);
         } catch (UnusableCredentials wrong) {
@@ -132,7 +150,11 @@ final class IsnsServerCommand implements Callable<Integer> {
     }
 
     private void start(
-            IsnsSettings settings, InetSocketAddress adminAddress, SecuritySettings protection, Resources resources)
+            IsnsSettings settings,
+            Optional<ClusterSettings> cluster,
+            InetSocketAddress adminAddress,
+            SecuritySettings protection,
+            Resources resources)
             throws IOException {
         DirectoryLock.holdForIsns(data, resources);
         RunningSecurity security =
@@ -141,14 +163,13 @@ final class IsnsServerCommand implements Callable<Integer> {
         AdminServer api = new AdminServer(loop, adminAddress, data, security);
         Lifetime.onHangUp(new Reloader(api)::onSignal);
         resources.onClose(api::stop);
-        RunningIsns.start(settings, multipath, data, loop, api, resources);
+        new RunningIsns(settings, cluster, multipath, data, loop, api, resources);
         api.reportHealth(List::of);
     }
 
-    private SecuritySettings security(InetSocketAddress listenAddress, InetSocketAddress adminAddress)
-            throws ConfigException {
+    private SecuritySettings security(boolean exposed, InetSocketAddress adminAddress) throws ConfigException {
         boolean apiIsUnstated = SecuritySettings.isExposed(adminAddress) && adminTls == null;
-        if (mode == null && (SecuritySettings.isExposed(listenAddress) || apiIsUnstated)) {
+        if (mode == null && (exposed || apiIsUnstated)) {
             throw new ConfigException(
                     "ifcp: beyond loopback, the server would be open to anybody and in clear. Give --security tls or ipsec, or if you mean that, --security none");
         }
@@ -177,6 +198,16 @@ final class IsnsServerCommand implements Callable<Integer> {
                                 Optional.empty(),
                                 KeyExchange.DEFAULT))
                         .filter(_ -> ipsec));
+    }
+
+    private Optional<ClusterSettings> cluster() throws ConfigException {
+        if (member == null && members == null) return Optional.empty();
+        if (member == null || members == null)
+            throw new ConfigException(
+                    "ifcp: a member of a cluster needs both --member NAME and --cluster NAME=ADDR,...");
+        String name = Values.option("--member", member, Member::checkName);
+        return Optional.of(
+                Values.option("--cluster", members, text -> ClusterList.settings(name, ClusterList.parse(text))));
     }
 
     private IsnsSettings settings() throws ConfigException {

@@ -75,6 +75,7 @@ public final class Main {
             IsnsServerCommand.class,
             ZoneCommand.class,
             FabricCommand.class,
+            ClusterCommand.class,
             SecurityCommand.class,
             PkiCommand.class,
             SwanctlCommand.class,

@@ -204,6 +204,11 @@ public final class IsnsClient {
         return keptTally.ports();
     }
 
+    /** The leader and the members that answer, while the gateway is registered with a cluster. Any thread may call it. */
+    public Optional<String> cluster() {
+        return standing.cluster().filter(_ -> problem().isEmpty());
+    }
+
     /** The server in use, or being tried. */
     public InetSocketAddress server() {
         return link.server();
@@ -366,14 +371,18 @@ public final class IsnsClient {
 
     /** The first answer on a connection arrives before any port's view, and brings the zoning. */
     void askForFabricSettings() {
-        request(zoning.alsoAsking(requests.queryTimeSettings().alsoAsking(Tag.VENDOR_FABRIC_MODE)), response -> {
-            zoning.onAnswer(response);
-            standing.onFabricSettings(response.operating());
-            FabricTime settings = FabricTime.of(response.operating());
-            if (!response.isSuccess() || settings.equals(timeSettings)) return;
-            timeSettings = settings;
-            requireNonNull(listener).onTimeSettings(settings);
-        });
+        request(
+                zoning.alsoAsking(requests.queryTimeSettings()
+                        .alsoAsking(Tag.VENDOR_FABRIC_MODE)
+                        .alsoAsking(Tag.VENDOR_CLUSTER)),
+                response -> {
+                    zoning.onAnswer(response);
+                    standing.onFabricSettings(response.operating());
+                    FabricTime settings = FabricTime.of(response.operating());
+                    if (!response.isSuccess() || settings.equals(timeSettings)) return;
+                    timeSettings = settings;
+                    requireNonNull(listener).onTimeSettings(settings);
+                });
     }
 
     private Response onServerRequest(Request request) throws IsnsException {

@@ -11,6 +11,7 @@ import ifcp.core.io.Wire;
 import ifcp.isns.codec.Announcement;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Notices;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import java.net.InetAddress;
@@ -53,6 +54,9 @@ final class ServerLink implements IsnsConnection.Handler {
 
     private record Path(InetAddress from, InetSocketAddress to) {}
 
+    /** Why a member of a cluster could not serve. */
+    private record Excuse(InetSocketAddress server, String reason) {}
+
     private final Loop loop;
     private final Network network;
     /** The address that last worked comes first. */
@@ -71,6 +75,7 @@ final class ServerLink implements IsnsConnection.Handler {
     private @Nullable InetAddress lastServer;
     private boolean awaitingHeartbeat;
     private Duration retry = FIRST_RETRY;
+    private @Nullable Excuse clustersWord;
     private boolean closed;
     private boolean awaitingFirstAnswer;
     private @Nullable IsnsConnection connection;
@@ -146,14 +151,21 @@ final class ServerLink implements IsnsConnection.Handler {
         if (connection == null) return;
         connection.request(request, response -> {
             awaitingFirstAnswer = false;
-            answered.accept(response);
+            Notices.unavailableIn(response.attributes())
+                    .ifPresentOrElse(this::onUnavailable, () -> answered.accept(response));
         });
+    }
+
+    private void onUnavailable(String reason) {
+        clustersWord = new Excuse(current, reason);
+        abort(reason);
     }
 
     /** The server has taken the gateway's registration. */
     void confirm() {
         LOG.info("Registered with the iSNS server at {}", Text.of(current));
         problem = null;
+        clustersWord = null;
         retry = FIRST_RETRY;
         reported.clear();
         Path used = requireNonNull(path);
@@ -223,16 +235,25 @@ final class ServerLink implements IsnsConnection.Handler {
                         + ". It took the connection but never answered, so it may not support iFCP, or have another security.mode"
                 : lost;
         awaitingFirstAnswer = false;
-        problem = "iSNS server " + server + ": " + cause;
+        problem = "iSNS server " + server + ": " + cause + wordOfOtherMember(cause);
         if (reported.size() < MAX_REPORTED && reported.add(server + cause))
             LOG.warn("The iSNS server at {} cannot be used: {}. Trying again", server, cause);
-        if (untried.isEmpty() && choice.hasTriedAll()) owner.onAllServersFailed();
-        if (untried.isEmpty()) {
+        if (untried.isEmpty() && choice.hasTriedAll()) {
+            owner.onAllServersFailed();
             reconnect.set(retry, this::connect);
             retry = Collections.min(List.of(retry.multipliedBy(2), LAST_RETRY));
         } else {
             reconnect.set(FIRST_RETRY, this::connect);
         }
+    }
+
+    /** One member's account of the cluster says more than the silence of the others. */
+    private String wordOfOtherMember(String cause) {
+        Excuse excuse = clustersWord;
+        if (excuse == null || excuse.reason().equals(cause)) return "";
+        if (!excuse.server().equals(current)) return ". " + Text.of(excuse.server()) + " says: " + excuse.reason();
+        clustersWord = null;
+        return "";
     }
 
     private String describeAttempt() {

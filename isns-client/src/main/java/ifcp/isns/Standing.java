@@ -22,6 +22,7 @@ final class Standing {
     private final LongSupplier nanoClock;
     private String reportedRival = "";
     private long reportedAt;
+    private volatile Optional<String> cluster = Optional.empty();
     private volatile Optional<String> modeProblem = Optional.empty();
 
     Standing(GatewayIdentity gateway, LongSupplier nanoClock) {
@@ -56,7 +57,13 @@ final class Standing {
                 REMEDY);
     }
 
+    /** Any thread may call it. */
+    Optional<String> cluster() {
+        return cluster;
+    }
+
     void onFabricSettings(List<Attribute> answer) {
+        cluster = Notices.clusterIn(answer);
         boolean transparent = gateway.fabricId().isPresent();
         Optional<String> found = Notices.isFabricTransparent(answer)
                 .filter(fabric -> fabric != transparent)

@@ -15,7 +15,7 @@ public interface Wire {
         void onClosed(String cause);
     }
 
-    /** Begins to read. */
+    /** Begins to read. A later call replaces the listener. */
     void start(Listener listener);
 
     /** Takes ownership of the bytes and sends them without delay. */

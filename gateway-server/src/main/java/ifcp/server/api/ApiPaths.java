@@ -34,6 +34,8 @@ public final class ApiPaths {
     public static final String FABRIC_SETTINGS = V1 + "/fabric/settings";
     public static final String FABRIC_GATEWAYS = V1 + "/fabric/gateways";
     public static final String FABRIC_PORTS = V1 + "/fabric/ports";
+    public static final String CLUSTER = V1 + "/cluster";
+    public static final String CLUSTER_MEMBERS = CLUSTER + "/members";
 
     private ApiPaths() {}
 }

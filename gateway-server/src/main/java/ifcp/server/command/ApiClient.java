@@ -106,6 +106,10 @@ public final class ApiClient {
         return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
 
+    Path dataDirectory() {
+        return data;
+    }
+
     boolean wantsJson() {
         return json;
     }

@@ -55,6 +55,9 @@ public final class StatusCommand implements Callable<Integer> {
                 "iSNS",
                 status.at("/isns/registered").asBoolean()
                         ? "registered at " + field.apply("isns/server")
+                                + (status.at("/isns/cluster").isTextual()
+                                        ? "; cluster: " + field.apply("isns/cluster")
+                                        : "")
                         : "not registered");
         line("Time", time(status.path("time")) + ", IP_TOV " + Table.time(status.at("/time/ipTovSeconds")));
         line("Ports", "%s of %s up".formatted(field.apply("portsUp"), field.apply("ports")));

@@ -8,6 +8,7 @@ import ifcp.fabric.BroadcastRole;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.isns.server.cluster.link.Member;
 import ifcp.server.process.Logging;
 import ifcp.server.text.ConfigException;
 import ifcp.server.text.Values;
@@ -21,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Reads a gateway's configuration file, and checks it whole. */
@@ -90,9 +92,15 @@ public final class ConfigReader {
         portals.ifPresent(all ->
                 all.further().forEach(address -> listeners.put("the portal " + Text.of(address), address)));
         fcip.listen().ifPresent(address -> listeners.put("fcip.listen", address));
-        List<InetSocketAddress> servers = Stream.concat(
-                        isns.servers().stream(), fcip.links().stream().flatMap(link -> link.connect().stream()))
+        List<InetSocketAddress> servers = Stream.of(
+                        isns.servers().stream(),
+                        fcip.links().stream().flatMap(link -> link.connect().stream()),
+                        isns.cluster().stream()
+                                .flatMap(cluster -> cluster.others().stream())
+                                .map(Member::address))
+                .flatMap(Function.identity())
                 .toList();
+        isns.cluster().ifPresent(cluster -> listeners.put("isns.serve.cluster", ClusterList.ownAddress(cluster)));
         isns.serve().ifPresent(serve -> listeners.put("isns.serve.listen", serve.listen()));
         SecuritySettings security = new SecurityReader(
                         root, directory, new SecurityReader.Endpoints(portal, admin, listeners, servers))
@@ -154,8 +162,13 @@ public final class ConfigReader {
         Optional<InetSocketAddress> heartbeat = isns.optional("heartbeat", ConfigReader::isnsAddress);
         if (!isns.has("serve") && !isns.has("servers") && !isns.has("heartbeat"))
             isns.problem("servers", "is missing. Name an iSNS server, or host one with isns.serve");
+        Optional<ConfigSection> serve = isns.has("serve") ? Optional.of(isns.section("serve")) : Optional.empty();
         return new GatewayConfig.Isns(
-                servers, heartbeat, isns.has("serve") ? hostedIsns(isns.section("serve")) : Optional.empty(), fabricId);
+                servers,
+                heartbeat,
+                serve.flatMap(ConfigReader::hostedIsns),
+                serve.flatMap(ClusterList::read),
+                fabricId);
     }
 
     private static Optional<IsnsSettings> hostedIsns(ConfigSection serve) {

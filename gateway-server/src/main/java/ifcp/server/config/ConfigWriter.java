@@ -42,6 +42,10 @@ public final class ConfigWriter {
                     .put("listen", Text.of(serve.listen()))
                     .put("openZoning", serve.openZoning());
             serve.heartbeat().ifPresent(address -> hosted.put("heartbeat", Text.of(address)));
+            config.isns()
+                    .cluster()
+                    .ifPresent(cluster ->
+                            hosted.put("member", cluster.name()).set("cluster", Json.texts(cluster.listed())));
         });
         ObjectNode time = servers(root.putObject("time"), config.time().servers(FabricTime.UNSET))
                 .put("trustHostClock", config.time().trustHostClock())

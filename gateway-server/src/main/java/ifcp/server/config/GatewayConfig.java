@@ -8,6 +8,7 @@ import ifcp.fabric.FabricTimes;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
+import ifcp.isns.server.cluster.ClusterSettings;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.server.process.Logging;
 import ifcp.server.text.Values;
@@ -51,11 +52,13 @@ public record GatewayConfig(
      *
      * @param servers empty if the gateway uses only the server that it hosts, or those that it hears
      * @param heartbeat where the gateway listens for the heartbeats of servers
+     * @param cluster present if the hosted server is a member of a cluster
      */
     public record Isns(
             List<InetSocketAddress> servers,
             Optional<InetSocketAddress> heartbeat,
             Optional<IsnsSettings> serve,
+            Optional<ClusterSettings> cluster,
             String fabricId) {
         public static final String DEFAULT_FABRIC_ID = "ifcp";
     }

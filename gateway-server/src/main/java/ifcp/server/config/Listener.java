@@ -27,6 +27,9 @@ public record Listener(String setting, InetSocketAddress address) {
         List<Listener> all = new ArrayList<>();
         config.portals().listen().stream().distinct().forEach(portal -> all.add(new Listener("portal", portal)));
         config.isns().serve().ifPresent(serve -> all.add(new Listener("isns.serve.listen", serve.listen())));
+        config.isns()
+                .cluster()
+                .ifPresent(cluster -> all.add(new Listener("isns.serve.cluster", ClusterList.ownAddress(cluster))));
         config.fcip().listen().ifPresent(address -> all.add(new Listener("fcip.listen", address)));
         all.add(new Listener("admin.listen", config.admin()));
         return all;

@@ -34,7 +34,9 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("security.ipsec", config -> config.security().ipsec()),
             new Setting("isns.servers", config -> config.isns().servers()),
             new Setting("isns.heartbeat", config -> config.isns().heartbeat()),
-            new Setting("isns.serve", config -> config.isns().serve()),
+            new Setting(
+                    "isns.serve",
+                    config -> List.of(config.isns().serve(), config.isns().cluster())),
             new Setting("isns.fabricId", config -> config.isns().fabricId()),
             new Setting("time.servers", config -> config.time().local().servers()),
             new Setting("time.trustHostClock", config -> config.time().trustHostClock()),
@@ -78,6 +80,7 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
                         isns.isns().servers(),
                         running.isns().heartbeat(),
                         running.isns().serve(),
+                        running.isns().cluster(),
                         running.isns().fabricId()),
                 new GatewayConfig.Time(
                         new FabricTime(

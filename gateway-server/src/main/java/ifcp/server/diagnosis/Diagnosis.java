@@ -161,7 +161,11 @@ public final class Diagnosis {
             findings.add(REGISTERED.unknown(place + ". iSNS no longer lists it, probably because that gateway has lost"
                     + " iSNS. It is kept while it answers and the zoning admits it"));
         } else {
-            findings.add(REGISTERED.holds("both are in iSNS; " + place));
+            findings.add(REGISTERED.holds("both are in iSNS; " + place
+                    + gateway.isns()
+                            .cluster()
+                            .map(summary -> ". iSNS is a cluster: " + summary)
+                            .orElse("")));
         }
         findings.add(ZONED.holds(gateway.isns()
                 .rememberedZoning()

@@ -43,7 +43,7 @@ public final class ApiError extends Exception {
     }
 
     /** By RFC 9457, where a problem without a type is explained by its status alone. */
-    Reply.Whole toReply() {
+    public Reply.Whole toReply() {
         ObjectNode problem = Json.object()
                 .put(
                         "title",

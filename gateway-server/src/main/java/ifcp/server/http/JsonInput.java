@@ -14,7 +14,7 @@ public final class JsonInput {
 
     private JsonInput() {}
 
-    static JsonNode parse(byte[] text) throws ApiError {
+    public static JsonNode parse(byte[] text) throws ApiError {
         try {
             return Json.parse(text);
         } catch (Json.Malformed wrong) {

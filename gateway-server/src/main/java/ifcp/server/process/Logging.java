@@ -71,6 +71,8 @@ public final class Logging {
         context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(queue);
         context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(ch.qos.logback.classic.Level.WARN);
         context.getLogger("ifcp").setLevel(ch.qos.logback.classic.Level.INFO);
+        // Ratis logs each failed call with a stack trace. The cluster reports what matters in its own words.
+        context.getLogger("org.apache.ratis").setLevel(ch.qos.logback.classic.Level.OFF);
         // Netty wants a MAC address only to name its channels.
         context.getLogger("io.netty.util.internal.MacAddressUtil").setLevel(ch.qos.logback.classic.Level.ERROR);
         context.addTurboFilter(

@@ -30,6 +30,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** The iSNS server's part of the HTTP API. */
@@ -41,10 +42,10 @@ public final class FabricRoutes {
         T run() throws ApiError, IsnsException;
     }
 
-    private final FabricAdmin fabric;
+    private final Supplier<FabricAdmin> fabric;
     private final Loop loop;
 
-    public FabricRoutes(FabricAdmin fabric, Loop serversLoop) {
+    public FabricRoutes(Supplier<FabricAdmin> fabric, Loop serversLoop) {
         this.fabric = fabric;
         loop = serversLoop;
     }
@@ -52,7 +53,7 @@ public final class FabricRoutes {
     public List<ApiRoute> all() {
         String zone = ApiPaths.ZONES + "/{name}";
         return List.of(
-                new Listing<>(_ -> onLoop(fabric::zones), FabricRoutes::describe)
+                new Listing<>(_ -> onLoop(fabric.get()::zones), FabricRoutes::describe)
                         .filter(
                                 "member",
                                 Wwn::parse,
@@ -61,20 +62,22 @@ public final class FabricRoutes {
                 new ApiRoute(
                         "GET",
                         zone,
-                        request -> Reply.ok(describe(
-                                onLoop(() -> fabric.zone(request.name())).orElseThrow(() -> noZone(request.name()))))),
+                        request -> Reply.ok(describe(onLoop(() -> fabric.get().zone(request.name()))
+                                .orElseThrow(() -> noZone(request.name()))))),
                 new ApiRoute("PUT", zone, request -> onLoop(() -> putZone(request.name(), request.body()))),
                 new ApiRoute("PATCH", zone, request -> onLoop(() -> patchZone(request.name(), request.body()))),
                 new ApiRoute("DELETE", zone, request -> {
-                    if (!onLoop(() -> fabric.deleteZone(request.name()))) throw noZone(request.name());
+                    if (!onLoop(() -> fabric.get().deleteZone(request.name()))) throw noZone(request.name());
                     return Reply.NO_CONTENT;
                 }),
-                new ApiRoute("GET", ApiPaths.ZONING, _ -> Reply.ok(ZoningFile.write(onLoop(fabric::exportZoning)))),
+                new ApiRoute(
+                        "GET", ApiPaths.ZONING, _ -> Reply.ok(ZoningFile.write(onLoop(fabric.get()::exportZoning)))),
                 new ApiRoute("PUT", ApiPaths.ZONING, request -> importZoning(request.body())),
                 new ApiRoute("GET", ApiPaths.FABRIC_SETTINGS, _ -> onLoop(this::settings)),
                 new ApiRoute("PATCH", ApiPaths.FABRIC_SETTINGS, request -> onLoop(() -> patchSettings(request.body()))),
-                new Listing<>(_ -> onLoop(fabric::gatewayReports), FabricRoutes::describe).at(ApiPaths.FABRIC_GATEWAYS),
-                new Listing<>(_ -> onLoop(fabric::ports), FabricRoutes::describe)
+                new Listing<>(_ -> onLoop(fabric.get()::gatewayReports), FabricRoutes::describe)
+                        .at(ApiPaths.FABRIC_GATEWAYS),
+                new Listing<>(_ -> onLoop(fabric.get()::ports), FabricRoutes::describe)
                         .filter(
                                 "entity",
                                 Function.identity(),
@@ -104,7 +107,7 @@ public final class FabricRoutes {
     private Reply importZoning(JsonNode file) throws ApiError {
         Zoning zoning = ZoningFile.read(file);
         return onLoop(() -> {
-            fabric.importZoning(zoning, ZoningFile.hasSets(file));
+            fabric.get().importZoning(zoning, ZoningFile.hasSets(file));
             return Reply.NO_CONTENT;
         });
     }
@@ -120,7 +123,7 @@ public final class FabricRoutes {
 
     private Reply patchZone(String name, JsonNode body) throws ApiError, IsnsException {
         List<Wwn> added = JsonInput.list(JsonInput.fields(body, "add", "remove"), "add", Wwn::parse);
-        Optional<FabricAdmin.ZoneSummary> zone = fabric.zone(name);
+        Optional<FabricAdmin.ZoneSummary> zone = fabric.get().zone(name);
         if (zone.isEmpty() && added.isEmpty()) throw noZone(name);
         Set<Wwn> members =
                 new LinkedHashSet<>(zone.map(FabricAdmin.ZoneSummary::members).orElse(List.of()));
@@ -150,21 +153,21 @@ public final class FabricRoutes {
 
     private Reply save(String name, Collection<Wwn> members) throws ApiError, IsnsException {
         JsonInput.value(JsonNodeFactory.instance.textNode(name), "name", ZoningFile::storableName);
-        boolean isNew = fabric.zone(name).isEmpty();
-        return Reply.json(isNew ? 201 : 200, describe(fabric.putZone(name, members)));
+        boolean isNew = fabric.get().zone(name).isEmpty();
+        return Reply.json(isNew ? 201 : 200, describe(fabric.get().putZone(name, members)));
     }
 
     private Reply settings() {
-        FabricTime time = fabric.time();
+        FabricTime time = fabric.get().time();
         return Reply.ok(Json.object()
-                .put("openZoning", fabric.isOpenZoning())
+                .put("openZoning", fabric.get().isOpenZoning())
                 .put("ipTov", time.ipTov().map(Values::format).orElse(null))
                 .set("timeServers", Json.addresses(time.servers())));
     }
 
     private Reply patchSettings(JsonNode body) throws ApiError, IsnsException {
         JsonNode limit = JsonInput.fields(body, "ipTov", "timeServers").path("ipTov");
-        FabricTime before = fabric.time();
+        FabricTime before = fabric.get().time();
         Optional<Duration> ipTov = limit.isNull()
                 ? Optional.empty()
                 : limit.isMissingNode() ? before.ipTov() : Optional.of(JsonInput.value(limit, "ipTov", Values::ipTov));
@@ -173,7 +176,7 @@ public final class FabricRoutes {
                 : before.servers();
         if (servers.size() > FabricTime.MAX_SERVERS)
             throw ApiError.badRequest("timeServers: at most " + FabricTime.MAX_SERVERS);
-        fabric.setTime(new FabricTime(ipTov, servers.stream().distinct().toList()));
+        fabric.get().setTime(new FabricTime(ipTov, servers.stream().distinct().toList()));
         return settings();
     }
 

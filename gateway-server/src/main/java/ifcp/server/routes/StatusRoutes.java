@@ -131,6 +131,7 @@ public final class StatusRoutes {
                 .put("problem", problem.orElse(null))
                 .put("server", Text.of(gateway.isns().server()))
                 .put("hosted", gateway.config().isns().serve().isPresent())
+                .put("cluster", gateway.isns().cluster().orElse(null))
                 .put("domain", gateway.domain().orElse(null))
                 .put(
                         "rememberedZoningAgeSeconds",

@@ -91,6 +91,11 @@ public final class Json {
         return "the text cannot be read from here on. Check its commas, quotes and brackets, and that it is UTF-8";
     }
 
+    /** Unlike a string's own encoding, this keeps half a surrogate pair as it is. */
+    public static byte[] bytes(JsonNode value) throws IOException {
+        return Reader.STRICT.writeValueAsBytes(value);
+    }
+
     public static ObjectNode object() {
         return JsonNodeFactory.instance.objectNode();
     }

@@ -22,6 +22,7 @@ import java.util.stream.Collectors;
 public final class Values {
     public static final int IFCP_PORT = 3420;
     public static final int ISNS_PORT = 3205;
+    public static final int CLUSTER_PORT = 3206;
     public static final int FCIP_PORT = 3225;
     public static final int NTP_PORT = 123;
     public static final int ADMIN_PORT = 8420;

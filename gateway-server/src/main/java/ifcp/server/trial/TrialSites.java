@@ -172,6 +172,7 @@ final class TrialSites {
                         servers,
                         site.isns().heartbeat(),
                         Optional.empty(),
+                        Optional.empty(),
                         site.isns().fabricId()),
                 site.time(),
                 site.sessions(),

@@ -9,7 +9,6 @@ import ifcp.core.io.NettyLoop;
 import ifcp.core.io.NettyNetwork;
 import ifcp.isns.FabricTime;
 import ifcp.isns.codec.IsnsException;
-import ifcp.isns.server.IsnsServer;
 import ifcp.isns.server.IsnsSettings;
 import ifcp.port.InProcessPort;
 import ifcp.server.config.GatewayConfig;
@@ -59,7 +58,7 @@ public final class RunningGateway {
     private final AddressFile addresses;
     private final ZoningCopy zoning;
     private final NettyLoop services;
-    private final Optional<IsnsServer> hostedIsns;
+    private final Optional<RunningIsns> hostedIsns;
     private final Gateway gateway;
 
     /** Whatever it opens is added to the resources, also when it fails halfway. */
@@ -122,12 +121,16 @@ public final class RunningGateway {
         return port;
     }
 
-    /** Makes a zone in the iSNS server that this gateway hosts. */
+    /** Makes a zone in the single iSNS server that this gateway hosts. */
     public CompletableFuture<Void> putZone(String name, List<Wwn> members) {
         return CompletableFuture.runAsync(
                 () -> {
                     try {
-                        hostedIsns.orElseThrow().admin().putZone(name, members);
+                        hostedIsns
+                                .flatMap(RunningIsns::server)
+                                .orElseThrow()
+                                .admin()
+                                .putZone(name, members);
                     } catch (IsnsException refused) {
                         throw new CompletionException(refused);
                     }
@@ -202,12 +205,12 @@ public final class RunningGateway {
                 .toList();
     }
 
-    private static Optional<IsnsServer> hostIsns(
+    private static Optional<RunningIsns> hostIsns(
             GatewayConfig config, NettyLoop loop, AdminServer api, Resources resources) throws IOException {
         IsnsSettings hosted = config.isns().serve().orElse(null);
         if (hosted == null) return Optional.empty();
-        return Optional.of(
-                RunningIsns.start(hosted, config.wan().usesMultipath(), config.dataDir(), loop, api, resources));
+        return Optional.of(new RunningIsns(
+                hosted, config.isns().cluster(), config.wan().usesMultipath(), config.dataDir(), loop, api, resources));
     }
 
     private static TimeBase timeBase(GatewayConfig config, Loop loop, Resources resources) {

@@ -5,6 +5,7 @@ info:
   description: >-
     Operations tagged gateway are a gateway's. Those tagged isns are the iSNS server's, also where a gateway hosts it.
     GET takes admin.token or readonly.token, and every other method takes admin.token and is audited.
+    A member of a cluster answers 503 to what it refuses for lack of a majority, and 504 to a change whose outcome is open.
     Later versions may add fields and values.
 servers: [{url: /}]
 security: [{token: []}]
@@ -380,6 +381,39 @@ paths:
       responses:
         "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/FabricSettings"}}}}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/cluster:
+    get:
+      tags: [isns]
+      operationId: getCluster
+      summary: The cluster as this member sees it. It answers also without a majority
+      responses:
+        "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}}
+        "404": {description: The server is no member of a cluster, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/cluster/members/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}}]
+    put:
+      tags: [isns]
+      operationId: addMember
+      summary: Adds a running member, once it has fetched the data
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [address], properties: {address: {type: string, description: Its address for replication}}}}}
+      responses:
+        "200": {description: It was a member already, content: {application/json: {schema: {$ref: "#/components/schemas/Member"}}}}
+        "201": {description: Added, content: {application/json: {schema: {$ref: "#/components/schemas/Member"}}}}
+        "404": {description: The server is no member of a cluster, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        "409": {description: It cannot be added, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      tags: [isns]
+      operationId: removeMember
+      summary: Removes a member
+      responses:
+        "204": {description: Removed}
+        "404": {description: There is no such member, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        "409": {description: The others would have no majority, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/fabric/gateways:
     get:
       tags: [isns]
@@ -541,6 +575,7 @@ components:
         problem: {type: [string, "null"]}
         server: {type: string, description: "In use, or being tried"}
         hosted: {type: boolean, description: "Whether this gateway hosts a server"}
+        cluster: {type: [string, "null"], description: "If the server is a cluster, its leader and how many members answer, up to 10 s old"}
         domain: {type: [integer, "null"], description: "Only transparent mode has one"}
         rememberedZoningAgeSeconds: {type: [number, "null"], description: "Since iSNS last confirmed the zoning. Null unless the gateway serves by the remembered zoning"}
         keptPorts: {type: array, items: {$ref: "#/components/schemas/Wwn"}, description: "Remote ports that iSNS no longer lists, and that are kept while they answer"}
@@ -813,6 +848,34 @@ components:
       properties:
         ipTov: {type: [string, "null"], description: "Like 4s"}
         timeServers: {type: array, items: {type: string}}
+    Member:
+      type: object
+      required: [name, address]
+      properties:
+        name: {type: string}
+        address: {type: string, description: For replication}
+    Cluster:
+      type: object
+      required: [member, cluster, leader, term, quorum, problem, warnings, members]
+      properties:
+        member: {type: string, description: The name of the member that answers}
+        cluster: {type: [string, "null"], description: The cluster's identity}
+        leader: {type: [string, "null"]}
+        term: {type: integer}
+        quorum: {type: boolean, description: Whether this member is in touch with a leader that has a majority}
+        problem: {type: [string, "null"], description: Why it is not}
+        warnings: {type: array, items: {type: string}}
+        members:
+          type: array
+          items:
+            type: object
+            required: [name, address, role, lag, problem]
+            properties:
+              name: {type: string}
+              address: {type: string, description: For replication}
+              role: {type: string, enum: [leader, follower, absent]}
+              lag: {type: [integer, "null"], description: Committed entries of the log that it is not known to have}
+              problem: {type: [string, "null"], description: Why it does not count toward a majority}
     FabricGateway:
       type: object
       required: [name, entity, portals, domains, ports, connected, addressMode, problems]

@@ -269,6 +269,15 @@ class ConfigTest {
             name: a | name: "a\\u001b" | expected one line
             name: a | name: a\\nadmin: {listen: 0.0.0.0} | admin.listen would be open to anybody
             {servers: [localhost]} | {serve: {listen: 192.0.2.1}} | isns.serve.listen would be open to anybody
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: a=192.0.2.1}} | isns.serve.cluster would be open to anybody
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a}} | isns.serve.cluster: is missing
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, cluster: a=127.0.0.1}} | isns.serve.member: is missing
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: b, cluster: a=127.0.0.1}} | it must also list this member, b
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: [a=127.0.0.1, a=127.0.0.2]}} | the same name
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: [a=127.0.0.1, b=127.0.0.1]}} | the same address
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: 127.0.0.1}} | expected NAME=ADDR
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: a=0.0.0.0}} | at which the other members reach a
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: "a=127.0.0.1:3205"}} | collides with isns.serve.listen
             name: a | name: a\\nsecurity: {ipsec: {rekey: 1h}} | needs security.mode: ipsec
             name: a | name: a\\nsecurity: {natSources: 10.0.0.0/33} | expected an IP address or a subnet
             name: a | name: a\\nwan: {compression: gzip} | expected none or lz4 or zstd

@@ -40,6 +40,7 @@ class ReloadTest {
             127.0.0.1    | 127.0.0.2\\nadvertise: 127.0.0.3                   | ''                        | portal advertise
             name: a      | name: a\\ndataDir: x\\nadmin: {listen: 127.0.0.5}  | ''                        | dataDir admin.listen
             name: a      | name: a\\naddressMode: transparent\\nlog: {level: warn} | log                  | addressMode
+            servers: 127.0.0.9 | serve: {listen: 127.0.0.1, member: a, cluster: a=127.0.0.1} | '' | isns.servers isns.serve
             name: a      | name: a\\nbroadcast: local                         | ''                        | broadcast
             127.0.0.9    | 127.0.0.8, fabricId: x                             | isns.servers              | isns.fabricId
             servers: 127.0.0.9 | serve: {listen: 127.0.0.1}                   | ''                        | isns.servers isns.serve

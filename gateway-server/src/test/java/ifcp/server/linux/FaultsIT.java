@@ -15,7 +15,8 @@ import org.junit.jupiter.api.io.TempDir;
 class FaultsIT {
     @Test
     @Timeout(600)
-    void aLinuxHostWritesThroughKilledGatewaysACutLinkAndAKilledNameServer(@TempDir Path directory) throws Exception {
+    void aLinuxHostWritesThroughKilledGatewaysACutLinkAKilledNameServerAndAFailover(@TempDir Path directory)
+            throws Exception {
         TwoLabs.requireCuts();
         Lab.requireGuests();
         try (TwoLabs sites = new TwoLabs(directory)) {
@@ -53,6 +54,8 @@ class FaultsIT {
                     "the far gateway is healthy",
                     () -> sites.ifcp(sites.far, "status").status() == 0);
             sites.awaitWrites();
+
+            new Failovers(sites).strikeLeaders(Integer.getInteger("ifcp.failovers", 1));
 
             sites.assertAllWasWritten();
             assertThat(sites.logs()).doesNotContain("ERROR");

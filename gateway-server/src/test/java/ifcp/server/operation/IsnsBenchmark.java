@@ -26,7 +26,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Times a query by WWPN at a real server process that holds 5,000 ports, and then at one that holds 50,000. Run it from
+ * Times a query by WWPN at a real server process that holds 5,000 ports, at one that holds 50,000, and at a
+ * cluster of three that holds 50,000. Run it from
  * the project's root; docs/isns.md has the command. It needs nothing but the JDK.
  */
 final class IsnsBenchmark {
@@ -38,61 +39,100 @@ final class IsnsBenchmark {
     private IsnsBenchmark() {}
 
     static void main() throws Exception {
-        double small = measure(100);
-        double large = measure(1000);
+        double small = measure(100, 1);
+        double large = measure(1000, 1);
         System.out.printf(Locale.ROOT, "p99 with 50,000 ports against 5,000: %.2f%n", large / small);
+        measure(1000, 3);
     }
 
-    private static double measure(int gateways) throws Exception {
-        Path data = Files.createTempDirectory("isns-benchmark");
-        int listen = freePort();
-        int admin = freePort();
-        Process server = new ProcessBuilder(
-                        "bin/ifcp",
-                        "isns-server",
-                        "--listen",
-                        "127.0.0.1:" + listen,
-                        "--admin",
-                        "127.0.0.1:" + admin,
-                        "--data",
-                        data.toString())
-                .redirectErrorStream(true)
-                .redirectOutput(data.resolve("log").toFile())
-                .start();
+    private record Server(Process process, Path data, int listen, int admin) {}
+
+    /** In a cluster, the gateways are spread over all members. */
+    private static double measure(int gateways, int members) throws Exception {
+        Path directory = Files.createTempDirectory("isns-benchmark");
+        List<Server> servers = new ArrayList<>();
         List<Socket> sockets = new ArrayList<>();
         try {
-            while (server.isAlive() && !Files.readString(data.resolve("log")).contains("listens")) Thread.sleep(100);
+            List<String> cluster = new ArrayList<>();
+            for (int i = 0; i < members; i++) cluster.add("m" + i + "=127.0.0.1:" + freePort());
+            for (int i = 0; i < members; i++)
+                servers.add(start(
+                        Files.createDirectory(directory.resolve("m" + i)),
+                        members == 1
+                                ? List.of()
+                                : List.of("--member", "m" + i, "--cluster", String.join(",", cluster))));
+            for (Server server : servers) {
+                while (server.process().isAlive()
+                        && !Files.readString(server.data().resolve("log")).contains(members == 1 ? "listens" : "leads"))
+                    Thread.sleep(100);
+            }
             int ports = gateways * PORTS_PER_GATEWAY;
+            Server first = servers.getFirst();
             importZones(
-                    ports, admin, Files.readString(data.resolve("admin.token")).strip());
+                    ports,
+                    first.admin(),
+                    Files.readString(first.data().resolve("admin.token")).strip());
+
             long start = System.nanoTime();
-            for (int gateway = 0; gateway < gateways; gateway++) sockets.add(register(gateway, gateways, listen));
+            for (int gateway = 0; gateway < gateways; gateway++)
+                sockets.add(register(
+                        gateway, gateways, servers.get(gateway % members).listen()));
             double registering = (System.nanoTime() - start) / 1e9;
+
             query(sockets, ports);
             long[] nanos = query(sockets, ports);
             double p99 = nanos[QUERIES * 99 / 100] / 1e6;
-            String peak = Files.readAllLines(Path.of("/proc/" + server.pid() + "/status")).stream()
-                    .filter(line -> line.startsWith("VmHWM"))
-                    .findFirst()
-                    .orElseThrow();
+            List<Long> peaks = new ArrayList<>();
+            for (Server server : servers) peaks.add(peakMebibytes(server.process()));
             System.out.printf(
                     Locale.ROOT,
-                    "%d ports on %d gateways: registered in %.1f s; query p50 %.3f ms, p99 %.3f ms; peak resident %d MiB%n",
+                    "%d ports on %d gateways, %d servers: registered in %.1f s; query p50 %.3f ms, p99 %.3f ms; peak resident %s MiB%n",
                     ports,
                     gateways,
+                    members,
                     registering,
                     nanos[QUERIES / 2] / 1e6,
                     p99,
-                    Long.parseLong(peak.replaceAll("\\D", "")) / 1024);
+                    peaks);
             return p99;
         } finally {
             for (Socket socket : sockets) socket.close();
-            server.destroy();
-            server.waitFor();
-            try (Stream<Path> files = Files.walk(data)) {
+            for (Server server : servers) {
+                server.process().destroy();
+                server.process().waitFor();
+            }
+            try (Stream<Path> files = Files.walk(directory)) {
                 files.sorted(Comparator.reverseOrder()).map(Path::toFile).forEach(File::delete);
             }
         }
+    }
+
+    private static Server start(Path data, List<String> options) throws IOException {
+        int listen = freePort();
+        int admin = freePort();
+        List<String> command = new ArrayList<>(List.of(
+                "bin/ifcp",
+                "isns-server",
+                "--listen",
+                "127.0.0.1:" + listen,
+                "--admin",
+                "127.0.0.1:" + admin,
+                "--data",
+                data.toString()));
+        command.addAll(options);
+        Process process = new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(data.resolve("log").toFile())
+                .start();
+        return new Server(process, data, listen, admin);
+    }
+
+    private static long peakMebibytes(Process process) throws IOException {
+        String peak = Files.readAllLines(Path.of("/proc/" + process.pid() + "/status")).stream()
+                .filter(line -> line.startsWith("VmHWM"))
+                .findFirst()
+                .orElseThrow();
+        return Long.parseLong(peak.replaceAll("\\D", "")) / 1024;
     }
 
     /** Port n is at gateway n mod the number of gateways, so each zone spans ten of them. */

@@ -67,7 +67,7 @@ class PackagesIT {
     }
 
     @Test
-    void theTrimmedRuntimeServesTheApiAndAsksIt() throws Exception {
+    void theTrimmedRuntimeRunsAClustersMemberAndAsksIt() throws Exception {
         int admin = Outside.freePort();
         String program = directory.resolve("deb/usr/bin/ifcp").toString();
         try (Programs programs = new Programs(directory)) {
@@ -82,6 +82,10 @@ class PackagesIT {
                             "127.0.0.1:" + Outside.freePort(),
                             "--admin",
                             "127.0.0.1:" + admin,
+                            "--member",
+                            "a",
+                            "--cluster",
+                            "a=127.0.0.1:" + Outside.freePort(),
                             "--log-format",
                             "json"));
             programs.awaitLog("isns", "\"message\":\"The iSNS server listens");

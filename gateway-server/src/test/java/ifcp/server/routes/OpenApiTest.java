@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import ifcp.server.fixture.HostedCluster;
 import ifcp.server.fixture.LinkedSites;
 import ifcp.server.text.Values;
 import ifcp.session.EndReason;
+import ifcp.testing.Outside;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.util.HashSet;
@@ -77,6 +79,7 @@ class OpenApiTest extends LinkedSites {
                 PUT zones/db {"members":["HOST"]}; PATCH zones/db {"add":["DISK"]}; GET zones; GET zones/db; GET zoning
                 DELETE zones/db; PUT zoning {"version":1,"zones":[{"name":"x"}]}
                 PATCH fabric/settings {"ipTov":"4s"}; GET fabric/settings; GET fabric/gateways; GET fabric/ports
+                GET cluster; PUT cluster/members/b {"address":"127.0.0.1"}; DELETE cluster/members/b
                 """.strip().split("; |\n", -1)) {
             exercise(row);
         }
@@ -86,6 +89,17 @@ class OpenApiTest extends LinkedSites {
 
         assertThat(exercised).isEqualTo(documented().keySet());
         check(api.json("/api/v1/nothing"), document.at("/components/schemas/Problem"), "problem");
+    }
+
+    @Test
+    void soDoesAMemberOfACluster() throws Exception {
+        Outside.requireThoroughRun();
+        try (HostedCluster cluster = new HostedCluster(directory, "a")) {
+            api = cluster.api("a");
+            exercise("GET cluster");
+            exercise("PUT cluster/members/a {\"address\":%s}"
+                    .formatted(api.json("/api/v1/cluster").at("/members/0/address")));
+        }
     }
 
     private void exercise(String row) {

@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.Wwn;
 import ifcp.device.SoftwareHost;
 import ifcp.port.InProcessPort;
+import ifcp.server.fixture.HostedCluster;
 import ifcp.server.fixture.LinkedSites;
 import ifcp.testing.Outside;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -47,7 +49,7 @@ class MetricsTest extends LinkedSites {
         assertThat(Outside.run("sh", "-c", "\"$0\" check metrics <\"$1\"", promtool, page.toString()))
                 .isEqualTo(new Outside.Run(0, ""));
         assertThat(Outside.run(promtool, "check", "rules", "conf/alerts.yaml").output())
-                .contains("SUCCESS: 11 rules");
+                .contains("SUCCESS: 15 rules");
         Outside.Run alerts =
                 Outside.run(promtool, "test", "rules", "gateway-server/src/test/resources/alerts-test.yaml");
         assertThat(alerts.status()).as(alerts.output()).isZero();
@@ -64,7 +66,8 @@ class MetricsTest extends LinkedSites {
                                 "ifcp_time_answer_age_seconds",
                                 "ifcp_certificate_expiry_seconds",
                                 "ifcp_ipsec_association_up"))
-                .collect(Collectors.toSet());
+                .collect(Collectors.toCollection(HashSet::new));
+        served.addAll(HostedCluster.METRICS);
 
         assertThat(served).allMatch(name -> name.startsWith("ifcp_")).containsAll(namedIn("conf/alerts.yaml"));
         assertThat(namedIn("docs/monitoring.md")).isEqualTo(served);

@@ -18,14 +18,39 @@ public final class Notices {
 
     /** Names the portals of another gateway that has the recipient's WWN. A long text is cut. */
     public static Attribute rivalAt(String portals) {
-        byte[] text = Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, portals).bytes();
-        return Attribute.of(
-                Tag.VENDOR_RIVAL_PORTALS,
-                ByteBuffer.allocate(4 + text.length).putInt(LEAD).put(text).array());
+        return ofText(Tag.VENDOR_RIVAL_PORTALS, portals);
     }
 
     public static Optional<String> rivalIn(List<Attribute> message) {
-        return value(message, Tag.VENDOR_RIVAL_PORTALS)
+        return textIn(message, Tag.VENDOR_RIVAL_PORTALS);
+    }
+
+    /** Says why a member of a cluster cannot serve. A long text is cut. */
+    public static Attribute unavailable(String reason) {
+        return ofText(Tag.VENDOR_UNAVAILABLE, reason);
+    }
+
+    public static Optional<String> unavailableIn(List<Attribute> message) {
+        return textIn(message, Tag.VENDOR_UNAVAILABLE);
+    }
+
+    /** Sums up the cluster that the server is. */
+    public static Attribute cluster(String summary) {
+        return ofText(Tag.VENDOR_CLUSTER, summary);
+    }
+
+    public static Optional<String> clusterIn(List<Attribute> answer) {
+        return textIn(answer, Tag.VENDOR_CLUSTER);
+    }
+
+    private static Attribute ofText(Tag tag, String words) {
+        byte[] text = Attribute.of(Tag.PORTAL_SYMBOLIC_NAME, words).bytes();
+        return Attribute.of(
+                tag, ByteBuffer.allocate(4 + text.length).putInt(LEAD).put(text).array());
+    }
+
+    private static Optional<String> textIn(List<Attribute> message, Tag tag) {
+        return value(message, tag)
                 .map(text -> Text.printable(UTF_8.decode(text).toString().replace("\0", "")));
     }
 

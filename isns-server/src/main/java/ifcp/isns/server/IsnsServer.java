@@ -11,6 +11,7 @@ import ifcp.core.io.Wire;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
+import ifcp.isns.codec.Notices;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
@@ -28,7 +29,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,7 +50,8 @@ public final class IsnsServer {
     private final Loop loop;
     private final boolean openZoning;
     private final Set<Key> controlNodes;
-    private final WatchedStore storage;
+    private final Optional<WatchedStore> disk;
+    private final Supplier<Optional<String>> cluster;
     private final Database database;
     private final Callbacks callbacks;
     private final Rivals rivals;
@@ -93,11 +97,41 @@ public final class IsnsServer {
             Refusals turnedAway,
             Network heartbeats)
             throws IOException {
+        this(new WatchedStore(loop, store), Optional::empty, loop, network, settings, clock, turnedAway, heartbeats);
+        LOG.info("The iSNS server listens on {}", Text.of(acceptor.address()));
+    }
+
+    /** Internal: the server of a cluster's leader, whose storage is the cluster's log. */
+    public static IsnsServer over(
+            Database.Storage storage,
+            Supplier<String> summary,
+            Loop loop,
+            Network network,
+            IsnsSettings settings,
+            InstantSource clock,
+            Refusals turnedAway,
+            Network heartbeats)
+            throws IOException {
+        return new IsnsServer(
+                storage, () -> Optional.of(summary.get()), loop, network, settings, clock, turnedAway, heartbeats);
+    }
+
+    private IsnsServer(
+            Database.Storage storage,
+            Supplier<Optional<String>> cluster,
+            Loop loop,
+            Network network,
+            IsnsSettings settings,
+            InstantSource clock,
+            Refusals turnedAway,
+            Network heartbeats)
+            throws IOException {
         this.turnedAway = turnedAway;
+        this.cluster = cluster;
         this.loop = loop;
         openZoning = settings.openZoning();
         controlNodes = settings.controlNodes().stream().map(IsnsSettings::keyOf).collect(Collectors.toSet());
-        storage = new WatchedStore(loop, store);
+        disk = storage instanceof WatchedStore watched ? Optional.of(watched) : Optional.empty();
         database = new Database(storage);
         callbacks = new Callbacks(loop, network, settings.listen().getAddress(), this::adopt);
         contacts = new Contacts(loop, clock, database, callbacks);
@@ -120,10 +154,9 @@ public final class IsnsServer {
             LOG.warn("Zoning is open, so the stored zones have no effect");
         loop.execute(contacts::start);
         acceptor = network.listen(loop, settings.listen(), wire -> callbacks.onAccepted(adopt(wire)));
-        loop.execute(storage::start);
+        disk.ifPresent(watched -> loop.execute(watched::start));
         heartbeat = new Heartbeat(loop, heartbeats, acceptor.address());
         settings.heartbeat().ifPresent(to -> loop.execute(() -> heartbeat.start(to)));
-        LOG.info("The iSNS server listens on {}", Text.of(acceptor.address()));
     }
 
     public InetSocketAddress address() {
@@ -148,7 +181,7 @@ public final class IsnsServer {
 
     /** What keeps the server from serving; empty when it is healthy. Any thread may call it. */
     public List<String> problems() {
-        return storage.problem().stream().toList();
+        return disk.flatMap(WatchedStore::problem).stream().toList();
     }
 
     /** What is wrong in the fabric, while the server itself can serve. Any thread may call it. */
@@ -161,7 +194,7 @@ public final class IsnsServer {
         acceptor.close();
         loop.execute(() -> {
             heartbeat.stop();
-            storage.stop();
+            disk.ifPresent(WatchedStore::stop);
             contacts.stop();
             List.copyOf(connections).forEach(IsnsConnection::close);
         });
@@ -176,7 +209,8 @@ public final class IsnsServer {
     private Response serve(IsnsConnection connection, Request request) throws IsnsException {
         return switch (request.function()) {
             case Request.REGISTER -> register(connection, request);
-            case Request.QUERY -> query(connection, request).answer(request);
+            case Request.QUERY ->
+                withCluster(request, query(connection, request).answer(request));
             case Request.GET_NEXT -> query(connection, request).next(request);
             case Request.DEREGISTER ->
                 registrar.deregister(request, source(connection, request).requireKnown());
@@ -197,6 +231,14 @@ public final class IsnsServer {
                 throw new IsnsException(
                         Status.FUNCTION_NOT_SUPPORTED, "function " + request.function() + " is not served");
         };
+    }
+
+    private Response withCluster(Request query, Response answer) {
+        if (!query.operating().contains(Attribute.empty(Tag.VENDOR_CLUSTER))) return answer;
+        return new Response(
+                answer.status(),
+                Stream.concat(answer.attributes().stream(), cluster.get().map(Notices::cluster).stream())
+                        .toList());
     }
 
     private Response register(IsnsConnection connection, Request request) throws IsnsException {

@@ -10,6 +10,7 @@ import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.codec.Status;
 import ifcp.isns.server.database.Change;
+import ifcp.isns.server.database.Database;
 import ifcp.isns.server.database.IsnsObject;
 import ifcp.isns.server.database.Key;
 import java.io.IOException;
@@ -34,7 +35,7 @@ import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteJDBCLoader;
 
 /** The server's SQLite file. docs/isns.md describes its format. One server at a time uses it. */
-public final class IsnsStore implements AutoCloseable {
+public final class IsnsStore implements AutoCloseable, Database.Storage {
     private static final Logger LOG = LoggerFactory.getLogger(IsnsStore.class);
     private static final String UNPACK_DIRECTORY = "org.sqlite.tmpdir";
     private static final int FIRST_VERSION = 1;
@@ -124,7 +125,8 @@ public final class IsnsStore implements AutoCloseable {
         checkpoint();
     }
 
-    void load(Consumer<IsnsObject> each) throws IOException {
+    @Override
+    public void load(Consumer<IsnsObject> each) throws IOException {
         try (Statement query = sqlite.createStatement();
                 ResultSet rows = query.executeQuery("SELECT key, entity, node, attributes FROM objects")) {
             while (rows.next()) {
@@ -150,7 +152,8 @@ public final class IsnsStore implements AutoCloseable {
     }
 
     /** Writes all the changes or none. */
-    void save(List<Change> changes) throws IOException {
+    @Override
+    public void save(List<Change> changes) throws IOException {
         boolean irreplaceable = changes.stream()
                 .anyMatch(change -> IRREPLACEABLE.contains(change.key().kind()));
         transact(irreplaceable, () -> {
