@@ -22,7 +22,7 @@ sealed interface Founding {
 
     record Join(Member leader) implements Founding {}
 
-    /** @param waited how long the member has been looking */
+    /** The duration is how long the member has been looking. */
     static Founding decide(
             ClusterSettings settings, boolean seed, Map<Member, Roster.Sighting> others, Duration waited) {
         if (others.values().stream().anyMatch(Roster.Sighting.Pending.class::isInstance))
