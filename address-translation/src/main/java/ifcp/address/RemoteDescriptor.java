@@ -13,4 +13,9 @@ import java.util.Optional;
  * @param alias the port's address here, which in transparent mode equals {@code portId}
  */
 public record RemoteDescriptor(
-        Wwn portName, Optional<Wwn> gateway, int features, InetSocketAddress portal, int portId, int alias) {}
+        Wwn portName, Optional<Wwn> gateway, int features, InetSocketAddress portal, int portId, int alias) {
+    /** For a device on another switch, which has given the port an address of its own choosing. */
+    public RemoteDescriptor withAlias(int other) {
+        return new RemoteDescriptor(portName, gateway, features, portal, portId, other);
+    }
+}

@@ -8,6 +8,7 @@ import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
 import java.util.Collection;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The local broadcast server: gives a frame to each device that may see its sender. It runs on the control loop. */
 final class Broadcast {
@@ -54,11 +55,16 @@ final class Broadcast {
     }
 
     private void deliver(FcFrame frame) {
-        logins.stream().filter(login -> login.view().hasPortAt(frame.source())).forEach(login -> login.send(frame));
+        recipients().filter(login -> login.view().hasPortAt(frame.source())).forEach(login -> login.send(frame));
+    }
+
+    /** A proxy's broadcast would reach devices of the other switch that are not exported. */
+    private Stream<Login> recipients() {
+        return logins.stream().filter(login -> !login.isExported());
     }
 
     private void deliverTranslated(FcFrame frame, Wwn sender) {
-        for (Login login : logins) {
+        for (Login login : recipients().toList()) {
             login.view().addressOf(sender).ifPresent(alias -> {
                 FcFrame copy =
                         Farp.requester(frame).isPresent() ? Farp.forRecipient(frame, login::addressOf) : frame.copy();

@@ -8,6 +8,7 @@ import ifcp.isns.Registration;
 import io.netty.buffer.Unpooled;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -55,6 +56,27 @@ final class Directory {
         } else {
             respond.accept(refusing(CtRefusal.NOT_SUPPORTED));
         }
+    }
+
+    /**
+     * Answers the one query of the unzoned name server: a gateway that has joined this switch asks whether a WWPN is logged
+     * in, before it presents that WWPN. A login under the name would tell it as much. False for any other request.
+     */
+    static boolean serveUnzoned(Login login, FcFrame frame, Collection<Login> all) {
+        ByteBuffer body = ByteBuffer.wrap(frame.payload());
+        if (body.remaining() < CommonTransport.LENGTH
+                || !login.registration().record().hasFc4Type(ExportedDevice.GATEWAY_TYPE)) return false;
+        CommonTransport header = CommonTransport.read(body);
+        if (header.service() != CommonTransport.MANAGEMENT
+                || header.subtype() != CommonTransport.UNZONED_NAME_SERVER
+                || header.code() != CommonTransport.GID_PN) return false;
+        List<NameEntry> entries = all.stream()
+                .map(other ->
+                        new NameEntry(other.address(), other.registration().record()))
+                .toList();
+        login.send(FrameBuilder.replyTo(frame)
+                .build(message(header, () -> NameQueries.answer(header.code(), body, entries))));
+        return true;
     }
 
     private static List<NameEntry> entries(Login login) {

@@ -11,7 +11,10 @@ import ifcp.core.RejectReason;
 import ifcp.core.ServiceParameters;
 import ifcp.core.Wwn;
 import ifcp.isns.IsnsClient;
+import ifcp.isns.PortRecord;
+import ifcp.isns.codec.Tag;
 import ifcp.port.FcPort;
+import ifcp.port.PortDriver;
 import ifcp.port.VirtualLink;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -123,12 +126,29 @@ public final class Fabric {
             refuse(port, link, request, RejectReason.BUSY);
             return;
         }
-        Login.Request wanted = new Login.Request(port, portNumber, link, request, device);
+        logIn(new Login.Request(port, portNumber, link, request, device, Optional.empty()));
+    }
+
+    /** Logs a device of another switch in, as if it had sent FLOGI on the link. Call it on the control loop. */
+    public void export(PortDriver port, int portNumber, VirtualLink link, ExportedDevice exported) {
+        PortRecord record = exported.record();
+        ServiceParameters device = new ServiceParameters(
+                record.portName(),
+                record.get(Tag.NODE_NAME).orElseThrow().name(),
+                FcFrame.MAX_DATA,
+                ServiceParameters.CLASS_3);
+        FcFrame request = Els.request(FcAddress.F_PORT_SERVER, 0, 0, device.asFabricLogin(Els.FLOGI));
+        logIn(new Login.Request(port, portNumber, link, request, device, Optional.of(exported)));
+    }
+
+    private void logIn(Login.Request wanted) {
         // Asked twice, since another card may log in while the address is being saved.
         whenNameIsFree(
                 wanted,
                 () -> addresses.reserve(
-                        device.portName(), wanted.station(), () -> whenNameIsFree(wanted, () -> grant(wanted))));
+                        wanted.device().portName(),
+                        wanted.station(),
+                        () -> whenNameIsFree(wanted, () -> grant(wanted))));
     }
 
     /** Refuses the request if a live device has its WWPN. The same card on the same port replaces its own login. */
@@ -184,13 +204,18 @@ public final class Fabric {
             refuse(wanted.port(), wanted.link(), wanted.frame(), RejectReason.NO_RESOURCES);
             return;
         }
-        LOG.info("{} logged in on {} as {}", portName, wanted.port().name(), FcAddress.format(portId.getAsInt()));
         Login login = new Login(this, wanted, portId.getAsInt());
+        LOG.info(
+                "{} {} on {} as {}",
+                portName,
+                wanted.exported().isPresent() ? "is exported from the switch" : "logged in",
+                wanted.port().name(),
+                FcAddress.format(login.port().portId()));
         logins.put(portName, login);
         login.accept();
     }
 
-    private static void refuse(FcPort port, VirtualLink link, FcFrame request, RejectReason reason) {
+    private static void refuse(PortDriver port, VirtualLink link, FcFrame request, RejectReason reason) {
         LOG.warn("A login on {} was refused: {}", port.name(), reason);
         port.loop().execute(() -> link.refuse(Els.reject(request, reason)));
     }
@@ -214,11 +239,11 @@ public final class Fabric {
         return broadcast;
     }
 
-    FabricSettings settings() {
+    public FabricSettings settings() {
         return settings;
     }
 
-    FabricTimes times() {
+    public FabricTimes times() {
         return times;
     }
 

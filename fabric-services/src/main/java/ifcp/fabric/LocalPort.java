@@ -40,6 +40,11 @@ public final class LocalPort {
 
         /** Sends the device an RSCN for this address, if it has asked for them. */
         default void announce(int address) {}
+
+        /** Whether the device is on another switch. Any thread may ask. */
+        default boolean isExported() {
+            return false;
+        }
     }
 
     private final Wwn portName;
@@ -132,6 +137,8 @@ public final class LocalPort {
         Nexus nexus = nexuses.get(address);
         if (nexus == null || !nexus.otherName().equals(otherName)) {
             nexus = new Nexus(this, address, otherName);
+            // Such a device may still believe in a login with an earlier proxy that had the same address.
+            if (resolver.isExported()) nexus.expectLogin();
             nexuses.put(address, nexus);
         }
         return nexus;
@@ -218,6 +225,16 @@ public final class LocalPort {
     void changePortals(int address, List<Portal> portals) {
         Nexus nexus = nexuses.get(address);
         if (nexus != null && nexus.route() instanceof Route.Remote remote) remote.onPortals(portals);
+    }
+
+    /**
+     * Ends a route as if the device had lost its login. Its own switch has told it that the other port is gone, so it
+     * may already be using another path.
+     */
+    public void cutOff(Nexus nexus) {
+        boolean wasLoggedIn = nexus.isLoggedIn();
+        endRoute(nexus, Route::onLocalPortGone);
+        if (wasLoggedIn) nexus.logOut();
     }
 
     /** The task runs once the device may be told that the other port is gone. */

@@ -16,8 +16,8 @@ import ifcp.isns.PortRecord;
 import ifcp.isns.Registration;
 import ifcp.isns.codec.Attribute;
 import ifcp.isns.codec.Tag;
-import ifcp.port.FcPort;
 import ifcp.port.LinkErrors;
+import ifcp.port.PortDriver;
 import ifcp.port.VirtualLink;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -32,7 +32,13 @@ final class Login implements LocalPort.Resolver {
     private static final Duration PROBE_PATIENCE = FcTimeouts.E_D_TOV.dividedBy(4);
 
     /** A device's FLOGI or FDISC, and where it arrived. */
-    record Request(FcPort port, int portNumber, VirtualLink link, FcFrame frame, ServiceParameters device) {
+    record Request(
+            PortDriver port,
+            int portNumber,
+            VirtualLink link,
+            FcFrame frame,
+            ServiceParameters device,
+            Optional<ExportedDevice> exported) {
         Optional<SavedAddresses.Station> station() {
             return link.station().stream()
                     .mapToObj(mac -> new SavedAddresses.Station(port.name(), mac))
@@ -45,6 +51,7 @@ final class Login implements LocalPort.Resolver {
         }
 
         String card() {
+            if (exported.isPresent()) return "a device of the switch";
             return station()
                     .map(station -> "the card " + Text.ofMac(station.mac()))
                     .orElse("a software device");
@@ -63,6 +70,10 @@ final class Login implements LocalPort.Resolver {
     private final VirtualLink link;
     private final ServiceParameters device;
     private final Wwn fabricPort;
+
+    /** The address by which the gateway's own devices know this one. An exported device knows itself by another. */
+    private final int address;
+
     private final LocalPort port;
     private final FabricController controller;
     private final PortView view;
@@ -79,7 +90,10 @@ final class Login implements LocalPort.Resolver {
     private final Alarm probeTimeout;
     private boolean ended;
 
-    Login(Fabric fabric, Request origin, int portId) {
+    Login(Fabric fabric, Request origin, int address) {
+        this.address = address;
+        int portId =
+                origin.exported().map(exported -> exported.record().portId()).orElse(address);
         FabricSettings settings = fabric.settings();
         this.fabric = fabric;
         this.origin = origin;
@@ -101,13 +115,15 @@ final class Login implements LocalPort.Resolver {
                 fabric.times());
         raTov = fabric.times().promiseRaTov();
         controller = new FabricController(settings.loop(), portId, device.receiveSize(), this::send);
-        view = new PortView(fabric, port, controller::onChanged);
+        view = new PortView(fabric, port, origin.exported().orElse(null), this::announce);
         registration = fabric.isns()
                 .register(
-                        PortRecord.of(device.portName(), portId)
-                                .with(Attribute.of(Tag.NODE_NAME, device.nodeName()))
-                                .with(Attribute.of(Tag.FABRIC_PORT_NAME, fabricPort))
-                                .with(Attribute.of(Tag.CLASSES_OF_SERVICE, device.classes())),
+                        origin.exported()
+                                .map(ExportedDevice::record)
+                                .orElseGet(() -> PortRecord.of(device.portName(), portId)
+                                        .with(Attribute.of(Tag.NODE_NAME, device.nodeName()))
+                                        .with(Attribute.of(Tag.FABRIC_PORT_NAME, fabricPort))
+                                        .with(Attribute.of(Tag.CLASSES_OF_SERVICE, device.classes()))),
                         view);
         fdmi = new FdmiRegistration(device.portName(), new FdmiRegistration.Card(origin.portNumber(), link.station()));
         services = new WellKnownServices(this, controller, fabric);
@@ -123,6 +139,10 @@ final class Login implements LocalPort.Resolver {
 
     LocalPort port() {
         return port;
+    }
+
+    int address() {
+        return address;
     }
 
     PortView view() {
@@ -198,6 +218,7 @@ final class Login implements LocalPort.Resolver {
                 .destination(port.portId())
                 .build(fabricParameters().asFabricAccept(raTov));
         port.loop().execute(() -> link.accept(accept, port.portName(), port.listenerFor(this)));
+        origin.exported().ifPresent(exported -> exported.onAdmitted(new Admission()));
     }
 
     void send(FcFrame frame) {
@@ -225,8 +246,18 @@ final class Login implements LocalPort.Resolver {
 
     @Override
     public void findAddress(Wwn portName, Consumer<OptionalInt> found) {
-        if (portName.equals(port.portName())) found.accept(addressOf(portName));
-        else registration.lookUp(portName, () -> found.accept(addressOf(portName)));
+        Runnable answer = () -> found.accept(addressOf(portName));
+        if (portName.equals(port.portName())) answer.run();
+        else
+            registration.lookUp(
+                    portName,
+                    () -> origin.exported()
+                            .ifPresentOrElse(exported -> exported.whenSettled(portName, answer), answer));
+    }
+
+    @Override
+    public boolean isExported() {
+        return origin.exported().isPresent();
     }
 
     OptionalInt addressOf(Wwn portName) {
@@ -245,7 +276,24 @@ final class Login implements LocalPort.Resolver {
     }
 
     @Override
-    public void announce(int address) {
-        controller.onChanged(address);
+    public void announce(int changed) {
+        origin.exported().ifPresentOrElse(exported -> exported.announce(changed), () -> controller.onChanged(changed));
+    }
+
+    private final class Admission implements ExportedDevice.Admission {
+        @Override
+        public LocalPort port() {
+            return port;
+        }
+
+        @Override
+        public Registration registration() {
+            return registration;
+        }
+
+        @Override
+        public void review(PortRecord other) {
+            if (!ended) view.review(other);
+        }
     }
 }

@@ -210,6 +210,13 @@ public final class Nexus {
         });
     }
 
+    /** Until the ports log in, a frame that presumes a login is discarded and answered with LOGO. */
+    void expectLogin() {
+        loggedOut = true;
+        othersLogout = LoginRecovery.LOGOUT_EXCHANGE;
+        toldAt = local.loop().nanoTime() - FcTimeouts.E_D_TOV.toNanos();
+    }
+
     private void sendLogout() {
         logoutOwed = false;
         awaitingOurLogoutReply = true;

@@ -8,6 +8,7 @@ import ifcp.core.io.Alarm;
 import ifcp.isns.GatewayIdentity;
 import ifcp.isns.PortRecord;
 import ifcp.isns.ViewListener;
+import ifcp.isns.codec.Tag;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -22,6 +23,7 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,6 +37,9 @@ final class PortView implements ViewListener {
         record Local(LocalPort port) implements Way {}
 
         record Remote(RemoteDescriptor descriptor) implements Way {}
+
+        /** Between an exported device and one of the gateway's own, which knows the viewer by {@code aliasThere}. */
+        record Across(LocalPort port, int aliasThere, Route.Crossing crossing) implements Way {}
     }
 
     private record Peer(NameEntry entry, Way way) {
@@ -42,12 +47,17 @@ final class PortView implements ViewListener {
             if (way instanceof Way.Remote && earlier.way instanceof Way.Remote)
                 return entry.address() == earlier.entry.address()
                         && entry.record().isAtSamePlaceAs(earlier.entry.record());
-            return way.equals(earlier.way);
+            return way.equals(earlier.way) && entry.address() == earlier.entry.address();
         }
     }
 
     private final Fabric fabric;
     private final LocalPort port;
+    private final @Nullable ExportedDevice exported;
+
+    /** For each route of an exported device, what lets go of the proxy. */
+    private final Map<Wwn, Runnable> proxyHolds = new HashMap<>();
+
     private final IntConsumer changed;
     private final Map<Wwn, Peer> peers = new HashMap<>();
     /** Also holds ports that have left, for as long as the device must not be told that they have. */
@@ -57,7 +67,8 @@ final class PortView implements ViewListener {
     private final Alarm loadTimeout;
     private boolean loaded;
 
-    PortView(Fabric fabric, LocalPort port, IntConsumer changed) {
+    PortView(Fabric fabric, LocalPort port, @Nullable ExportedDevice exported, IntConsumer changed) {
+        this.exported = exported;
         this.fabric = fabric;
         this.port = port;
         this.changed = changed;
@@ -123,6 +134,16 @@ final class PortView implements ViewListener {
             onHidden(record.portName());
             return;
         }
+        showEachOther(neighbour, notified);
+    }
+
+    /** The proxy of a port that an exported device may see has come or gone. */
+    void review(PortRecord other) {
+        if (other.get(Tag.PORTAL_ADDRESS).isPresent()) showRemote(other, false);
+        else fabric.login(other.portName()).ifPresent(neighbour -> showEachOther(neighbour, false));
+    }
+
+    private void showEachOther(Login neighbour, boolean notified) {
         showLocal(neighbour, notified);
         // Zones are symmetric, and the neighbour may have to answer before its own notification arrives.
         fabric.login(port.portName()).ifPresent(self -> neighbour.view().showLocal(self, false));
@@ -152,6 +173,11 @@ final class PortView implements ViewListener {
     }
 
     private void hide(Wwn portName) {
+        if (exported != null) exported.onHidden(portName);
+        unroute(portName);
+    }
+
+    private void unroute(Wwn portName) {
         Peer gone = peers.remove(portName);
         if (gone != null) removeRoute(gone);
         fabric.descriptors().release(port.portName(), portName);
@@ -169,12 +195,45 @@ final class PortView implements ViewListener {
     private void showLocal(Login neighbour, boolean notified) {
         LocalPort other = neighbour.port();
         fabric.descriptors().release(port.portName(), other.portName());
+        if (exported != null || neighbour.isExported()) {
+            fabric.login(port.portName()).ifPresent(self -> showAcross(self, neighbour, notified));
+            return;
+        }
         show(
                 new Peer(new NameEntry(other.portId(), neighbour.registration().record()), new Way.Local(other)),
                 notified);
     }
 
+    /** Two exported devices get no route: the gateway must not join a site's switches to each other. */
+    private void showAcross(Login self, Login neighbour, boolean notified) {
+        PortRecord record = neighbour.registration().record();
+        if (self.isExported() && neighbour.isExported()) {
+            hide(record.portName());
+            return;
+        }
+        ExportedDevice behindSwitch =
+                (self.isExported() ? self : neighbour).request().exported().orElseThrow();
+        OptionalInt proxy = behindSwitch.proxyOf(
+                self.isExported() ? record : self.registration().record());
+        if (proxy.isEmpty()) {
+            unroute(record.portName());
+            return;
+        }
+        int alias = self.isExported() ? proxy.getAsInt() : neighbour.address();
+        int aliasThere = self.isExported() ? self.address() : proxy.getAsInt();
+        show(
+                new Peer(
+                        new NameEntry(alias, record),
+                        new Way.Across(neighbour.port(), aliasThere, behindSwitch.crossing())),
+                notified);
+    }
+
     private void showRemote(PortRecord record, boolean notified) {
+        OptionalInt proxy = exported == null ? OptionalInt.empty() : exported.proxyOf(record);
+        if (exported != null && proxy.isEmpty()) {
+            unroute(record.portName());
+            return;
+        }
         RemoteDescriptor remote = fabric.descriptors()
                 .hold(
                         port.portName(),
@@ -183,8 +242,9 @@ final class PortView implements ViewListener {
                         record.gatewayFeatures(),
                         record.portal(),
                         record.portId())
+                .map(held -> held.withAlias(proxy.orElse(held.alias())))
                 .orElse(null);
-        if (remote != null && isFree(remote.alias(), record.portName())) {
+        if (remote != null && (proxy.isPresent() || isFree(remote.alias(), record.portName()))) {
             show(new Peer(new NameEntry(remote.alias(), record), new Way.Remote(remote)), notified);
             return;
         }
@@ -219,6 +279,7 @@ final class PortView implements ViewListener {
         if (isNew) {
             if (before != null) removeRoute(before);
             port.loop().execute(() -> port.addRoute(address, name, () -> routeTo(peer)));
+            if (exported != null) proxyHolds.put(name, exported.onRouted(name));
         } else if (peer.way() instanceof Way.Remote && !peer.equals(before)) {
             port.loop()
                     .execute(() ->
@@ -235,6 +296,8 @@ final class PortView implements ViewListener {
     private Route routeTo(Peer peer) {
         return switch (peer.way()) {
             case Way.Local(LocalPort other) -> new LocalRoute(port, other);
+            case Way.Across(LocalPort other, int aliasThere, Route.Crossing crossing) ->
+                crossing.open(port, peer.entry().address(), other, aliasThere);
             case Way.Remote(RemoteDescriptor remote) -> {
                 Route.Remote route = fabric.remoteRoutes().open(port, remote);
                 route.onPortals(peer.entry().record().portals());
@@ -245,7 +308,9 @@ final class PortView implements ViewListener {
 
     private void removeRoute(Peer peer) {
         int address = peer.entry().address();
+        Runnable proxyHold = proxyHolds.remove(peer.entry().record().portName());
         Runnable unlist = () -> {
+            if (proxyHold != null) proxyHold.run();
             if (holderOf(address).isEmpty() && byAddress.remove(address, peer.entry())) changed.accept(address);
         };
         port.loop()

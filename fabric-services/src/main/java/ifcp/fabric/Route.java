@@ -44,6 +44,18 @@ public interface Route extends FrameSink {
         default void onPortals(List<Portal> portals) {}
     }
 
+    /** Makes a route between two ports of this gateway that have their addresses from different switches. */
+    @FunctionalInterface
+    interface Crossing {
+        /**
+         * Makes the route of one direction.
+         *
+         * @param alias the address by which the sender knows the recipient
+         * @param aliasThere the address by which the recipient knows the sender
+         */
+        Route open(LocalPort from, int alias, LocalPort to, int aliasThere);
+    }
+
     @FunctionalInterface
     interface Factory {
         Remote open(LocalPort local, RemoteDescriptor remote);

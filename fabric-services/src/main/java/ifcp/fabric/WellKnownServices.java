@@ -50,7 +50,7 @@ final class WellKnownServices {
             if (frame.destination() == FcAddress.F_PORT_SERVER && frame.command() == Els.LOGO) login.logOut(frame);
             else login.send(linkService(frame));
         } else if (commonTransport && frame.destination() == FcAddress.MANAGEMENT_SERVER) {
-            managementServer.serve(frame);
+            if (!whole || !Directory.serveUnzoned(login, frame, fabric.logins())) managementServer.serve(frame);
         } else if (commonTransport && whole && frame.payloadLength() >= CommonTransport.LENGTH) {
             Directory.serve(login, frame);
         } else {

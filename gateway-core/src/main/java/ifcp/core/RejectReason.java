@@ -1,5 +1,8 @@
 package ifcp.core;
 
+import java.util.Locale;
+import java.util.stream.Stream;
+
 /** The reason code and explanation of an LS_RJT. */
 public enum RejectReason {
     BAD_PAYLOAD_LENGTH(0x03, 0x2D),
@@ -19,6 +22,18 @@ public enum RejectReason {
     RejectReason(int code, int explanation) {
         this.code = code;
         this.explanation = explanation;
+    }
+
+    /** The codes of an LS_RJT, and their meaning if it is one of these. */
+    public static String describe(FcFrame reject) {
+        int given = reject.payloadLength() < 8 ? 0 : reject.payloadWord(4) & 0xFFFF00;
+        return "reason %02x, explanation %02x".formatted(given >> 16, given >> 8 & 0xFF)
+                + Stream.of(values())
+                        .filter(known -> known.word() == given)
+                        .map(known ->
+                                " (" + known.name().toLowerCase(Locale.ROOT).replace('_', ' ') + ")")
+                        .findFirst()
+                        .orElse("");
     }
 
     int word() {

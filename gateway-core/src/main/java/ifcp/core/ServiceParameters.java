@@ -25,9 +25,13 @@ public record ServiceParameters(Wwn portName, Wwn nodeName, int receiveSize, int
     private static final int VALID_AND_SEQUENTIAL = 0x8800;
     private static final int CONTINUOUS_OFFSET = 0x8000;
     private static final int MULTIPLE_IDS_ASSIGNED = 0x2000;
+    private static final int MULTIPLE_IDS_WANTED = 0x8000;
     private static final int F_PORT = 0x1000;
     private static final int FC_PH_VERSIONS = 0x2020;
     private static final int CREDIT = 16;
+
+    /** FCoE uses no credit. This is the number that Linux gives. */
+    private static final int NODE_CREDIT = 10;
 
     /** Empty if the payload is too short or holds a value that no port may have. */
     public static Optional<ServiceParameters> parse(byte[] payload) {
@@ -53,6 +57,28 @@ public record ServiceParameters(Wwn portName, Wwn nodeName, int receiveSize, int
                     .putShort(page + 12, (short) 1);
         }
         return payload.array();
+    }
+
+    /** The payload of an end node's FLOGI, which asks for NPIV, or of its FDISC. */
+    public byte[] asFabricLogin(int command) {
+        return common(command, command == Els.FLOGI ? MULTIPLE_IDS_WANTED : 0, 0)
+                .putShort(6, (short) NODE_CREDIT)
+                .putInt(16, 0)
+                .array();
+    }
+
+    /** Whether a whole accept of FLOGI comes from an F_Port, and not from another N_Port. */
+    public static boolean isFromFabric(FcFrame accept) {
+        return (accept.payloadWord(8) >>> 16 & F_PORT) != 0;
+    }
+
+    /** Whether a whole accept of FLOGI grants NPIV. */
+    public static boolean grantsMoreLogins(FcFrame accept) {
+        return (accept.payloadWord(8) >>> 16 & MULTIPLE_IDS_ASSIGNED) != 0;
+    }
+
+    public static Duration raTovOf(FcFrame fabricAccept) {
+        return Duration.ofMillis(Integer.toUnsignedLong(fabricAccept.payloadWord(12)));
     }
 
     /** The payload with which the fabric accepts a login. The two names are those of the F_Port and the fabric. */

@@ -74,7 +74,6 @@ public final class Registration {
     private boolean subscribed;
     private boolean loaded;
 
-    /** Whether the server has said that this gateway must not have the port. */
     private boolean barred;
 
     private boolean reportedUnzoned;
@@ -254,7 +253,8 @@ public final class Registration {
         return loaded;
     }
 
-    boolean isBarred() {
+    /** Whether the server has said that this gateway must not have the port. */
+    public boolean isBarred() {
         return barred;
     }
 

@@ -246,7 +246,8 @@ class FdmiTest extends SwitchFixture {
     @Test
     void withoutIsnsRegistrationsAreAnsweredAtOnceAndQueriesAreBusy() {
         fabric.stopIsns();
-        device = site.device("06");
+        // A gateway that has heard from iSNS would answer by the zoning that it remembers.
+        device = new SwitchSite(fabric, 3).device("06");
         assertThat(device.fdmi(RPA, OTHER + PORT)).isEmpty();
 
         device.sendCommonTransport("fffffa", "01000000 fa100000 01000000 00000000");

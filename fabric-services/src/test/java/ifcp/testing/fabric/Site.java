@@ -82,7 +82,7 @@ public abstract class Site {
         return started;
     }
 
-    private static final class IgnoredNews implements FabricListener {
+    static final class IgnoredNews implements FabricListener {
         @Override
         public void onDomain(int assigned) {
             throw new AssertionError("translation mode needs no domain ID");

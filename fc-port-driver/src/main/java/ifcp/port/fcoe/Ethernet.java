@@ -18,6 +18,7 @@ interface Ethernet {
     /** The Ethernet payload that carries a full FC frame. */
     int FULL_PAYLOAD = 2158;
 
+    long GROUP_BIT = 1L << 40;
     long ALL_ENODES = 0x011018010001L;
     long ALL_FORWARDERS = 0x011018010002L;
 
@@ -41,6 +42,9 @@ interface Ethernet {
 
     void start(Receiver receiver);
 
+    /** An end node has learnt the VLAN that carries its FCoE frames. */
+    default void useVlan(int vlan) {}
+
     /**
      * A buffer to which the caller appends one frame before {@link #commit}. If the queue is full, counts a discard and
      * returns null.
@@ -63,6 +67,11 @@ interface Ethernet {
 
     /** Sends what is queued, if it can, and closes. */
     void close();
+
+    /** Whether the address can be that of one card. */
+    static boolean isStation(long mac) {
+        return mac != 0 && (mac & GROUP_BIT) == 0;
+    }
 
     static long readMac(ByteBuf buffer, int index) {
         return (long) buffer.getUnsignedShort(index) << 32 | buffer.getUnsignedInt(index + 2);

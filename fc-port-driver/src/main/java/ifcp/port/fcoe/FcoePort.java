@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An FCoE forwarder on one Ethernet interface, for any number of devices. */
 public final class FcoePort extends AbstractFcPort {
-    private static final long GROUP_BIT = 1L << 40;
 
     private final Ethernet ethernet;
     private final int vlan;
@@ -156,7 +155,7 @@ public final class FcoePort extends AbstractFcPort {
         } else if (buffer.getUnsignedShort(start + 12) == Ethernet.TYPE_FCOE) {
             boolean ours = to == ethernet.mac() && onVlan == vlan;
             fault = ours ? receiveFcoe(from, buffer, start, length, tag, arrival) : DiscardReason.NOT_FOR_THIS_PORT;
-        } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & GROUP_BIT) == 0) {
+        } else if ((to == ethernet.mac() || to == Ethernet.ALL_FORWARDERS) && (from & Ethernet.GROUP_BIT) == 0) {
             FipRequest request =
                     FipRequest.parse(buffer.slice(start + Ethernet.HEADER_LENGTH, length - Ethernet.HEADER_LENGTH));
             fault = isForThisPort(request, to, onVlan)
@@ -233,7 +232,7 @@ public final class FcoePort extends AbstractFcPort {
                 }
             }
             case FipRequest.PortKeepAlive(long nodeMac, int portId, Wwn portName) -> {
-                if (from != Fip.grantedMac(portId) || (nodeMac & GROUP_BIT) != 0) return DiscardReason.BAD_FIP;
+                if (from != Fip.grantedMac(portId) || (nodeMac & Ethernet.GROUP_BIT) != 0) return DiscardReason.BAD_FIP;
                 LoginLink link = loginOf(nodeMac, portId);
                 if (link != null && link.isNamed(portName)) keepAlives.onPort(link);
                 else if (!reticence.isSet()) transmit.clearLink(nodeMac, portId, portName);

@@ -11,6 +11,10 @@ package ifcp.port.fcoe;
 public record FcoeSettings(String interfaceName, int vlan, int priority, boolean pinned) {
     public static final int DEFAULT_PRIORITY = 3;
 
+    FcoeSettings onVlan(int found) {
+        return new FcoeSettings(interfaceName, found, priority, pinned);
+    }
+
     public String portName() {
         return vlan == Ethernet.UNTAGGED ? interfaceName : interfaceName + " vlan " + vlan;
     }

@@ -1,5 +1,7 @@
 package ifcp.port.fcoe;
 
+import static ifcp.port.fcoe.Fip.descriptor;
+
 import ifcp.core.Crc;
 import ifcp.core.Els;
 import ifcp.core.FcFrame;
@@ -12,18 +14,15 @@ import java.util.function.LongSupplier;
 /** Writes the frames that a forwarder sends. */
 final class FcoeTransmitter {
 
-    private static final int MIN_PAYLOAD = 46;
-
     private static final int DEFAULT_FORWARDER_PRIORITY = 128;
 
     private final Ethernet ethernet;
     private final int vlan;
     private final Wwn name;
     private final EthernetWriter writer;
-    private final LongSupplier nanoClock;
 
     FcoeTransmitter(Ethernet ethernet, FcoeSettings settings, Wwn name, Traffic traffic, LongSupplier nanoClock) {
-        this.nanoClock = nanoClock;
+
         writer = new EthernetWriter(ethernet, settings, traffic, nanoClock);
         this.ethernet = ethernet;
         vlan = settings.vlan();
@@ -91,19 +90,7 @@ final class FcoeTransmitter {
         descriptor(out, Fip.NAME, 3).writeShort(0).writeLong(name.bits());
     }
 
-    private static ByteBuf descriptor(ByteBuf out, int type, int words) {
-        return out.writeByte(type).writeByte(words);
-    }
-
     private void fip(long to, int onVlan, int operation, int flags, int paddedTo, Consumer<ByteBuf> descriptors) {
-        ByteBuf out = writer.begin(to, ethernet.mac(), onVlan, Ethernet.TYPE_FIP);
-        if (out == null) return;
-        int start = out.writerIndex();
-        out.writeShort(Fip.VERSION << 8).writeInt(operation).writeShort(0).writeShort(flags);
-        descriptors.accept(out);
-        int length = out.writerIndex() - start;
-        out.setShort(start + 6, (length - Fip.HEADER_LENGTH) / 4)
-                .writeZero(Math.max(0, Math.max(paddedTo, MIN_PAYLOAD) - length));
-        writer.commit(out, nanoClock.getAsLong());
+        writer.sendFip(to, ethernet.mac(), onVlan, operation, flags, paddedTo, descriptors);
     }
 }

@@ -9,6 +9,7 @@ import ifcp.core.Wwn;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -33,25 +34,19 @@ sealed interface FipRequest {
     /** Reads what follows the Ethernet header. */
     static FipRequest parse(ByteBuf packet) {
         FipRequest malformed = new Unusable(DiscardReason.BAD_FIP);
-        if (packet.readableBytes() < Fip.HEADER_LENGTH || (packet.getByte(0) & 0xF0) != Fip.VERSION) return malformed;
-        int operation = packet.getUnsignedShort(2) << 16 | packet.getUnsignedByte(5);
-        int end = Fip.HEADER_LENGTH + 4 * packet.getUnsignedShort(6);
-        int flags = packet.getUnsignedShort(8);
-        if (end > packet.readableBytes()) return malformed;
+        if (!Fip.isWhole(packet)) return malformed;
+        int operation = Fip.operationOf(packet);
+        int flags = Fip.flagsOf(packet);
         boolean served = Set.of(Fip.SOLICITATION, Fip.VLAN_REQUEST, Fip.LINK_REQUEST, Fip.KEEP_ALIVE)
                 .contains(operation);
         if (!served || (flags & Fip.FROM_FORWARDER) != 0) return new Unusable(DiscardReason.UNSERVED_FIP);
 
+        List<ByteBuf> listed = Fip.descriptorsOf(packet).orElse(null);
+        if (listed == null) return malformed;
         Map<Integer, ByteBuf> descriptors = new HashMap<>();
-        for (int at = Fip.HEADER_LENGTH; at < end; ) {
-            int type = packet.getUnsignedByte(at);
-            int length = 4 * packet.getUnsignedByte(at + 1);
-            if (length == 0 || at + length > end) return malformed;
-            if (type < Fip.FIRST_OPTIONAL
-                    && (!fits(type, length) || descriptors.put(type, packet.slice(at, length)) != null)) {
-                return malformed;
-            }
-            at += length;
+        for (ByteBuf descriptor : listed) {
+            int type = descriptor.getByte(0);
+            if (!fits(type, descriptor.readableBytes()) || descriptors.put(type, descriptor) != null) return malformed;
         }
         return (operation == Fip.LINK_REQUEST ? linkRequest(descriptors, flags) : nodeRequest(operation, descriptors))
                 .orElse(malformed);

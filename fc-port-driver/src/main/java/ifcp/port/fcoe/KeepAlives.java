@@ -1,7 +1,6 @@
 package ifcp.port.fcoe;
 
 import ifcp.port.LoginLink;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,7 +10,7 @@ import java.util.function.LongSupplier;
 /** Finds the logins whose device has sent no keep-alive for two and a half periods, the limit in FC-BB-5. */
 final class KeepAlives {
     private static final long NODE_SILENCE = Fip.ADVERTISEMENT_PERIOD.toNanos() * 5 / 2;
-    private static final long PORT_SILENCE = Duration.ofSeconds(90).toNanos() * 5 / 2;
+    private static final long PORT_SILENCE = Fip.PORT_KEEP_ALIVE_PERIOD.toNanos() * 5 / 2;
 
     private static final long NODE_OVERDUE =
             Fip.ADVERTISEMENT_PERIOD.plusSeconds(1).toNanos();

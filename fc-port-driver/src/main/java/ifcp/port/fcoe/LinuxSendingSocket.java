@@ -27,6 +27,7 @@ final class LinuxSendingSocket implements SendingSocket {
     private final ProcessorHold hold;
     private final int bufferOption;
     private final int largestBuffer;
+    private int vlan;
     private int interfaceIndex;
     private int countingFd = -1;
 
@@ -34,6 +35,7 @@ final class LinuxSendingSocket implements SendingSocket {
         this.libc = libc;
         this.fd = fd;
         this.settings = settings;
+        vlan = settings.vlan();
         hold = new ProcessorHold(libc);
         // Only with CAP_NET_ADMIN may the buffer exceed net.core.wmem_max.
         bufferOption = set(SO_SNDBUFFORCE, WANTED_BUFFER) == 0 ? SO_SNDBUFFORCE : SO_SNDBUF;
@@ -58,6 +60,10 @@ final class LinuxSendingSocket implements SendingSocket {
 
     private int set(int option, int value) {
         return PacketCalls.setOption(libc, fd, SOL_SOCKET, option, value);
+    }
+
+    void useVlan(int changed) {
+        vlan = changed;
     }
 
     int largestBuffer() {
@@ -112,7 +118,7 @@ final class LinuxSendingSocket implements SendingSocket {
         try {
             libc.check("packet socket", countingFd);
             libc.check("receive buffer", PacketCalls.setOption(libc, countingFd, SOL_SOCKET, SO_RCVBUF, 0));
-            SocketFilter.sentOn(settings.vlan()).attach(libc, countingFd);
+            SocketFilter.sentOn(vlan).attach(libc, countingFd);
             PacketCalls.bind(libc, countingFd, interfaceIndex, PacketCalls.ALL_PROTOCOLS);
             return true;
         } catch (IOException failure) {

@@ -23,12 +23,13 @@ final class OrderedSender implements TransmitQueue.Outlet {
 
     private final SendingSocket socket;
     private final SendWindow window;
-    private final int vlan;
+
     private final Discards discards;
 
     /** The kernel's backlog when it was last read. Only our own sending raises it. */
     private int backlog;
 
+    private int vlan;
     private int lastLane;
     private int lastProcessor;
     private int secondsLeftToWatch;
@@ -47,6 +48,12 @@ final class OrderedSender implements TransmitQueue.Outlet {
         this.vlan = vlan;
         this.discards = discards;
         window = new SendWindow(sendBuffer / FRAME_MEMORY, frames -> socket.limitBacklog(frames * FRAME_MEMORY));
+    }
+
+    /** Losses are counted on this VLAN from now on. */
+    void useVlan(int changed) {
+        if (changed != vlan) stopWatching();
+        vlan = changed;
     }
 
     void setHeavyLoad(boolean heavy) {

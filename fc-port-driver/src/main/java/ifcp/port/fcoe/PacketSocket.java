@@ -215,6 +215,12 @@ final class PacketSocket implements Ethernet {
     }
 
     @Override
+    public void useVlan(int vlan) {
+        sender.useVlan(vlan);
+        sending.useVlan(vlan);
+    }
+
+    @Override
     public long mac() {
         return state.mac();
     }

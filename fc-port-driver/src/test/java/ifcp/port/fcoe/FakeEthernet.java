@@ -9,6 +9,7 @@ import ifcp.core.Wwn;
 import ifcp.core.io.Loop;
 import ifcp.port.FcPort;
 import ifcp.port.TunnelPort;
+import ifcp.port.UplinkPort;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -39,6 +40,18 @@ public final class FakeEthernet implements Ethernet {
                 new FcoeSettings(name, vlan, FcoeSettings.DEFAULT_PRIORITY, true),
                 loop,
                 this,
+                Wwn.parse("1000525400fe0001"),
+                discards);
+    }
+
+    /** An end node with the node name 10:00:52:54:00:fe:00:01. */
+    public UplinkPort uplink(Loop loop, int vlan, Wwn portName, Discards discards) {
+        this.loop = loop;
+        return new FcoeUplink(
+                new FcoeSettings("eth2", vlan, FcoeSettings.DEFAULT_PRIORITY, true),
+                loop,
+                this,
+                portName,
                 Wwn.parse("1000525400fe0001"),
                 discards);
     }

@@ -7,6 +7,7 @@ import ifcp.server.text.ConfigException;
 import ifcp.server.text.Json;
 import ifcp.server.text.Table;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -14,7 +15,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "ports",
-        description = "Lists a gateway's ports, with the devices on each.",
+        description =
+                "Lists a gateway's ports, with the devices on each, and the switch and proxies of each fabric port.",
         footer = {"  ifcp ports", "  ifcp ports disable eth1"})
 public final class PortsCommand implements Callable<Integer> {
     private static final String PORT = "Its number or name.";
@@ -62,6 +64,45 @@ public final class PortsCommand implements Callable<Integer> {
             if (dcb.hasNonNull("problem"))
                 System.out.println(Text.printable(dcb.path("problem").asText()));
         }
+        for (JsonNode port : ports.isArray() ? ports : List.of(ports)) {
+            if (port.hasNonNull("fabric")) printUplink(port.path("name").asText(), port.path("fabric"));
+        }
+    }
+
+    private static void printUplink(String name, JsonNode uplink) {
+        JsonNode at = uplink.path("switch");
+        String login = !at.isObject()
+                ? "is not logged in to a switch"
+                : "is logged in as %s to the switch %s of the fabric %s%s%s"
+                        .formatted(
+                                uplink.path("portId").asText(),
+                                at.path("name").asText(),
+                                at.path("fabricName").asText(),
+                                at.hasNonNull("vlan")
+                                        ? ", on VLAN " + at.path("vlan").asText()
+                                        : "",
+                                !at.path("npiv").asBoolean()
+                                        ? ", without NPIV"
+                                        : uplink.path("active").asBoolean() ? "" : ", and stands by");
+        System.out.println();
+        System.out.println(Text.printable(
+                "%s has the WWPN %s. It %s.".formatted(name, uplink.path("wwpn").asText(), login)));
+        if (!uplink.path("devices").isEmpty()) {
+            System.out.println();
+            portsTitled("device").fields("problem").print(uplink.path("devices"));
+        }
+        if (!uplink.path("proxies").isEmpty()) {
+            System.out.println();
+            portsTitled("proxy")
+                    .fields("zonedWith")
+                    .column("not zoned at the switch", proxy -> Table.text(proxy.path("notZonedWith")))
+                    .fields("problem")
+                    .print(uplink.path("proxies"));
+        }
+    }
+
+    private static Table portsTitled(String title) {
+        return new Table().column(title, port -> port.path("wwpn").asText()).fields("portId", "state");
     }
 
     private static String devices(JsonNode port) {

@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
         name = "why",
         description = {
             "Says why two ports cannot reach each other, and what to do. Exits with 3 if they cannot.",
-            "It checks, up to the first that fails: logged in, registered, zoned, portal reachable, clocks agree, session open. Ask the gateway of either port."
+            "It checks, up to the first that fails: logged in, registered, zoned, portal reachable, clocks agree, session open. Behind a fabric port also: exported, proxy logged in, zoned at switch. Ask the gateway of either port."
         },
         footer = "  ifcp why 20:00:52:54:00:fc:00:01 20:00:52:54:00:fc:00:11")
 public final class WhyCommand implements Callable<Integer> {

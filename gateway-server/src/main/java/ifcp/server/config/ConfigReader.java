@@ -86,7 +86,7 @@ public final class ConfigReader {
                 .orElse(BroadcastRole.ISOLATED);
         Logging.Settings log = log(root.section("log"));
         PortsReader ports = new PortsReader(
-                root, wwn.orElse(new Wwn(0)), dataDir, isns.serve().isPresent());
+                root, wwn.orElse(new Wwn(0)), mode, dataDir, isns.serve().isPresent());
         FcipSettings fcip = new FcipReader(root, wwn.orElse(new Wwn(0)), mode, ports.all()).settings();
         Map<String, InetSocketAddress> listeners = new LinkedHashMap<>();
         portals.ifPresent(all ->

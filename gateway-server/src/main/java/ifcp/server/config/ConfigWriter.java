@@ -6,6 +6,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.fabric.uplink.UplinkSettings;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.port.fcoe.FcoeSettings;
@@ -83,14 +84,21 @@ public final class ConfigWriter {
 
     private static void describe(Port port, ObjectNode out) {
         switch (port) {
-            case Port.Fcoe(FcoeSettings(String interfaceName, int vlan, int priority, boolean pinned)) -> {
-                out.put("fcoe", interfaceName).put("priority", priority).put("pin", pinned);
-                if (vlan != 0) out.put("vlan", vlan);
+            case Port.Fcoe(FcoeSettings card) -> describe("fcoe", card, out);
+            case Port.Fabric(FcoeSettings card, Wwn wwpn, UplinkSettings uplink) -> {
+                describe("fabric", card, out);
+                out.put("wwpn", wwpn.toString()).put("maxProxies", uplink.maxProxies());
+                out.set("export", Json.texts(uplink.export()));
             }
             case Port.Disk(Path file, long size, Wwn wwpn) -> {
                 out.put("disk", file.toString()).put("wwpn", wwpn.toString());
                 if (size != 0) out.put("size", size);
             }
         }
+    }
+
+    private static void describe(String kind, FcoeSettings card, ObjectNode out) {
+        out.put(kind, card.interfaceName()).put("priority", card.priority()).put("pin", card.pinned());
+        if (card.vlan() != 0) out.put("vlan", card.vlan());
     }
 }

@@ -5,6 +5,7 @@ import ifcp.core.FcTimeouts;
 import ifcp.core.Wwn;
 import ifcp.fabric.BroadcastRole;
 import ifcp.fabric.FabricTimes;
+import ifcp.fabric.uplink.UplinkSettings;
 import ifcp.fcip.FcipSettings;
 import ifcp.isns.FabricTime;
 import ifcp.isns.server.IsnsSettings;
@@ -18,9 +19,11 @@ import ifcp.wan.WanSettings;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** A gateway's settings, checked and with defaults filled in. docs/configuration.md describes each. */
 public record GatewayConfig(
@@ -41,6 +44,10 @@ public record GatewayConfig(
         List<Port> ports,
         Set<Port> disabledPorts) {
     public static final int MAX_PORTS = 255;
+
+    public static Set<Port> identities(Collection<Port> ports) {
+        return ports.stream().map(Port::identity).collect(Collectors.toSet());
+    }
 
     /** The first portal. */
     public InetSocketAddress portal() {
@@ -85,6 +92,28 @@ public record GatewayConfig(
     }
 
     public sealed interface Port {
+        /** The port without the settings that a reload may change. */
+        default Port identity() {
+            return this;
+        }
+
+        /** Empty for a software device. */
+        default Optional<FcoeSettings> card() {
+            return switch (this) {
+                case Fcoe fcoe -> Optional.of(fcoe.settings());
+                case Fabric fabric -> Optional.of(fabric.settings());
+                case Disk _ -> Optional.empty();
+            };
+        }
+
+        /** It logs in to the site's own switch, under this WWPN. */
+        record Fabric(FcoeSettings settings, Wwn wwpn, UplinkSettings uplink) implements Port {
+            @Override
+            public Port identity() {
+                return new Fabric(settings, wwpn, new UplinkSettings(Set.of(), 0));
+            }
+        }
+
         record Fcoe(FcoeSettings settings) implements Port {}
 
         /** The size is what the file is created with, or 0 if it must exist. */

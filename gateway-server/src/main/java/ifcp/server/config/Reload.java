@@ -1,12 +1,15 @@
 package ifcp.server.config;
 
+import ifcp.address.AddressMode;
+import ifcp.fabric.uplink.UplinkSettings;
 import ifcp.isns.FabricTime;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * What reading the configuration again comes to.
@@ -51,8 +54,10 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
             new Setting("wan", GatewayConfig::wan),
             new Setting("fcip", GatewayConfig::fcip),
             new Setting("log", GatewayConfig::log),
-            new Setting("ports", config -> Set.copyOf(config.ports())),
-            new Setting("ports.enabled", GatewayConfig::disabledPorts));
+            new Setting("ports", config -> GatewayConfig.identities(config.ports())),
+            new Setting("ports.export", config -> ofUplinks(config, UplinkSettings::export)),
+            new Setting("ports.maxProxies", config -> ofUplinks(config, UplinkSettings::maxProxies)),
+            new Setting("ports.enabled", config -> GatewayConfig.identities(config.disabledPorts())));
 
     public static Reload of(GatewayConfig running, GatewayConfig wanted) {
         // A list of servers waits for the restart if isns.serve, isns.heartbeat or time.trustHostClock has changed too.
@@ -63,11 +68,16 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
         GatewayConfig time = wanted.time().trustHostClock() == running.time().trustHostClock() ? wanted : running;
         // A port that differs may be a running port under another spelling. So if any running port is missing, add no
         // port.
-        List<GatewayConfig.Port> ports = wanted.ports().containsAll(running.ports())
-                ? Stream.concat(running.ports().stream(), wanted.ports().stream())
-                        .distinct()
-                        .toList()
-                : running.ports();
+        boolean adds = GatewayConfig.identities(wanted.ports()).containsAll(GatewayConfig.identities(running.ports()));
+        Map<GatewayConfig.Port, GatewayConfig.Port> byIdentity = new LinkedHashMap<>();
+        running.ports().forEach(port -> byIdentity.put(port.identity(), port));
+        for (GatewayConfig.Port port : wanted.ports()) {
+            // A running gateway cannot change to the address mode that a new fabric port needs.
+            boolean fits =
+                    !(port instanceof GatewayConfig.Port.Fabric) || running.addressMode() == AddressMode.TRANSLATION;
+            if ((adds && fits) || byIdentity.containsKey(port.identity())) byIdentity.put(port.identity(), port);
+        }
+        List<GatewayConfig.Port> ports = List.copyOf(byIdentity.values());
         GatewayConfig effective = new GatewayConfig(
                 running.name(),
                 running.wwn(),
@@ -102,6 +112,16 @@ public record Reload(GatewayConfig effective, List<String> applied, List<String>
                                 .contains(port))
                         .collect(Collectors.toSet()));
         return new Reload(effective, differences(running, effective), differences(effective, wanted));
+    }
+
+    private static Map<GatewayConfig.Port, Object> ofUplinks(
+            GatewayConfig config, Function<UplinkSettings, Object> setting) {
+        Map<GatewayConfig.Port, Object> values = new HashMap<>();
+        for (GatewayConfig.Port port : config.ports()) {
+            if (port instanceof GatewayConfig.Port.Fabric fabric)
+                values.put(port.identity(), setting.apply(fabric.uplink()));
+        }
+        return values;
     }
 
     private static List<String> differences(GatewayConfig one, GatewayConfig other) {

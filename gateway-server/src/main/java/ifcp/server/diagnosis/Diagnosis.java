@@ -24,6 +24,7 @@ import ifcp.server.gateway.Gateway;
 import ifcp.server.gateway.PortReport;
 import java.net.InetAddress;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -49,10 +50,27 @@ public final class Diagnosis {
     }
 
     private CompletableFuture<List<Finding>> walk(Wwn one, Wwn other) {
-        List<LoginReport> locals =
-                Stream.of(one, other).flatMap(name -> login(name).stream()).toList();
+        List<LoginReport> locals = Stream.of(one, other)
+                .flatMap(name -> login(name).stream())
+                // An exported device comes first, since its chain is the longer.
+                .sorted(Comparator.comparing(login -> !isExported(login)))
+                .toList();
+        List<Finding> unexported = UplinkDiagnosis.notExported(
+                ports,
+                Stream.of(one, other)
+                        .filter(name -> login(name)
+                                .filter(login -> login.unregistered().isEmpty() || !isExported(login))
+                                .isEmpty())
+                        .toList(),
+                locals.isEmpty());
+        if (!unexported.isEmpty()) return CompletableFuture.completedFuture(unexported);
         if (locals.isEmpty()) return end(notLoggedIn());
         findings.add(LOGGED_IN.holds(locals.stream().map(this::place).collect(Collectors.joining("; "))));
+        if (locals.size() == 2 && isExported(locals.getLast()))
+            return end(UplinkDiagnosis.betweenSwitches(portOf(locals.getFirst()), portOf(locals.getLast())));
+        if (isExported(locals.getFirst()))
+            findings.add(Finding.Link.EXPORTED.holds(
+                    locals.getFirst().record().portName() + " is exported from the switch"));
         Wwn local = locals.getFirst().record().portName();
         Wwn remote = local.equals(one) ? other : one;
         return gateway.fabric().sight(local, remote).thenCompose(sight -> follow(locals, remote, sight));
@@ -97,6 +115,8 @@ public final class Diagnosis {
             }
             case Sight.Unaddressable(PortRecord record) -> {
                 visible(record);
+                if (!passesSwitch(locals.getFirst(), other))
+                    yield CompletableFuture.completedFuture(List.copyOf(findings));
                 yield end(SESSION_OPEN.broken(
                         "%s has no address here: its N_Port ID %s is taken, or no alias is free"
                                 .formatted(other, FcAddress.format(record.portId())),
@@ -104,6 +124,8 @@ public final class Diagnosis {
             }
             case Sight.Visible(PortRecord record) -> {
                 visible(record);
+                if (!passesSwitch(locals.getFirst(), other))
+                    yield CompletableFuture.completedFuture(List.copyOf(findings));
                 yield gateway.fabric().silentPort(local, other).thenCompose(silent -> {
                     Optional<Finding> hung = silent.map(port -> ignoresLogin(port, port.equals(local) ? other : local));
                     return locals.size() == 2
@@ -128,6 +150,22 @@ public final class Diagnosis {
                     MEND_ISNS);
         findings.add(REGISTERED.unknown(absent));
         return ZONED.broken("they do not see each other by " + remembered, MEND_ISNS);
+    }
+
+    private PortReport portOf(LoginReport login) {
+        return ports.get(login.port() - 1);
+    }
+
+    private boolean isExported(LoginReport login) {
+        return portOf(login).uplink().isPresent();
+    }
+
+    /** Adds the findings about the other port's proxy, if the device needs one. False if one of them is broken. */
+    private boolean passesSwitch(LoginReport device, Wwn other) {
+        if (isExported(device))
+            findings.addAll(
+                    UplinkDiagnosis.proxy(portOf(device), device.record().portName(), other));
+        return findings.getLast().verdict() != Finding.Verdict.BROKEN;
     }
 
     private Finding ignoresLogin(Wwn silent, Wwn asking) {
@@ -253,7 +291,10 @@ public final class Diagnosis {
             if (!port.status().enabled())
                 remedies.add("Port %s is disabled. Run: ifcp ports enable %d".formatted(port.name(), port.number()));
             else port.problem().ifPresent(problem -> remedies.add("Port " + problem));
+            if (port.state() == PortReport.State.DOWN && port.uplink().isPresent())
+                port.dcb().ifPresent(dcb -> remedies.add("On port %s, %s".formatted(port.name(), dcb.clause())));
         }
+        remedies.addAll(UplinkDiagnosis.hints(ports));
         return remedies;
     }
 
@@ -299,7 +340,7 @@ public final class Diagnosis {
         return "%s is on %s as %s"
                 .formatted(
                         login.record().portName(),
-                        ports.get(login.port() - 1).name(),
+                        portOf(login).name(),
                         FcAddress.format(login.record().portId()));
     }
 

@@ -6,8 +6,11 @@ import ifcp.server.text.Values;
 public record Finding(Link link, Verdict verdict, String detail, String remedy) {
     public enum Link {
         LOGGED_IN,
+        EXPORTED,
         REGISTERED,
         ZONED,
+        PROXY_LOGGED_IN,
+        ZONED_AT_SWITCH,
         PORTAL_REACHABLE,
         CLOCKS_AGREE,
         SESSION_OPEN;

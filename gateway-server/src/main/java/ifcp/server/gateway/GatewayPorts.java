@@ -1,11 +1,15 @@
 package ifcp.server.gateway;
 
+import ifcp.els.Crossings;
 import ifcp.fabric.Fabric;
 import ifcp.fabric.FabricInspector;
+import ifcp.fabric.uplink.UplinkSettings;
+import ifcp.fabric.uplink.Uplinks;
 import ifcp.fcip.FcipEntity;
 import ifcp.port.FcPort;
 import ifcp.port.PortDriver;
 import ifcp.port.TunnelPort;
+import ifcp.port.UplinkPort;
 import ifcp.port.dcb.DcbReport;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,17 +29,29 @@ public final class GatewayPorts {
 
     private final Fabric fabric;
     private final FcipEntity fcip;
+    private final Uplinks uplinks;
     private final List<PortDriver> ports = new CopyOnWriteArrayList<>();
     private final Map<PortDriver, Supplier<DcbReport>> cards = new ConcurrentHashMap<>();
 
     GatewayPorts(Fabric fabric, FcipEntity fcip) {
         this.fabric = fabric;
         this.fcip = fcip;
+        uplinks = new Uplinks(fabric, new Crossings(fabric.settings().discards()));
     }
 
     public synchronized void attach(FcPort port) {
         ports.add(port);
         fabric.attach(port, ports.size());
+    }
+
+    /** See {@link Uplinks#attach}. */
+    public synchronized void attach(UplinkPort port, UplinkSettings settings, String version, boolean afterCrash) {
+        uplinks.attach(port, ports.size() + 1, settings, version, afterCrash);
+        ports.add(port);
+    }
+
+    public void reconfigure(UplinkPort port, UplinkSettings settings) {
+        uplinks.reconfigure(port, settings);
     }
 
     /** The port must be on the links' loop. */
@@ -69,7 +85,7 @@ public final class GatewayPorts {
     }
 
     public CompletableFuture<List<PortReport>> reports() {
-        return new FabricInspector(fabric).logins().thenApply(logins -> {
+        return new FabricInspector(fabric).logins().thenCombine(uplinks.reports(), (logins, ofUplinks) -> {
             Map<Integer, List<FabricInspector.LoginReport>> byPort =
                     logins.stream().collect(Collectors.groupingBy(FabricInspector.LoginReport::port));
             List<PortReport> reports = new ArrayList<>();
@@ -82,7 +98,8 @@ public final class GatewayPorts {
                         port.keptOut(),
                         Optional.ofNullable(cards.get(port)).map(Supplier::get),
                         port.traffic().totals(),
-                        byPort.getOrDefault(number, List.of())));
+                        byPort.getOrDefault(number, List.of()),
+                        Optional.ofNullable(ofUplinks.get(number))));
             }
             return reports;
         });

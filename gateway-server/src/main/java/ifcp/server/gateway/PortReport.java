@@ -2,6 +2,7 @@ package ifcp.server.gateway;
 
 import ifcp.core.Traffic;
 import ifcp.fabric.FabricInspector;
+import ifcp.fabric.uplink.UplinkReport;
 import ifcp.port.PortStatus;
 import ifcp.port.dcb.DcbReport;
 import java.util.List;
@@ -15,7 +16,8 @@ public record PortReport(
         Optional<String> keptOut,
         Optional<DcbReport> dcb,
         Traffic.Totals traffic,
-        List<FabricInspector.LoginReport> logins) {
+        List<FabricInspector.LoginReport> logins,
+        Optional<UplinkReport> uplink) {
     public enum State {
         UP,
         DOWN,
@@ -26,8 +28,8 @@ public record PortReport(
         return !status.enabled() ? State.DISABLED : status.problem().isPresent() ? State.DOWN : State.UP;
     }
 
-    /** Why its link is down, or else why it keeps a device out. */
+    /** Why its link is down, or else why it keeps a device out or lacks a proxy. */
     public Optional<String> problem() {
-        return status.problem().or(this::keptOut);
+        return status.problem().or(this::keptOut).or(() -> uplink.flatMap(UplinkReport::problem));
     }
 }

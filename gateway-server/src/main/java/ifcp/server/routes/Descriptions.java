@@ -38,7 +38,9 @@ final class Descriptions {
         ObjectNode out = Json.object()
                 .put("id", port.number())
                 .put("name", port.name())
-                .put("kind", port.status().ethernet() ? "fcoe" : "software")
+                .put(
+                        "kind",
+                        port.uplink().isPresent() ? "fabric" : port.status().ethernet() ? "fcoe" : "software")
                 .put("state", Values.format(port.state()))
                 .put("enabled", port.status().enabled())
                 .put("problem", port.problem().orElse(null))
@@ -46,6 +48,7 @@ final class Descriptions {
                         "linkFailures",
                         Integer.toUnsignedLong(port.status().errors().linkFailures()));
         counts(out, port.traffic(), port.status().discards());
+        out.set("fabric", port.uplink().map(UplinkDescriptions::uplink).orElse(null));
         out.set("dcb", port.dcb().map(Descriptions::dcb).orElse(null));
         return out.set("logins", Json.array(port.logins(), Descriptions::login));
     }

@@ -3,6 +3,7 @@ package ifcp.server.telemetry;
 import ifcp.core.DiscardReason;
 import ifcp.core.Discards;
 import ifcp.core.Traffic;
+import ifcp.fabric.uplink.UplinkReport;
 import ifcp.fcip.LinkReport;
 import ifcp.port.PortStatus;
 import ifcp.server.config.GatewayConfig;
@@ -173,6 +174,16 @@ public final class GatewayMetrics implements Metrics.Source {
                         .sum(),
                 label);
         traffic(page, "port", "the port", port.traffic(), label);
+        List<UplinkReport.ProxyPort> proxies =
+                port.uplink().map(UplinkReport::proxies).orElse(List.of());
+        double loggedIn = (double)
+                proxies.stream().filter(proxy -> proxy.portId().isPresent()).count();
+        page.gauge("port_proxies", "Proxies logged in at the site's switch.", loggedIn, label);
+        page.gauge(
+                "port_missing_proxies",
+                "Remote ports that should have a proxy, and have none.",
+                proxies.size() - loggedIn,
+                label);
     }
 
     private static void traffic(MetricsPage page, String prefix, String of, Traffic.Totals totals, String... labels) {

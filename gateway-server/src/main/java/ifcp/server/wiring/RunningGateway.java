@@ -75,7 +75,7 @@ public final class RunningGateway {
         NettyLoop control = resources.newLoop("control");
         // Do everything that can fail before registering in iSNS, so that a second start cannot displace the running
         // gateway.
-        ports = new RunningPorts(config.wwn(), config.fcip().links(), discards, resources);
+        ports = new RunningPorts(config.wwn(), config.dataDir(), config.fcip().links(), discards, resources);
         ports.open(config.ports());
         api = new AdminServer(services, config.admin(), config.dataDir(), security);
         resources.onClose(api::stop);
@@ -96,7 +96,7 @@ public final class RunningGateway {
         config.portals().further().forEach(portal -> security.onListening("The portal", portal));
         gateway.fcip().address().ifPresent(address -> security.onListening("FCIP", address));
         resources.onClose(this::stop);
-        ports.attach(gateway, config.disabledPorts());
+        ports.attach(gateway, config);
         serveApi(events);
         LOG.info(
                 "Gateway {} ({}) has its portal on {}, and its admin API on {}",
@@ -145,7 +145,7 @@ public final class RunningGateway {
     /** Takes the effective settings of a {@link Reload}. If a new port cannot be opened, nothing changes. */
     void reconfigure(GatewayConfig config) throws IOException {
         ports.open(config.ports());
-        ports.attach(gateway, config.disabledPorts());
+        ports.attach(gateway, config);
         gateway.reconfigure(config, isnsServers(config));
         Logging.apply(config.log());
     }

@@ -5,18 +5,23 @@ import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.NettyLoop;
 import ifcp.device.SoftwareDisk;
+import ifcp.fabric.uplink.UplinkSettings;
 import ifcp.fcip.LinkSettings;
 import ifcp.port.FcPort;
 import ifcp.port.InProcessPort;
 import ifcp.port.PortDriver;
 import ifcp.port.TunnelPort;
+import ifcp.port.UplinkPort;
 import ifcp.port.dcb.DcbWatch;
 import ifcp.port.fcoe.FcoePort;
 import ifcp.port.fcoe.FcoeSettings;
 import ifcp.port.fcoe.FcoeTunnelPort;
+import ifcp.port.fcoe.FcoeUplink;
+import ifcp.server.config.GatewayConfig;
 import ifcp.server.config.GatewayConfig.Port;
 import ifcp.server.gateway.Gateway;
 import ifcp.server.process.Resources;
+import ifcp.server.process.Version;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -35,6 +40,7 @@ final class RunningPorts {
     private final List<LinkSettings> links;
 
     private final Wwn gatewayName;
+    private final UplinkTrace trace;
     private final Discards discards;
     private final Resources devices = new Resources();
     private final DcbWatch dcb = new DcbWatch();
@@ -44,7 +50,9 @@ final class RunningPorts {
     private Set<Port> disabled = Set.of();
     private int count;
 
-    RunningPorts(Wwn gatewayName, List<LinkSettings> links, Discards discards, Resources resources) {
+    RunningPorts(Wwn gatewayName, Path dataDir, List<LinkSettings> links, Discards discards, Resources resources) {
+        trace = new UplinkTrace(dataDir, gatewayName);
+        resources.onClose(trace::onStopped);
         this.links = links;
         this.gatewayName = gatewayName;
         this.discards = discards;
@@ -59,7 +67,7 @@ final class RunningPorts {
     void open(List<Port> ports) throws IOException {
         try {
             for (Port port : ports) {
-                if (!attached.containsKey(port)) waiting.put(port, open(port));
+                if (!attached.containsKey(port.identity())) waiting.put(port.identity(), open(port));
             }
         } catch (IOException failure) {
             waiting.values().forEach(opened -> opened.abandon().run());
@@ -69,11 +77,17 @@ final class RunningPorts {
     }
 
     /** Starts the opened ports. What an operator has enabled or disabled stays so, unless its setting has changed. */
-    void attach(Gateway gateway, Set<Port> nowDisabled) {
+    void attach(Gateway gateway, GatewayConfig config) {
+        Set<Port> nowDisabled = GatewayConfig.identities(config.disabledPorts());
+        for (Port setting : config.ports()) {
+            if (setting instanceof Port.Fabric fabric && attached.get(setting.identity()) instanceof UplinkPort port)
+                gateway.ports().reconfigure(port, fabric.uplink());
+        }
         waiting.forEach((setting, opened) -> {
             attached.put(setting, opened.port());
-            if (setting instanceof Port.Fcoe(FcoeSettings card))
-                gateway.ports().reportDcb(opened.port(), dcb.watch(card.interfaceName(), card.priority()));
+            setting.card()
+                    .ifPresent(card ->
+                            gateway.ports().reportDcb(opened.port(), dcb.watch(card.interfaceName(), card.priority())));
         });
         attached.forEach((setting, port) -> {
             if (nowDisabled.contains(setting) != disabled.contains(setting))
@@ -116,6 +130,17 @@ final class RunningPorts {
                 yield new Opened(
                         port,
                         gateway -> gateway.ports().attach(port),
+                        () -> port.loop().execute(port::stop));
+            }
+            case Port.Fabric(FcoeSettings settings, Wwn wwpn, UplinkSettings uplink) -> {
+                NettyLoop loop = nextLoop();
+                UplinkPort port = FcoeUplink.open(settings, loop, dataLoops.indexOf(loop), wwpn, gatewayName, discards);
+                yield new Opened(
+                        port,
+                        gateway -> {
+                            trace.onStarted();
+                            gateway.ports().attach(port, uplink, Version.number(), trace.showsCrash());
+                        },
                         () -> port.loop().execute(port::stop));
             }
             case Port.Disk(Path file, long size, Wwn wwpn) -> {

@@ -465,7 +465,8 @@ components:
     SessionState: {type: string, enum: [opening, open, closing, ended]}
     Role: {type: string, enum: [unknown, target, initiator, both], description: What it has registered for FCP}
     Discards: {type: object, additionalProperties: {type: integer}, description: Discarded frames by reason. Zeros are left out}
-    Link: {type: [string, "null"], enum: [logged in, registered, zoned, portal reachable, clocks agree, session open, null]}
+    Link: {type: [string, "null"], enum: [logged in, exported, registered, zoned, proxy logged in, zoned at switch,
+      portal reachable, clocks agree, session open, null]}
     Problem:
       type: object
       required: [title, status, detail]
@@ -601,10 +602,10 @@ components:
       properties:
         id: {type: integer}
         name: {type: string}
-        kind: {type: string, enum: [fcoe, software]}
+        kind: {type: string, enum: [fcoe, fabric, software]}
         state: {$ref: "#/components/schemas/PortState"}
         enabled: {type: boolean}
-        problem: {type: [string, "null"], description: "Why its link is down, or else why it keeps a device out"}
+        problem: {type: [string, "null"], description: "Why its link is down, or else why it keeps a device out or lacks a proxy"}
         linkFailures: {type: integer}
         framesSent: {type: integer}
         bytesSent: {type: integer}
@@ -626,6 +627,52 @@ components:
             pfcPriorities: {type: [array, "null"], items: {type: integer}, description: Null if the driver does not tell}
             fcoePriorities: {type: array, items: {type: integer}}
             fipPriorities: {type: array, items: {type: integer}}
+        fabric: {$ref: "#/components/schemas/Uplink"}
+    Uplink:
+      type: [object, "null"]
+      description: Only a port of the kind fabric has it
+      required: [wwpn, portId, active, switch, devices, proxies]
+      properties:
+        wwpn: {$ref: "#/components/schemas/Wwn", description: "That of the port's own login"}
+        portId: {type: [string, "null"]}
+        active: {type: boolean, description: "False while it has no login or no NPIV, or another port serves the same fabric"}
+        switch:
+          type: [object, "null"]
+          description: Null while the port has no login
+          required: [name, fabricName, mac, vlan, npiv, raTovSeconds]
+          properties:
+            name: {$ref: "#/components/schemas/Wwn"}
+            fabricName: {$ref: "#/components/schemas/Wwn"}
+            mac: {type: string}
+            vlan: {type: [integer, "null"]}
+            npiv: {type: boolean}
+            raTovSeconds: {type: number}
+        devices:
+          type: array
+          description: The ports that are listed for export, and up to 1,024 other SCSI ports that the switch shows
+          items:
+            type: object
+            required: [wwpn, portId, state, problem]
+            properties:
+              wwpn: {$ref: "#/components/schemas/Wwn"}
+              portId: {type: [string, "null"]}
+              state: {type: string, enum: [exported, not_exported, not_found, not_zoned, proxy, refused]}
+              problem: {type: [string, "null"], description: "Why it is not exported, with the remedy"}
+        proxies:
+          type: array
+          items:
+            type: object
+            required: [wwpn, portId, state, problem, zonedWith, notZonedWith]
+            properties:
+              wwpn: {$ref: "#/components/schemas/Wwn"}
+              portId: {type: [string, "null"], description: "The address that the switch has granted"}
+              state: {type: string, enum: [starting, up, leaving, duplicate, rejected, over_limit]}
+              problem: {type: [string, "null"]}
+              zonedWith: {type: array, items: {$ref: "#/components/schemas/Wwn"}, description: The exported devices that it reaches}
+              notZonedWith:
+                type: array
+                items: {$ref: "#/components/schemas/Wwn"}
+                description: The exported devices that share an iSNS zone with it, but no zone of the switch
     PortChange:
       type: object
       required: [enabled]

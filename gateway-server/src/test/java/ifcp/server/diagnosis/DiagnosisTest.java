@@ -92,7 +92,15 @@ class DiagnosisTest {
         logIn();
 
         for (List<Finding> findings : List.of(why(), fabric.await(Diagnosis.of(far.gateway, HOST, DISK)))) {
-            assertThat(findings).map(Finding::link).containsExactly(Link.values());
+            assertThat(findings)
+                    .map(Finding::link)
+                    .containsExactly(
+                            Link.LOGGED_IN,
+                            Link.REGISTERED,
+                            Link.ZONED,
+                            Link.PORTAL_REACHABLE,
+                            Link.CLOCKS_AGREE,
+                            Link.SESSION_OPEN);
             assertThat(findings).map(Finding::verdict).containsOnly(Finding.Verdict.OK);
         }
         assertThat(host.take()).isEmpty();

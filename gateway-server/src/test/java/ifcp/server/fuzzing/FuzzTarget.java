@@ -27,6 +27,9 @@ interface FuzzTarget extends AutoCloseable {
         ACCELERATION(FuzzedWan.Writes::new),
         FIP(FuzzedEthernet.Fip::new),
         FCOE(FuzzedEthernet.Fcoe::new),
+        UPLINK_FIP(FuzzedUplink.Fip::new),
+        UPLINK_REQUESTS(FuzzedUplink.Requests::new),
+        UPLINK_ANSWERS(FuzzedUplink.Answers::new),
         ISNS_SERVER(FuzzedIsns.Server::new),
         ISNS_CLIENT(FuzzedIsns.Client::new);
 

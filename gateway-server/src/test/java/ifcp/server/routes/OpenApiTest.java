@@ -32,13 +32,6 @@ class OpenApiTest extends LinkedSites {
         document = api.json("/api/v1/openapi.json");
     }
 
-    private JsonNode resolve(JsonNode node) {
-        if (!node.has("$ref")) return node;
-        JsonNode target = document.at(node.get("$ref").asText().substring(1));
-        assertThat(target.isObject()).as(node.toString()).isTrue();
-        return target;
-    }
-
     private Map<String, Set<String>> documented() {
         Map<String, Set<String>> operations = new TreeMap<>();
         document.get("paths")
@@ -49,8 +42,10 @@ class OpenApiTest extends LinkedSites {
                             operation
                                     .path("parameters")
                                     .valueStream()
-                                    .map(parameter ->
-                                            resolve(parameter).get("name").asText())
+                                    .map(parameter -> new ApiSchema(document)
+                                            .resolve(parameter)
+                                            .get("name")
+                                            .asText())
                                     .collect(Collectors.toSet()));
                 }));
         return operations;
@@ -88,7 +83,8 @@ class OpenApiTest extends LinkedSites {
                 .forEach(this::exercise);
 
         assertThat(exercised).isEqualTo(documented().keySet());
-        check(api.json("/api/v1/nothing"), document.at("/components/schemas/Problem"), "problem");
+        new ApiSchema(document)
+                .check(api.json("/api/v1/nothing"), document.at("/components/schemas/Problem"), "problem");
     }
 
     @Test
@@ -126,41 +122,18 @@ class OpenApiTest extends LinkedSites {
                             .orElse(""))
                     .isEqualTo(type);
             JsonNode schema = described.path("content").path(type).path("schema");
-            if (schema.isObject()) check(new ObjectMapper().readTree(response.body()), schema, row);
+            if (schema.isObject())
+                new ApiSchema(document).check(new ObjectMapper().readTree(response.body()), schema, row);
             if (!word[2].isEmpty())
-                check(
-                        new ObjectMapper().readTree(word[2]),
-                        operation.at("/requestBody/content/application~1json/schema"),
-                        row);
+                new ApiSchema(document)
+                        .check(
+                                new ObjectMapper().readTree(word[2]),
+                                operation.at("/requestBody/content/application~1json/schema"),
+                                row);
         } catch (IOException | InterruptedException failure) {
             throw new AssertionError(row, failure);
         }
         exercised.add(word[0] + " " + template);
-    }
-
-    /** Stricter than JSON Schema: a field that is not described fails, and so does an array that shows no item's shape. */
-    private void check(JsonNode value, JsonNode reference, String where) {
-        JsonNode schema = resolve(reference);
-        String type = value.isIntegralNumber()
-                ? "integer"
-                : value.getNodeType().name().toLowerCase(Locale.ROOT);
-        assertThat(schema.path("type").toString()).as(where).contains('"' + type + '"');
-        if (schema.has("enum")) assertThat(schema.get("enum")).as(where).contains(value);
-        if (value.isArray()) {
-            if (!where.contains(".")) assertThat(value).as(where).isNotEmpty();
-            value.forEach(item -> check(item, schema.get("items"), where + "[]"));
-        } else if (value.isObject()) {
-            schema.path("required")
-                    .forEach(name -> assertThat(value.has(name.asText()))
-                            .as(where + "." + name)
-                            .isTrue());
-            value.forEachEntry((name, field) -> check(
-                    field,
-                    schema.has("properties")
-                            ? schema.get("properties").path(name)
-                            : schema.path("additionalProperties"),
-                    where + "." + name));
-        }
     }
 
     @Test

@@ -48,9 +48,11 @@ final class SimulatedDevice {
         /** @param told false if this port has given the login up by itself */
         void endLogin(boolean told) {
             if (login == null) return;
-            if (told) login.onTold();
+            // When a switch parts two ports by itself, the gateway cannot choose the moment.
+            boolean bySwitch = told && isBehindSwitch() && site.san.isDisturbed();
+            if (told && !bySwitch) login.onTold();
             login = null;
-            twoPaths.onLoginOver(SimulatedDevice.this, name, told);
+            twoPaths.onLoginOver(SimulatedDevice.this, name, told && !bySwitch);
         }
 
         void logIn() {
@@ -114,24 +116,31 @@ final class SimulatedDevice {
 
     void plugInto(SimulatedSite at) {
         Object mine = new Object();
+        if (site != null && site.san != null) site.san.unplug(name);
         site = at;
         cable = mine;
         lastSerial = -1;
-        link = at.port((int) name.bits()).plug(loop, new InProcessPort.Device() {
-            @Override
-            public void send(FcFrame frame) {
-                if (cable == mine) onFrame(frame);
-            }
+        link = (isBehindSwitch() ? at.san.plug(name) : at.port((int) name.bits()))
+                .plug(loop, new InProcessPort.Device() {
+                    @Override
+                    public void send(FcFrame frame) {
+                        if (cable == mine) onFrame(frame);
+                    }
 
-            @Override
-            public void onCleared(int portId) {
-                if (cable != mine) return;
-                disturbances++;
-                peers.values().forEach(peer -> peer.endLogin(true));
-                joinFabric();
-            }
-        });
+                    @Override
+                    public void onCleared(int portId) {
+                        if (cable != mine) return;
+                        disturbances++;
+                        peers.values().forEach(peer -> peer.endLogin(true));
+                        joinFabric();
+                    }
+                });
         joinFabric();
+    }
+
+    /** At a site with a switch, two devices of three are cabled to it. */
+    boolean isBehindSwitch() {
+        return site.san != null && name.bits() % 6 < 4;
     }
 
     void unplug() {

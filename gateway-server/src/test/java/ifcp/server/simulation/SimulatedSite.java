@@ -36,6 +36,9 @@ final class SimulatedSite {
 
     final int number;
     final InetAddress address;
+    /** Null if the site has no switch of its own. */
+    final SimulatedSwitch san;
+
     Gateway gateway;
     TimeBase time;
     long clockErrorSeconds;
@@ -53,7 +56,15 @@ final class SimulatedSite {
     private ZoningInMemory zoning;
     private Run run;
 
-    SimulatedSite(VirtualFabric fabric, int number, String settings, boolean trustsHostClock, Referee referee) {
+    SimulatedSite(
+            VirtualFabric fabric,
+            int number,
+            String settings,
+            boolean trustsHostClock,
+            Referee referee,
+            SimulatedSwitch san) {
+        this.san = san;
+        if (san != null) san.onEntry = (buffer, start) -> referee.onEntry(this, buffer, start);
         this.fabric = fabric;
         this.referee = referee;
         this.number = number;
@@ -71,7 +82,17 @@ final class SimulatedSite {
         return ports.get(choice % ports.size());
     }
 
+    void stop() {
+        gateway.stop();
+        if (san != null) san.stop();
+    }
+
+    void closeSwitch() {
+        if (san != null) san.close();
+    }
+
     void start() {
+        boolean afterCrash = run != null;
         run = new Run();
         Loop control = run.newLoop();
         disk = new AddressesInMemory(control, saved);
@@ -103,6 +124,7 @@ final class SimulatedSite {
             });
             gateway.ports().attach(port);
         }
+        if (san != null) san.attach(gateway, run::newLoop, afterCrash);
     }
 
     /** How far its time base is from the right time, in nanoseconds. */
@@ -114,6 +136,7 @@ final class SimulatedSite {
     void kill() {
         Run ended = run;
         ended.killed = true;
+        if (san != null) san.onGatewayKilled();
         referee.logins.onLossKnown(this, _ -> true);
         saved = disk.saved;
         savedZoning = zoning.saved();

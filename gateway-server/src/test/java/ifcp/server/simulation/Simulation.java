@@ -51,7 +51,8 @@ public final class Simulation {
 
     record Outcome(int deliveries, long acceleratedWrites, int failovers, long history) {}
 
-    private Simulation(long seed) {
+    private Simulation(long seed, boolean withSwitches) {
+
         random = new SplittableRandom(seed);
         List<Wwn> names = IntStream.rangeClosed(1, 6)
                 .mapToObj(number -> new Wwn(2L << 60 | number))
@@ -60,11 +61,19 @@ public final class Simulation {
         fabric.stopIsns();
         fabric.resumeIsns(false);
         fabric.network.setDelay(Duration.ofMillis(random.nextInt(1, 40)));
-        linked = random.nextInt(4) == 0;
-        String mode = "addressMode: " + (linked || random.nextBoolean() ? "transparent\n" : "translation\n");
+        linked = !withSwitches && random.nextInt(4) == 0;
+        String mode = "addressMode: "
+                + (!withSwitches && (linked || random.nextBoolean()) ? "transparent\n" : "translation\n");
         for (int number = 1; number <= 3; number++)
             sites.add(new SimulatedSite(
-                    fabric, number, mode + wanSettings() + linkSettings(number), random.nextBoolean(), referee));
+                    fabric,
+                    number,
+                    mode + wanSettings() + linkSettings(number),
+                    random.nextBoolean(),
+                    referee,
+                    withSwitches && (number == 1 || random.nextBoolean())
+                            ? new SimulatedSwitch(fabric, number, names, random.nextBoolean())
+                            : null));
         for (Wwn name : names) {
             devices.add(new SimulatedDevice(name, referee, loop, random.split()));
             devices.getLast().plugInto(sites.get(devices.size() % 3));
@@ -97,7 +106,11 @@ public final class Simulation {
 
     /** Throws an error that names the seed and the faults if any promise is broken. */
     static Outcome run(long seed) {
-        Simulation simulation = new Simulation(seed);
+        return run(seed, false);
+    }
+
+    static Outcome run(long seed, boolean withSwitches) {
+        Simulation simulation = new Simulation(seed, withSwitches);
         try {
             simulation.play();
             return new Outcome(
@@ -115,6 +128,7 @@ public final class Simulation {
                                     String.join("\n", simulation.diary)),
                     failure);
         } finally {
+            simulation.sites.forEach(SimulatedSite::closeSwitch);
             simulation.fabric.close();
         }
     }
@@ -157,7 +171,7 @@ public final class Simulation {
         devices.forEach(SimulatedDevice::leaveFabric);
         fabric.time.advanceSeconds(70);
         checkTables();
-        sites.forEach(site -> site.gateway.stop());
+        sites.forEach(SimulatedSite::stop);
         fabric.time.advanceSeconds(3);
         List<String> leaks = LeakRecorder.takeUnreleased();
         Violation.unless(leaks.isEmpty(), Violation.Kind.BUFFER_LEAK, leaks::getFirst);
@@ -189,7 +203,8 @@ public final class Simulation {
         Runnable start = kill(site);
         fabric.time.advanceSeconds(random.nextInt(1, 120));
         start.run();
-        fabric.time.advanceSeconds(15);
+        // After a crash, an uplink waits for a frame's lifetime before it logs in.
+        fabric.time.advanceSeconds(site.san == null ? 15 : 30);
         talkFor(Duration.ofSeconds(2), false);
         checkReconnected(devices.stream().filter(device -> device.site == site).toList());
 
@@ -232,6 +247,10 @@ public final class Simulation {
         String between = " between " + site.address + " and " + other;
         Duration length = Duration.ofMillis(random.nextInt(100, random.nextInt(4) == 0 ? 110_000 : 15_000));
         boolean toIsns = other.equals(VirtualFabric.ISNS.getAddress());
+        if (site.san != null && random.nextInt(3) == 0) {
+            disturbSwitch(site, length);
+            return;
+        }
         switch (random.nextInt(14)) {
             case 0 -> {
                 note("connections are cut" + between);
@@ -282,6 +301,45 @@ public final class Simulation {
             }
             case 12 -> failActivePath();
             default -> endByOperator(site);
+        }
+    }
+
+    private void disturbSwitch(SimulatedSite site, Duration length) {
+        SimulatedSwitch san = site.san;
+        int uplink = random.nextInt(SimulatedSwitch.UPLINKS);
+        String which = "uplink " + uplink + " of gateway " + site.number;
+        switch (random.nextInt(6)) {
+            case 0 -> disturb(san, which + " loses its carrier", length, () -> san.pull(uplink, length));
+            case 1 -> disturb(san, which + " falls silent", length, () -> san.silence(uplink, length));
+            case 2 ->
+                disturb(
+                        san,
+                        "the switch of site " + site.number + " zones the proxies out",
+                        length,
+                        () -> san.unzone(length));
+            case 3 -> disturb(site, which + " is disabled", length, () -> san.disable(site.gateway, uplink));
+            case 4 -> {
+                Wwn name = any(devices).name;
+                disturb(
+                        site,
+                        "gateway " + site.number + " does not export " + name,
+                        length,
+                        () -> san.unexport(site.gateway, name));
+            }
+            default ->
+                disturb(san, "the switch of site " + site.number + " restarts", length, () -> {
+                    List<SimulatedDevice> cabled = devices.stream()
+                            .filter(device -> device.site == site && device.isBehindSwitch())
+                            .toList();
+                    cabled.forEach(SimulatedDevice::unplug);
+                    referee.logins.onLossKnown(
+                            site, name -> cabled.stream().anyMatch(device -> device.name.equals(name)));
+                    Runnable start = san.stop();
+                    return () -> {
+                        start.run();
+                        cabled.stream().filter(device -> device.site == site).forEach(device -> device.plugInto(site));
+                    };
+                });
         }
     }
 
@@ -337,13 +395,17 @@ public final class Simulation {
     }
 
     private Runnable kill(SimulatedSite site) {
-        devices.stream().filter(device -> device.site == site).forEach(SimulatedDevice::unplug);
+        devices.stream()
+                .filter(device -> device.site == site && !device.isBehindSwitch())
+                .forEach(SimulatedDevice::unplug);
         site.kill();
         return () -> {
             site.start();
             List<SimulatedDevice> waiting = new ArrayList<>(devices);
             Collections.shuffle(waiting, random);
-            waiting.stream().filter(device -> device.site == site).forEach(device -> device.plugInto(site));
+            waiting.stream()
+                    .filter(device -> device.site == site && !device.isBehindSwitch())
+                    .forEach(device -> device.plugInto(site));
         };
     }
 
@@ -375,7 +437,7 @@ public final class Simulation {
     }
 
     private void move(SimulatedDevice device, SimulatedSite to) {
-        if (!to.isUp() || (device.site.isUp() && !device.isInFabric())) return;
+        if (!to.isUp() || (to.san != null && !to.san.isUp()) || (device.site.isUp() && !device.isInFabric())) return;
         note(device.name + " logs in anew, at gateway " + to.number);
         if (device.site == to && random.nextBoolean()) {
             device.joinFabric();
@@ -392,7 +454,8 @@ public final class Simulation {
     private void checkReconnected(List<SimulatedDevice> among) {
         for (SimulatedDevice one : among) {
             for (SimulatedDevice other : among) {
-                if (one == other || !referee.areZoned(one.name, other.name)) continue;
+                boolean onOneSwitch = one.site == other.site && one.isBehindSwitch() && other.isBehindSwitch();
+                if (one == other || onOneSwitch || !referee.areZoned(one.name, other.name)) continue;
                 Violation.unless(
                         one.isLoggedInTo(other.name) && referee.hasHeardLately(one.name, other.name),
                         Violation.Kind.NOT_RECONNECTED,

@@ -67,6 +67,18 @@ class SimulationTest {
         assertThat(runs.stream().mapToLong(Simulation.Outcome::failovers).sum()).isGreaterThan(seeds / 20);
     }
 
+    /** Takes the same options. */
+    @Test
+    @Timeout(value = 1, unit = TimeUnit.DAYS)
+    void soItIsWithDevicesOnTheSitesOwnSwitches() throws Exception {
+        long first = Long.getLong("ifcp.seed", 1);
+        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") != null ? 1 : Outside.THOROUGH ? 60 : 3);
+        long deliveries = onOwnThread(() -> LongStream.range(first, first + seeds)
+                .map(seed -> Simulation.run(seed, true).deliveries())
+                .sum());
+        if (seeds > 1) assertThat(deliveries / seeds).isGreaterThan(500);
+    }
+
     @Test
     void aSeedGivesTheSameRunEachTime() {
         assertThat(Simulation.run(7)).isEqualTo(Simulation.run(7)).isNotEqualTo(Simulation.run(8));

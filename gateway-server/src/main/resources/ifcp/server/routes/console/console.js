@@ -61,6 +61,27 @@ const linkRow = link => [
   link.peer, tinted(link.state === 'up' ? 'good' : 'bad', link.state), time(link.ageSeconds), link.port ? `tunnel of ${link.port}` : 'fabric',
   link.connections.length, size(link.bytesSent), size(link.bytesReceived), link.problem ?? listDiscards(link)];
 
+const STATE_TINTS = {exported: 'good', up: 'good', not_exported: 'muted', starting: 'warn', leaving: 'warn'};
+const stateOf = ({state}) => tinted(STATE_TINTS[state] ?? 'bad', state.replace('_', ' '));
+
+function uplinkRow({name, state, problem, fabric}) {
+  const role = state !== 'up' ? tinted('bad', state) : fabric.active ? tinted('good', 'active') : tinted('warn', fabric.switch?.npiv ? 'standing by' : 'no NPIV');
+  return [name, role, fabric.wwpn, fabric.portId ?? '–', fabric.switch?.name ?? '–', fabric.switch?.vlan ?? '–', problem ?? ''];
+}
+
+function showUplinks(uplinks) {
+  const rows = (list, more) => uplinks.flatMap(({name, fabric}) =>
+    fabric[list].map(entry => [name, entry.wwpn, entry.portId ?? '–', stateOf(entry), ...more(entry)]));
+  const unzoned = ({notZonedWith}) => notZonedWith.length ? tinted('bad', `not zoned at the switch with ${notZonedWith.join(', ')}`) : '';
+  $('uplinks-card').hidden = !uplinks.length;
+  fillTable($('uplinks'), ['Port', 'State', 'WWPN', 'Address', 'Switch', 'VLAN', 'Problem'], uplinks.map(uplinkRow), '');
+  fillTable($('switch-devices'), ['Port', 'WWPN', 'Address', 'State', 'Problem'], rows('devices', device => [device.problem ?? '']),
+    'None. The switch shows only the devices that are zoned with the port’s WWPN.');
+  fillTable($('proxies'), ['Port', 'WWPN', 'Address', 'State', 'Reaches', 'Problem'],
+    rows('proxies', proxy => [proxy.zonedWith.join(', '), proxy.problem ?? unzoned(proxy)]),
+    'None. A remote port gets a proxy when it shares an iSNS zone with an exported device.');
+}
+
 function sessionRow(session) {
   const state = session.state === 'open' && !session.loggedIn ? 'open, no login' : session.state;
   return [
@@ -80,6 +101,7 @@ async function showLists(status) {
     ...status.sessions > MOST_LISTED ? [`Only the oldest ${MOST_LISTED} sessions are shown; ifcp sessions lists all`] : []].join('. ');
   fillTable($('sessions'), ['ID', 'State', 'Local port', 'Remote port', 'Peer', 'Age', 'Sent', 'Received', 'Transit', 'Discards, or why it ended'],
     [...live, ...ended].map(sessionRow), 'None. A session opens when a host logs in to a remote port.');
+  showUplinks(ports.filter(port => port.fabric));
   $('links-card').hidden = !links.length;
   fillTable($('links'), ['Peer', 'State', 'For', 'Use', 'Connections', 'Sent', 'Received', 'Discards, or why it is down'], links.map(linkRow), '');
   fillTable($('events'), [], events.map(event =>
