@@ -10,6 +10,7 @@ import ifcp.isns.codec.IsnsException;
 import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.ScriptedDevice;
 import ifcp.testing.fabric.SwitchFixture;
+import ifcp.testing.fabric.SwitchSite;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

@@ -49,8 +49,8 @@ class SlowLinkTest extends JoinedSites {
         List<String> names = IntStream.range(0x10, 0x10 + hosts + disks)
                 .mapToObj("%02x"::formatted)
                 .toList();
-        fabric.zone("more", names.toArray(String[]::new));
         fabric.network.setDelay(Duration.ZERO);
+        fabric.zone("more", names.toArray(String[]::new));
         names.subList(0, hosts)
                 .forEach(name -> senders.add(new Sender(new ScriptedDevice(time, hostsPort(), name).logIn())));
         names.subList(hosts, names.size()).forEach(name -> receivers.add(far.device(name)));
