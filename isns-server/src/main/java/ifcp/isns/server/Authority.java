@@ -53,7 +53,7 @@ final class Authority {
         for (Change change : database.pendingChanges()) {
             // An FC node is only created and removed with its ports. See NodeDescriptions for its attributes.
             if (change.key().kind() == ObjectKind.NODE) continue;
-            if (change.before().filter(Domains::isUnattached).isPresent())
+            if (change.before().filter(Domains::isUnattached).isPresent() && !Domains.isHandedOn(change))
                 checkOwner(peer, change.before().get());
             if (change.after().isPresent()) checkStored(peer, change.after().get());
             else if (peer instanceof PeerIdentity.Certified && !reclaimed.equals(Optional.of(change.key())))

@@ -12,6 +12,7 @@ import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
+import ifcp.isns.server.database.Change;
 import ifcp.isns.server.database.Database;
 import ifcp.isns.server.database.IsnsObject;
 import ifcp.isns.server.database.Key;
@@ -24,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -69,6 +71,15 @@ final class Domains {
         return object.get(Tag.SWITCH_NAME).map(name -> Key.of(GatewayIdentity.entityOf(name.name())));
     }
 
+    /** Whether the server has given an abandoned ID to another switch, which needs no consent of the first. */
+    static boolean isHandedOn(Change change) {
+        return change.after().isPresent()
+                && !change.after()
+                        .get()
+                        .get(Tag.SWITCH_NAME)
+                        .equals(change.before().flatMap(before -> before.get(Tag.SWITCH_NAME)));
+    }
+
     static boolean wasRequestedBy(PeerIdentity peer, IsnsObject unattached) {
         return switch (peer) {
             case PeerIdentity.Unproven _ -> true;
@@ -89,6 +100,14 @@ final class Domains {
                         || isUnattached(domain)
                         || domain.entity().equals(entity));
         if (held.filter(domain -> !isUnattached(domain)).isPresent()) return listing(IntStream.of(preferred));
+        // A gateway of ours needs only one ID, and does not know which if the first answer was lost.
+        OptionalInt own = all().filter(
+                        id -> entity.filter(OwnGateways::includes).isPresent()
+                                && database.find(key(fabric, id))
+                                        .flatMap(IsnsObject::entity)
+                                        .equals(entity))
+                .findFirst();
+        if (own.isPresent()) return listing(own.stream());
         List<IsnsObject> reserved = all().boxed()
                 .flatMap(id -> database.find(key(fabric, id)).stream())
                 .filter(domain -> entity.isPresent() && reservedFor(domain).equals(entity))

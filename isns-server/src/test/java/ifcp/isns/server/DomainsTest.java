@@ -181,4 +181,36 @@ class DomainsTest extends ServerFixture {
         now = now.plusSeconds(1);
         assertThat(request(two, 250, 239)).isEqualTo(239);
     }
+
+    @Test
+    void underTlsItGoesToAnotherToo() throws IOException {
+        requestAsGateway(certified(3), 3, 239);
+        letEverybodyExpire();
+        for (int number = 1; number <= 238; number++) request(one, number, number);
+        now = now.plusSeconds(86_400);
+
+        assertThat(requestAsGateway(certified(4), 4, 1)).isEqualTo(239);
+    }
+
+    @Test
+    void aCertifiedGatewayCannotTakeOrFreeAReservedId() throws IOException {
+        String owner = port(3).replace("00000040", "00000080");
+        requestAsGateway(certified(3), 3, 40);
+        letEverybodyExpire();
+        RawPeer other = certified(4);
+        ask(other, "0001", ownRegistration(4, portal(4), 1));
+
+        assertThat(ask(other, "0011", owner + FABRIC + "00000081 00000004 00000028"))
+                .isEqualTo("00000008");
+        assertThat(release(other, owner, 40)).isEqualTo("00000008");
+    }
+
+    @Test
+    void aGatewayOfOursThatMissedTheAnswerGetsNoSecondId() {
+        request(one, 1, 40);
+        RawPeer gateway = connect(3);
+
+        assertThat(requestAsGateway(gateway, 3, 40)).isEqualTo(1);
+        assertThat(requestAsGateway(gateway, 3, 40)).isEqualTo(1);
+    }
 }
