@@ -14,6 +14,18 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "{{ $labels.instance }} lacks iSNS or time. Run: ifcp status"}
 
+      - alert: IfcpServingByRememberedZoning
+        expr: ifcp_isns_remembered_zoning == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} has lost iSNS, and zone changes do not reach it. Run: ifcp status"}
+
+      - alert: IfcpPortsKept
+        expr: ifcp_isns_kept_ports > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.instance }} keeps ports whose gateway has lost iSNS. Run: ifcp status"}
+
       - alert: IfcpPortDown
         expr: ifcp_port_up == 0 and ifcp_port_enabled == 1
         for: 30s

@@ -7,6 +7,10 @@ tests:
       - {series: 'up{job="ifcp",instance="good"}', values: 1x10}
       - {series: 'ifcp_healthy{instance="bad"}', values: 0x10}
       - {series: 'ifcp_healthy{instance="good"}', values: 1x10}
+      - {series: 'ifcp_isns_remembered_zoning{instance="bad"}', values: 1x10}
+      - {series: 'ifcp_isns_remembered_zoning{instance="good"}', values: 0x9 1}
+      - {series: 'ifcp_isns_kept_ports{instance="bad"}', values: 2x10}
+      - {series: 'ifcp_isns_kept_ports{instance="good"}', values: 0x10}
       - {series: 'ifcp_port_up{instance="bad",port="eth1"}', values: 0x10}
       - {series: 'ifcp_port_enabled{instance="bad",port="eth1"}', values: 1x10}
       - {series: 'ifcp_port_up{instance="good",port="eth1"}', values: 0x10}
@@ -42,4 +46,4 @@ tests:
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 10m
-        exp_samples: [{labels: '{instance="bad"}', value: 15}]
+        exp_samples: [{labels: '{instance="bad"}', value: 17}]

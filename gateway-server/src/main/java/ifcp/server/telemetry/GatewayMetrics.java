@@ -5,6 +5,7 @@ import ifcp.core.Discards;
 import ifcp.core.Traffic;
 import ifcp.fabric.uplink.UplinkReport;
 import ifcp.fcip.LinkReport;
+import ifcp.isns.IsnsClient;
 import ifcp.port.PortStatus;
 import ifcp.server.config.GatewayConfig;
 import ifcp.server.gateway.Gateway;
@@ -17,10 +18,12 @@ import ifcp.session.SessionRecord;
 import ifcp.session.SessionTable;
 import ifcp.wan.TransitTimes;
 import ifcp.wan.Wan;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A gateway's metrics. Labels name ports, links and reasons, never sessions or devices, so the series stay few. */
 public final class GatewayMetrics implements Metrics.Source {
@@ -68,6 +71,7 @@ public final class GatewayMetrics implements Metrics.Source {
                 "isns_registered",
                 "Whether the gateway is registered in iSNS.",
                 gateway.isns().problem().isEmpty());
+        withoutIsns(page, gateway.isns());
         page.gauge(
                 "descriptors",
                 "Remote ports that a local one may see.",
@@ -79,6 +83,19 @@ public final class GatewayMetrics implements Metrics.Source {
         wan(page, gateway.wan().totals());
         for (LinkReport link : ApiError.await(gateway.fcip().reports())) link(page, link);
         for (PortReport port : ApiError.await(gateway.ports().reports())) port(page, port);
+    }
+
+    static void withoutIsns(MetricsPage page, IsnsClient isns) {
+        Optional<Duration> age = isns.rememberedZoningAge();
+        page.flag("isns_remembered_zoning", "Whether the gateway serves by its remembered zoning.", age.isPresent());
+        page.gauge(
+                "isns_remembered_zoning_age_seconds",
+                "Time since iSNS confirmed that zoning, or 0 while it is not in use.",
+                Json.seconds(age.orElse(Duration.ZERO)));
+        page.gauge(
+                "isns_kept_ports",
+                "Remote ports that iSNS no longer lists, and that are kept.",
+                isns.keptPorts().size());
     }
 
     private static void wan(MetricsPage page, Wan.Totals wan) {
