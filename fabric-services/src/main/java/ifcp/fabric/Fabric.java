@@ -224,7 +224,7 @@ public final class Fabric {
         LOG.info("{} left the fabric: {}", portName, cause);
         logins.remove(portName);
         addresses.portIds().free(portName);
-        logins.values().forEach(other -> other.view().onHidden(portName));
+        logins.values().forEach(other -> other.view().hideNeighbour(portName));
     }
 
     Optional<Login> login(Wwn portName) {

@@ -63,6 +63,9 @@ final class PortView implements ViewListener {
     /** Also holds ports that have left, for as long as the device must not be told that they have. */
     private final NavigableMap<Integer, NameEntry> byAddress = new TreeMap<>();
 
+    /** Visible remote ports that have no route, because another port has their address. */
+    private final Map<Wwn, PortRecord> outOfReach = new HashMap<>();
+
     private final Queue<Consumer<Boolean>> waiting = new ArrayDeque<>();
     private final Alarm loadTimeout;
     private boolean loaded;
@@ -121,6 +124,7 @@ final class PortView implements ViewListener {
 
     @Override
     public void onVisible(PortRecord record, boolean notified) {
+        outOfReach.remove(record.portName());
         if (!record.isDevice()) {
             onHidden(record.portName());
             return;
@@ -157,10 +161,17 @@ final class PortView implements ViewListener {
 
     @Override
     public void onHidden(Wwn portName) {
+        outOfReach.remove(portName);
         hide(portName);
         // Hide this port from the neighbour too. The neighbour may have had its own notification already, after which
         // an older answer to our query showed it this port again.
-        fabric.login(portName).ifPresent(neighbour -> neighbour.view().hide(port.portName()));
+        fabric.login(portName).ifPresent(neighbour -> neighbour.view().hideNeighbour(port.portName()));
+    }
+
+    /** A remote port of that name stays, since the neighbour was only a second claim to the name. */
+    void hideNeighbour(Wwn portName) {
+        Peer peer = peers.get(portName);
+        if (peer == null || !(peer.way() instanceof Way.Remote)) hide(portName);
     }
 
     @Override
@@ -188,6 +199,7 @@ final class PortView implements ViewListener {
         peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer));
         peers.clear();
         byAddress.clear();
+        outOfReach.clear();
         waiting.clear();
         loadTimeout.cancel();
     }
@@ -256,6 +268,15 @@ final class PortView implements ViewListener {
                         ? "all aliases are in use"
                         : "its address is taken. Is that gateway in another address mode?");
         onHidden(record.portName());
+        if (remote != null) outOfReach.put(record.portName(), record);
+    }
+
+    private void showClaimantOf(int address) {
+        if (hasPortAt(address)) return;
+        outOfReach.values().stream()
+                .filter(record -> record.portId() == address)
+                .findFirst()
+                .ifPresent(record -> onVisible(record, false));
     }
 
     /**
@@ -312,6 +333,7 @@ final class PortView implements ViewListener {
         Runnable unlist = () -> {
             if (proxyHold != null) proxyHold.run();
             if (holderOf(address).isEmpty() && byAddress.remove(address, peer.entry())) changed.accept(address);
+            showClaimantOf(address);
         };
         port.loop()
                 .execute(() ->

@@ -2,15 +2,12 @@ package ifcp.isns;
 
 import static java.util.Objects.requireNonNull;
 
-import ifcp.core.Text;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
 import ifcp.core.io.Network;
-import ifcp.core.io.Wire;
 import ifcp.isns.codec.Announcement;
 import ifcp.isns.codec.Attribute;
-import ifcp.isns.codec.IsnsConnection;
 import ifcp.isns.codec.IsnsException;
 import ifcp.isns.codec.Notices;
 import ifcp.isns.codec.Request;
@@ -24,27 +21,22 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** A gateway's presence in iSNS. It belongs to one loop; only the methods that report its state may be called from elsewhere. */
 public final class IsnsClient {
-    private static final Logger LOG = LoggerFactory.getLogger(IsnsClient.class);
     private static final Duration REFRESH = GatewayRequests.REGISTRATION_PERIOD.dividedBy(9);
     private static final String NO_IFCP = ". It may not support iFCP, as `ifcp isns-server` does";
-    private static final int MAX_NOTIFIERS = 16;
+
     private static final int MAX_LOOKUPS = 1024;
     private static final int MAX_DEPARTED = 65_536;
-    private static final int MAX_NAMED = 8;
 
     private final Loop loop;
     private final Network network;
@@ -52,6 +44,7 @@ public final class IsnsClient {
     private final Standing standing;
     private final GatewayRequests requests;
     private final ServerLink link;
+    private final CallbackPort callbacks;
     private final DomainLease domain;
     private final Alarm refresh;
     private final ZoneMemory memory;
@@ -62,9 +55,7 @@ public final class IsnsClient {
     /** Ports that have left but may still be registered at the server, each with the ports that it could see. */
     private final Map<Wwn, List<PortRecord>> departed = new LinkedHashMap<>();
 
-    private final Set<IsnsConnection> notifiers = new LinkedHashSet<>();
-    private final List<Network.Acceptor> sockets = new ArrayList<>();
-    private int notificationPort;
+    private final List<Network.Acceptor> heartbeatSockets = new ArrayList<>();
     private @Nullable FabricListener listener;
     private FabricTime timeSettings = FabricTime.UNSET;
 
@@ -102,6 +93,7 @@ public final class IsnsClient {
         requests = new GatewayRequests(gateway);
         refresh = new Alarm(loop);
         link = new ServerLink(loop, network, this.localAddresses, servers, new Events());
+        callbacks = new CallbackPort(link, this::onServerRequest);
         domain = new DomainLease(gateway, requests, link);
         memory = new ZoneMemory(loop, servers);
         zoning = new ZoneLearner(this, loop, memory, ports);
@@ -130,7 +122,7 @@ public final class IsnsClient {
 
     /** Also tries the servers whose heartbeat arrives at this address. Call it before the start, outside the loop. */
     public void listenForHeartbeats(InetSocketAddress address) throws IOException {
-        sockets.add(network.listenForDatagrams(
+        heartbeatSockets.add(network.listenForDatagrams(
                 loop,
                 address,
                 (sender, datagram) -> Announcement.read(datagram)
@@ -140,28 +132,9 @@ public final class IsnsClient {
     /** Opens a free TCP port for notifications, and starts to look for a server. Call it from outside the loop. */
     public void start(FabricListener listener) throws IOException {
         this.listener = listener;
-        listenForNotifications();
+        callbacks.open(loop, network, localAddresses);
         loop.execute(outage::start);
         loop.execute(link::connect);
-    }
-
-    /** All portals register the same port, so it is opened on each local address. */
-    private void listenForNotifications() throws IOException {
-        List<InetAddress> addresses = localAddresses.stream()
-                .filter(InetAddress::isAnyLocalAddress)
-                .findFirst()
-                .map(List::of)
-                .orElse(localAddresses);
-        sockets.add(network.listen(loop, new InetSocketAddress(addresses.getFirst(), 0), this::acceptNotifier));
-        notificationPort = sockets.getLast().address().getPort();
-        for (InetAddress further : addresses.subList(1, addresses.size())) {
-            try {
-                sockets.add(
-                        network.listen(loop, new InetSocketAddress(further, notificationPort), this::acceptNotifier));
-            } catch (IOException failure) {
-                LOG.info("An iSNS server cannot call back on every portal's address: {}", Text.cause(failure));
-            }
-        }
     }
 
     /** Why the gateway cannot take part in the fabric: it is not registered, or has another address mode. */
@@ -176,17 +149,8 @@ public final class IsnsClient {
 
     /** What the gateway does on its own authority, because iSNS is away or no longer lists a port. */
     public List<String> warnings() {
-        List<String> warnings = new ArrayList<>();
-        rememberedZoning()
-                .ifPresent(words -> warnings.add("without iSNS, the gateway serves its own devices by " + words));
-        List<Wwn> kept = keptPorts();
-        if (!kept.isEmpty())
-            warnings.add(
-                    "iSNS no longer lists these ports, which are kept while they answer and the zoning admits them: "
-                            + kept.stream().limit(MAX_NAMED).map(Wwn::toString).collect(Collectors.joining(", "))
-                            + (kept.size() > MAX_NAMED ? " and " + (kept.size() - MAX_NAMED) + " more" : "")
-                            + ". Run at their gateways: ifcp status");
-        return warnings;
+        return Stream.concat(outage.warning().stream(), keptTally.warning().stream())
+                .toList();
     }
 
     /** Names the remembered zoning and its age, while the gateway serves by it. */
@@ -228,9 +192,11 @@ public final class IsnsClient {
         Registration registration = new Registration(this, loop, port, listener);
         ports.put(port.portName(), registration);
         Optional.ofNullable(departed.get(port.portName()))
-                .ifPresent(seen -> registration.recall(seen.stream()
-                        .filter(other -> mayRecall(port.portName(), other))
-                        .toList()));
+                .ifPresent(seen -> registration
+                        .view()
+                        .recall(seen.stream()
+                                .filter(other -> mayRecall(port.portName(), other))
+                                .toList()));
         registration.register();
         registration.introduceIfCutOff(false);
         return registration;
@@ -244,8 +210,8 @@ public final class IsnsClient {
 
     /** Takes the gateway and its ports out of iSNS, if a server is there, and then runs the task. */
     public void stop(Runnable done) {
-        sockets.forEach(Network.Acceptor::close);
-        List.copyOf(notifiers).forEach(IsnsConnection::close);
+        heartbeatSockets.forEach(Network.Acceptor::close);
+        callbacks.close();
         outage.stopWaiting();
         Runnable finish = () -> memory.close(done);
         if (registered) {
@@ -294,7 +260,7 @@ public final class IsnsClient {
     }
 
     void forgetAsNeighbour(Wwn port) {
-        ports.values().forEach(other -> other.forgetNeighbour(port));
+        ports.values().forEach(other -> other.view().forgetNeighbour(port));
     }
 
     void request(Request request, Consumer<Response> answered) {
@@ -403,30 +369,6 @@ public final class IsnsClient {
         return new Response(Status.SUCCESS, List.of(recipient));
     }
 
-    /**
-     * Accepts a server's connection for notifications. Our own server uses the connection that we opened; other servers
-     * call back.
-     */
-    private void acceptNotifier(Wire wire) {
-        if (!link.isServer(wire.remoteAddress().getAddress())
-                || !wire.peer().mayBeIsnsServer()
-                || notifiers.size() >= MAX_NOTIFIERS) {
-            wire.reset();
-            return;
-        }
-        notifiers.add(IsnsConnection.start(wire, IsnsConnection.Role.CLIENT, new IsnsConnection.Handler() {
-            @Override
-            public Response onRequest(IsnsConnection connection, Request request) throws IsnsException {
-                return onServerRequest(request);
-            }
-
-            @Override
-            public void onClosed(IsnsConnection connection, String cause) {
-                notifiers.remove(connection);
-            }
-        }));
-    }
-
     private final class Events implements ServerLink.Owner {
         @Override
         public void onConnected() {
@@ -445,13 +387,13 @@ public final class IsnsClient {
         /** Whether another gateway with our WWN has taken the entity while we were away. */
         private boolean isAnotherRun(Response entity) {
             return Attribute.find(entity.operating(), Tag.SCN_PORT).isPresent()
-                    && !entity.operating().contains(Attribute.of(Tag.SCN_PORT, notificationPort));
+                    && !entity.operating().contains(Attribute.of(Tag.SCN_PORT, callbacks.number()));
         }
 
         private void registerGateway() {
             // Replacing the registration makes every peer drop its sessions with us, so a mere reconnection only
             // updates it.
-            Request request = requests.registerGateway(notificationPort);
+            Request request = requests.registerGateway(callbacks.number());
             if (mustReplace) markLost();
             link.request(mustReplace ? request.replacing() : request, IsnsClient.this::onGatewayRegistered);
         }
@@ -474,7 +416,7 @@ public final class IsnsClient {
             ports.values().forEach(Registration::onDisconnected);
             zoning.onDisconnected();
             if (wasRegistered) outage.begin();
-            List.copyOf(notifiers).forEach(IsnsConnection::close);
+            callbacks.hangUp();
             if (stopped == null) return;
             link.close();
             stopped.run();

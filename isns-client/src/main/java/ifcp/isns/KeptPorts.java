@@ -7,9 +7,11 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,12 +28,24 @@ final class KeptPorts {
     /** Counts the local ports that keep each remote one, for the whole gateway. */
     static final class Tally {
         private static final Logger LOG = LoggerFactory.getLogger(KeptPorts.class);
+        private static final int MAX_NAMED = 8;
 
         private final ConcurrentNavigableMap<Wwn, Integer> keepers = new ConcurrentSkipListMap<>();
 
         /** Any thread may call it. */
         List<Wwn> ports() {
             return List.copyOf(keepers.keySet());
+        }
+
+        /** Any thread may call it. */
+        Optional<String> warning() {
+            List<Wwn> kept = ports();
+            if (kept.isEmpty()) return Optional.empty();
+            return Optional.of(
+                    "iSNS no longer lists these ports, which are kept while they answer and the zoning admits them: "
+                            + kept.stream().limit(MAX_NAMED).map(Wwn::toString).collect(Collectors.joining(", "))
+                            + (kept.size() > MAX_NAMED ? " and " + (kept.size() - MAX_NAMED) + " more" : "")
+                            + ". Run at their gateways: ifcp status");
         }
 
         private void add(Wwn port) {
@@ -87,13 +101,11 @@ final class KeptPorts {
         probe(port);
     }
 
-    /** False if the port was not kept. */
-    boolean release(Wwn port, String cause) {
+    void release(Wwn port, String cause) {
         Kept kept = ports.remove(port);
-        if (kept == null) return false;
+        if (kept == null) return;
         if (kept.settled && kept.unlisted) tally.remove(port, cause);
         if (ports.isEmpty()) check.cancel();
-        return true;
     }
 
     void releaseAll(String cause) {

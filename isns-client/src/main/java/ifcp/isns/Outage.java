@@ -66,8 +66,12 @@ final class Outage {
                 "Without iSNS, the gateway serves its own devices by {}",
                 describe().orElseThrow());
         began.run();
-        ports.values().forEach(port -> port.forgetNeighboursUnless(ports::containsKey));
+        ports.values().forEach(port -> forgetDeparted(port.view()));
         ports.values().forEach(port -> introduce(port, false));
+    }
+
+    private void forgetDeparted(VisiblePorts view) {
+        view.names().filter(name -> !ports.containsKey(name)).toList().forEach(view::forgetNeighbour);
     }
 
     void end() {
@@ -86,6 +90,11 @@ final class Outage {
     }
 
     /** Any thread may call it. */
+    Optional<String> warning() {
+        return describe().map(words -> "without iSNS, the gateway serves its own devices by " + words);
+    }
+
+    /** Any thread may call it. */
     Optional<Duration> age() {
         return memory.age().filter(_ -> serving);
     }
@@ -100,10 +109,10 @@ final class Outage {
                 .filter(this::isServable)
                 .filter(other -> !isTakenForRemote(port, other) && !isTakenForRemote(other, port))
                 .forEach(other -> {
-                    port.showNeighbour(requests.asListed(other.record()), false);
-                    other.showNeighbour(listed, announced);
+                    port.view().showNeighbour(requests.asListed(other.record()), false);
+                    other.view().showNeighbour(listed, announced);
                 });
-        port.onViewKnown();
+        port.view().onNeighboursShown();
     }
 
     /** Call it when a remote port has gone, since a local one may have waited for its name. */
@@ -120,9 +129,8 @@ final class Outage {
     /** As in iSNS, a remote port keeps its name against a second claim for as long as it is there. */
     private boolean isTakenForRemote(Registration claimant, Registration viewer) {
         Wwn name = claimant.record().portName();
-        boolean taken =
-                viewer.visible(name).filter(seen -> !requests.isOwn(seen)).isPresent();
-        if (taken && serving) viewer.keepOnlyWhileAlive(name);
+        boolean taken = viewer.visible(name).isPresent() && !viewer.view().isNeighbour(name);
+        if (taken && serving) viewer.view().keepOnlyWhileAlive(name);
         return taken;
     }
 

@@ -6,24 +6,18 @@ import ifcp.core.FcAddress;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
 import ifcp.core.io.Loop;
+import ifcp.isns.VisiblePorts.Prompt;
 import ifcp.isns.codec.Request;
 import ifcp.isns.codec.Response;
 import ifcp.isns.codec.Status;
 import ifcp.isns.codec.Tag;
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,41 +32,25 @@ public final class Registration {
     private static final Duration ANSWER_LIFETIME = Duration.ofSeconds(1);
     private static final int MAX_ANSWERS = 1024;
 
-    /** Why the server is asked about a port. */
-    private enum Prompt {
-        LOOKUP,
-        NOTIFICATION,
-
-        /** A notification says that the port's own gateway has deregistered it. */
-        DEPARTURE
-    }
-
     private final IsnsClient client;
     private final Loop loop;
-    private final ViewListener listener;
+    private final VisiblePorts view;
     private final Alarm retry;
     private final Alarm settling;
     private final Alarm overdue;
-    private final KeptPorts kept;
+
     /** Lookups under way or just answered, so that a peer that keeps asking costs the server one query a second. */
     private final Cache<Wwn, CompletableFuture<Boolean>> answers;
-
-    /** The ports that the listener has been shown. Unlike the listener's view, this may lag behind local logouts. */
-    private final Map<Wwn, PortRecord> visible = new LinkedHashMap<>();
-
-    /** Visible ports that the server has stopped listing, while it is asked whether the zoning is the reason. */
-    private final Set<Wwn> doubted = new LinkedHashSet<>();
-
-    /** Visible ports whose gateways get some time to register again with a server that had lost ours. */
-    private final Set<Wwn> awaited = new HashSet<>();
 
     private PortRecord record;
 
     /** What the server is known to hold. */
     private @Nullable PortRecord acknowledged;
 
+    /** Whether the server has the port at all, perhaps with older attributes. */
+    private boolean accepted;
+
     private boolean subscribed;
-    private boolean loaded;
 
     private boolean barred;
 
@@ -84,11 +62,10 @@ public final class Registration {
         this.client = client;
         this.loop = loop;
         this.record = record;
-        this.listener = listener;
+        view = new VisiblePorts(record.portName(), client, loop, listener, this::onViewChanged);
         retry = new Alarm(loop);
         settling = new Alarm(loop);
         overdue = new Alarm(loop);
-        kept = new KeptPorts(loop, listener, client.keptTally(), this::hide, this::checkZoningOfKept);
         answers = Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .ticker(loop::nanoTime)
@@ -131,7 +108,7 @@ public final class Registration {
 
     /** What the server last said of another port. */
     public Optional<PortRecord> visible(Wwn subject) {
-        return Optional.ofNullable(visible.get(subject));
+        return view.find(subject);
     }
 
     /** Like {@link #lookUp}, but bypasses the cache. Completes with whether the server answered. */
@@ -174,8 +151,7 @@ public final class Registration {
     /** Treats another port as gone until the server reports it again. */
     public void forget(Wwn subject) {
         answers.invalidate(subject);
-        remove(subject);
-        listener.onHidden(subject);
+        view.forget(subject);
     }
 
     /** Makes the server send a change notification to every port that sees this port. */
@@ -186,17 +162,13 @@ public final class Registration {
 
     public void withdraw() {
         withdrawn = true;
-        kept.releaseAll("the local port has left");
-        List.copyOf(doubted).forEach(this::remove);
+        List<PortRecord> seen = view.close();
         onDisconnected();
-        client.withdraw(record.portName(), List.copyOf(visible.values()));
+        client.withdraw(record.portName(), seen);
     }
 
-    void recall(List<PortRecord> visibleBefore) {
-        visibleBefore.forEach(port -> visible.put(port.portName(), port));
-        loop.execute(() -> {
-            if (!withdrawn && !visible.isEmpty()) listener.onAll(List.copyOf(visible.values()), false);
-        });
+    VisiblePorts view() {
+        return view;
     }
 
     void register() {
@@ -212,58 +184,43 @@ public final class Registration {
             acknowledged = sent;
             if (sent.equals(record)) overdue.cancel();
             refusal = null;
+            accepted = true;
             barred = false;
             if (subscribed) return;
             subscribed = true;
             // Subscribe before loading the list, so that no change falls between the list and the first notification.
             send(GatewayRequests.subscribe(record.portName()), _ -> {});
             client.zoning().onSubscribed(record.portName());
-            loadAll(visible.isEmpty() || !client.serverForgot());
+            loadAll(view.isEmpty() || !client.serverForgot());
         });
     }
 
     /** The server no longer holds what this port has registered. */
     void onRegistrationLost() {
+        accepted = false;
         acknowledged = null;
     }
 
     void onDisconnected() {
         subscribed = false;
-        loaded = false;
         retry.cancel();
         settling.cancel();
         overdue.cancel();
         answers.invalidateAll();
-        awaited.clear();
-        for (Wwn subject : List.copyOf(doubted)) {
-            client.zoning().onUnexplained(record.portName(), subject);
-            hide(subject);
-        }
+        view.onDisconnected();
     }
 
     /** A notification only prompts a query, since a newer answer on another connection may have overtaken it. */
     void onNotified(Wwn subject, boolean givenUp) {
         if (!subscribed || subject.equals(record.portName())) return;
         // The list that is on its way shows what has changed, so an earlier notification is no news of its own.
-        answers.put(subject, query(subject, givenUp ? Prompt.DEPARTURE : loaded ? Prompt.NOTIFICATION : Prompt.LOOKUP));
-    }
-
-    /** Whether the server keeps this port's view up to date. */
-    boolean isCurrent() {
-        return loaded;
+        Prompt news = view.isCurrent() ? Prompt.NOTIFICATION : Prompt.LOOKUP;
+        answers.put(subject, query(subject, givenUp ? Prompt.DEPARTURE : news));
     }
 
     /** Whether the server has said that this gateway must not have the port. */
     public boolean isBarred() {
         return barred;
-    }
-
-    Stream<Wwn> visibleNames() {
-        return visible.keySet().stream();
-    }
-
-    void hideIf(Predicate<Wwn> unwanted) {
-        visibleNames().filter(unwanted).toList().forEach(this::hide);
     }
 
     void introduceIfCutOff(boolean announced) {
@@ -272,48 +229,10 @@ public final class Registration {
         });
     }
 
-    void showNeighbour(PortRecord neighbour, boolean announced) {
-        visible.put(neighbour.portName(), neighbour);
-        listener.onVisible(neighbour, announced);
-    }
-
-    /** The listener may answer queries with what it has been shown. */
-    void onViewKnown() {
-        listener.onAll(List.of(), false);
-    }
-
-    void forgetNeighbour(Wwn name) {
-        if (isNeighbour(name)) forget(name);
-    }
-
-    void forgetNeighboursUnless(Predicate<Wwn> present) {
-        visibleNames().filter(present.negate()).toList().forEach(this::forgetNeighbour);
-    }
-
-    void keepOnlyWhileAlive(Wwn remote) {
-        loop.execute(() -> {
-            if (!withdrawn && client.outage().isServing() && visible.containsKey(remote)) kept.keep(remote, false);
-        });
-    }
-
-    private boolean isNeighbour(Wwn name) {
-        return visible(name).filter(client.requests()::isOwn).isPresent();
-    }
-
     private void loadAll(boolean settled) {
         send(GatewayRequests.queryAll(record.portName()), response -> {
-            List<PortRecord> listed = others(response);
-            loaded = true;
             if (!settled) settling.set(SETTLING, () -> loadAll(true));
-            awaited.clear();
-            Set<Wwn> missing = ViewListener.missingFrom(listed, visible.keySet());
-            listed.forEach(this::note);
-            onMissing(missing, !settled, () -> {});
-            Stream<PortRecord> stillShown =
-                    missing.stream().filter(name -> !isNeighbour(name)).flatMap(name -> visible(name).stream());
-            listener.onAll(Stream.concat(listed.stream(), stillShown).toList(), settled);
-            client.zoning().onViewChanged();
-            explainIfAlone();
+            view.onAllListed(others(response), settled);
             restoreNodeDescription(response);
         });
     }
@@ -325,104 +244,17 @@ public final class Registration {
                         .noneMatch(
                                 port -> port.portName().equals(record.portName()) && port.lacksNodeAttributeOf(record)))
             return;
-        onRegistrationLost();
+        acknowledged = null;
         register();
     }
 
-    private void onListed(PortRecord port, Prompt prompt) {
-        Wwn name = port.portName();
-        boolean wasKept = kept.contains(name);
-        // A gateway that registers its ports again has changed nothing for the devices that went on seeing them.
-        boolean returned = wasKept || awaited.contains(name) || doubted.contains(name);
-        note(port);
-        listener.onVisible(port, prompt == Prompt.DEPARTURE || (prompt == Prompt.NOTIFICATION && !returned));
-        if (wasKept && prompt == Prompt.NOTIFICATION)
-            listener.askIfAlive(name, alive -> {
-                if (!alive && !withdrawn) visible(name).ifPresent(latest -> listener.onVisible(latest, true));
-            });
-        client.zoning().onShown(record.portName(), name);
+    private void onViewChanged() {
         client.zoning().onViewChanged();
-        explainIfAlone();
+        if (!view.isEmpty()) reportedUnzoned = false;
+        else if (view.isCurrent() && !reportedUnzoned) explainIfUnzoned();
     }
 
-    private void note(PortRecord listed) {
-        Wwn name = listed.portName();
-        kept.release(name, "iSNS lists it again");
-        doubted.remove(name);
-        awaited.remove(name);
-        visible.put(name, listed);
-    }
-
-    private void onUnlisted(Wwn subject, Prompt prompt, Runnable decided) {
-        if (!visible.containsKey(subject) || prompt == Prompt.DEPARTURE) {
-            if (prompt != Prompt.LOOKUP || !settling.isSet()) hide(subject);
-            decided.run();
-        } else {
-            onMissing(Set.of(subject), prompt == Prompt.LOOKUP && settling.isSet(), decided);
-        }
-    }
-
-    /** The server hides a port both when it is not registered and when the zoning forbids it. */
-    private void onMissing(Set<Wwn> subjects, boolean mayReturnSoon, Runnable decided) {
-        List<Wwn> open =
-                subjects.stream().filter(subject -> !kept.contains(subject)).toList();
-        if (open.isEmpty()) {
-            decided.run();
-            return;
-        }
-        doubted.addAll(open);
-        client.zoning().askAbout(record.portName(), admitted -> {
-            for (Wwn subject : open) {
-                if (doubted.remove(subject)) decide(subject, admitted.map(zones -> zones.test(subject)), mayReturnSoon);
-            }
-            decided.run();
-        });
-    }
-
-    /** Only a gateway of ours is known to go on serving its ports when it has lost iSNS. */
-    private void decide(Wwn missing, Optional<Boolean> admitted, boolean mayReturnSoon) {
-        boolean atPeerOfOurs = !isNeighbour(missing)
-                && visible(missing).flatMap(PortRecord::gateway).isPresent();
-        if (mayReturnSoon && admitted.orElse(true)) {
-            awaited.add(missing);
-        } else if (atPeerOfOurs && admitted.orElse(false)) {
-            kept.keep(missing, true);
-        } else {
-            if (!admitted.orElse(false)) client.zoning().onUnexplained(record.portName(), missing);
-            hide(missing);
-        }
-    }
-
-    /** The server notifies nobody of a zone change that concerns an unregistered port. */
-    private void checkZoningOfKept() {
-        if (!subscribed) return;
-        client.zoning().askAbout(record.portName(), admitted -> {
-            if (!withdrawn)
-                hideIf(port -> kept.contains(port)
-                        && !admitted.map(zones -> zones.test(port)).orElse(false));
-        });
-    }
-
-    private void hide(Wwn subject) {
-        boolean wasVisible = remove(subject);
-        if (withdrawn) return;
-        listener.onHidden(subject);
-        if (!wasVisible) return;
-        client.zoning().onViewChanged();
-        client.outage().onNameFreed(subject);
-        if (loaded) explainIfAlone();
-    }
-
-    private boolean remove(Wwn subject) {
-        kept.release(subject, "it is no longer visible");
-        doubted.remove(subject);
-        awaited.remove(subject);
-        return visible.remove(subject) != null;
-    }
-
-    private void explainIfAlone() {
-        if (!visible.isEmpty()) reportedUnzoned = false;
-        if (!visible.isEmpty() || reportedUnzoned) return;
+    private void explainIfUnzoned() {
         client.request(GatewayRequests.queryZones(record.portName(), Tag.ZONE_ID), response -> {
             if (withdrawn
                     || reportedUnzoned
@@ -448,9 +280,9 @@ public final class Registration {
             Optional<PortRecord> found = others(response).stream()
                     .filter(port -> port.portName().equals(subject))
                     .findFirst();
-            found.ifPresent(port -> onListed(port, prompt));
+            found.ifPresent(port -> view.onListed(port, prompt));
             if (found.isPresent()) done.run();
-            else onUnlisted(subject, prompt, done);
+            else view.onUnlisted(subject, prompt, !settling.isSet(), done);
         });
         return answered;
     }
@@ -466,21 +298,24 @@ public final class Registration {
     private void send(Request request, Consumer<Response> succeeded) {
         client.request(request, response -> {
             if (withdrawn) return;
-            if (request.function() == Request.QUERY ? isAnswerToQuery(response) : response.isSuccess()) {
+            if (request.function() == Request.QUERY ? isAnswerToQuery(response) : response.isSuccess())
                 succeeded.accept(response);
-                return;
-            }
-            String status = Status.describe(response.status());
-            if (refusal == null) LOG.warn("iSNS refuses port {}: {}. Trying again", record.portName(), status);
-            refusal = "iSNS refuses it: " + status;
-            onRegistrationLost();
-            onDisconnected();
-            retry.set(RETRY, this::register);
-            if (request.function() == Request.REGISTER && IsnsClient.isFirmRefusal(response)) {
-                barred = true;
-                forgetNeighboursUnless(_ -> false);
-                client.forgetAsNeighbour(record.portName());
-            }
+            else onRefused(request, response);
         });
+    }
+
+    private void onRefused(Request request, Response response) {
+        String status = Status.describe(response.status());
+        if (refusal == null) LOG.warn("iSNS refuses port {}: {}. Trying again", record.portName(), status);
+        refusal = "iSNS refuses it: " + status;
+        acknowledged = null;
+        onDisconnected();
+        retry.set(RETRY, this::register);
+        // A server that has the port can object only to a new attribute.
+        boolean onlyAnAttribute = accepted && response.status() == Status.INVALID_REGISTRATION;
+        if (request.function() != Request.REGISTER || !IsnsClient.isFirmRefusal(response) || onlyAnAttribute) return;
+        barred = true;
+        view.hideIf(_ -> true);
+        client.forgetAsNeighbour(record.portName());
     }
 }

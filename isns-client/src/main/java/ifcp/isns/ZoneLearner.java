@@ -155,7 +155,7 @@ final class ZoneLearner {
         if (!now.isWhole() || now == before) return;
         lastWhole = now;
         // The connection may fail before the server has notified each port. Comparing spares a control node's view.
-        ports.forEach((name, port) -> port.hideIf(peer -> before.admits(name, peer) && !now.admits(name, peer)));
+        ports.forEach((name, port) -> port.view().hideIf(peer -> before.admits(name, peer) && !now.admits(name, peer)));
     }
 
     /** Nothing tells what has changed since the last connection, so the gateway starts anew. */
@@ -169,7 +169,7 @@ final class ZoneLearner {
     private void refreshSomePorts() {
         if (source != Source.ZONES_OF_PORTS) return;
         List<Registration> current =
-                ports.values().stream().filter(Registration::isCurrent).toList();
+                ports.values().stream().filter(port -> port.view().isCurrent()).toList();
         for (int i = 0; i < Math.min(current.size(), PORTS_PER_REFRESH); i++) {
             nextToRefresh = (nextToRefresh + 1) % current.size();
             queryZones(current.get(nextToRefresh).record().portName(), _ -> {});
@@ -201,7 +201,7 @@ final class ZoneLearner {
         if (ZoneMap.membersIn(zones) > ZoneMap.MAX_MEMBERS) listed.keySet().forEach(zones::remove);
         memory.learn(new ZoneMap(summary.open(), List.of(), zones), false);
         Optional.ofNullable(ports.get(port))
-                .ifPresent(viewer -> viewer.hideIf(peer -> before.admits(port, peer) && !summary.admit(peer)));
+                .ifPresent(viewer -> viewer.view().hideIf(peer -> before.admits(port, peer) && !summary.admit(peer)));
         left.stream()
                 .flatMap(id -> requireNonNull(before.map().zones().get(id)).stream())
                 .filter(member -> !member.equals(port) && isCurrent(member))
@@ -228,7 +228,8 @@ final class ZoneLearner {
         Stream<List<Wwn>> present = ports.keySet().stream()
                 .filter(this::isCurrent)
                 .flatMap(port -> requireNonNull(ports.get(port))
-                        .visibleNames()
+                        .view()
+                        .names()
                         .filter(peer -> port.compareTo(peer) < 0 && isCurrent(peer))
                         .filter(peer ->
                                 requireNonNull(ports.get(peer)).visible(port).isPresent())
@@ -242,6 +243,6 @@ final class ZoneLearner {
 
     private boolean isCurrent(Wwn port) {
         Registration registration = ports.get(port);
-        return registration != null && registration.isCurrent();
+        return registration != null && registration.view().isCurrent();
     }
 }

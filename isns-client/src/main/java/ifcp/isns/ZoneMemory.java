@@ -56,7 +56,7 @@ final class ZoneMemory {
         if (!saved.servers().equals(listedServers) && Collections.disjoint(saved.servers(), listedServers)) {
             LOG.warn(
                     "The saved zoning is not used, since it came from other iSNS servers ({}), which may serve another"
-                            + " fabric. It is replaced as soon as a server answers",
+                            + " fabric. It is replaced as soon as a server answers. To use it until then, add one of those to isns.servers and restart",
                     saved.servers().isEmpty() ? "found by heartbeat" : String.join(", ", saved.servers()));
             return;
         }

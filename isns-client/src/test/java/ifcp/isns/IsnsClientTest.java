@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ifcp.core.FcAddress;
 import ifcp.core.Text;
 import ifcp.core.Wwn;
+import ifcp.isns.codec.Attribute;
+import ifcp.isns.codec.Tag;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
@@ -16,6 +18,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -78,9 +81,9 @@ class IsnsClientTest {
         time.settle();
     }
 
-    private Registration registerPort() {
+    private Registration registerPort(String fabricSettings) {
         answer("8001", 1, "");
-        answer("8002", 2, "");
+        answer("8002", 2, fabricSettings);
         Registration registration =
                 client.register(PortRecord.of(Wwn.parse("2000000000000001"), 0x010100), new ViewListener() {
                     @Override
@@ -97,13 +100,18 @@ class IsnsClientTest {
                     public void onHidden(Wwn port) {
                         view.add("hidden " + port);
                     }
+
+                    @Override
+                    public void askIfAlive(Wwn port, Consumer<Boolean> answer) {
+                        answer.accept(true);
+                    }
                 });
         time.settle();
         return registration;
     }
 
     private Registration subscribedPort() {
-        Registration registration = registerPort();
+        Registration registration = registerPort("");
         answer("8001", 3, "");
         answer("8005", 4, "");
         answer("8002", 5, DELIMITER + SELF + "00000042 00000004 0000ff12" + DISK_RECORD);
@@ -127,7 +135,7 @@ class IsnsClientTest {
 
     @Test
     void registersSubscribesQueriesAndDeregistersAPort() {
-        Registration registration = registerPort();
+        Registration registration = registerPort("");
         assertThat(server.take())
                 .isEqualTo(pdu(
                         "0001",
@@ -156,6 +164,50 @@ class IsnsClientTest {
         answer("8002", 6, DISK + DELIMITER);
 
         assertThat(view).containsExactly("all 1", "hidden 20:00:00:00:00:00:00:02");
+    }
+
+    @Test
+    void aRefusedAttributeLeavesThePortItsView() {
+        Registration registration = subscribedPort();
+
+        registration.update(registration.record().with(Attribute.of(Tag.PORT_TYPE, 2)));
+        for (int transaction : List.of(6, 7)) {
+            time.settle();
+            server.send(pdu("8001", "4c00", transaction, "00000003"));
+            time.advanceSeconds(transaction == 6 ? 5 : 1);
+        }
+
+        assertThat(registration.problem().orElseThrow()).contains("status 3");
+        assertThat(registration.isBarred()).isFalse();
+        assertThat(view).containsExactly("all 1");
+    }
+
+    @Test
+    void aKeptPortOutlastsAReconnectionOnWhichTheZoningIsSlowToArrive() {
+        String openZoning = DELIMITER + "00000105 00000008 02696600 00000007";
+        registerPort(openZoning);
+        answer("8001", 3, "");
+        answer("8005", 4, "");
+        answer("8002", 5, DELIMITER + DISK_RECORD + ENTITY.replace("3030303100", "3030303200"));
+        server.send(pdu("0008", "4c00", 7, PORT + "00000004 00000008 00*8 0000004b 00000004 00000010" + DISK));
+        time.settle();
+        answer("8002", 6, DISK + DELIMITER);
+        time.advanceSeconds(4);
+        assertThat(client.keptPorts()).hasSize(1);
+
+        server.wire().reset();
+        time.advanceSeconds(1);
+        answer("8002", 1, ENTITY + DELIMITER + ENTITY);
+        answer("8001", 2, "");
+        answer("8001", 3, "");
+        time.advanceSeconds(2);
+        answer("8002", 4, openZoning);
+        answer("8005", 5, "");
+        answer("8002", 6, DELIMITER);
+        time.advanceSeconds(2);
+
+        assertThat(client.problem()).isEmpty();
+        assertThat(client.keptPorts()).hasSize(1);
     }
 
     @Test

@@ -46,6 +46,10 @@ public final class ZoningCopy implements ZoningStore {
     private final Wwn gateway;
     private final InstantSource clock;
     private final Optional<Saved> loaded;
+
+    /** What a start would read from the file now. */
+    private volatile Optional<ZoneMap> onDisk;
+
     private volatile Optional<String> problem = Optional.empty();
 
     /** A file that cannot be used is reported and left aside, since iSNS has all that it holds. */
@@ -54,6 +58,7 @@ public final class ZoningCopy implements ZoningStore {
         this.clock = clock;
         file = dataDir.resolve("zoning-%016x".formatted(gateway.bits()));
         loaded = load();
+        onDisk = loaded.map(Saved::map);
     }
 
     @Override
@@ -72,12 +77,11 @@ public final class ZoningCopy implements ZoningStore {
         Thread.startVirtualThread(() -> {
             try {
                 AtomicFile.writeSecret(file, format(zoning, confirmed));
+                onDisk = Optional.of(zoning.map());
                 if (problem.isPresent()) LOG.info("{} is up to date again", file);
                 problem = Optional.empty();
             } catch (IOException failure) {
-                String outcome = removeOldFile()
-                        ? "after a restart without iSNS, devices would see no other ports: "
-                        : "after a restart without iSNS, the gateway would use an older zoning: ";
+                String outcome = "after a restart without iSNS, " + dealWithOldFile(zoning.map()) + ": ";
                 if (problem.isEmpty()) LOG.warn("The zoning is not saved, so {}{}", outcome, Text.cause(failure));
                 problem = Optional.of(outcome + Text.cause(failure));
             }
@@ -85,13 +89,16 @@ public final class ZoningCopy implements ZoningStore {
         });
     }
 
-    /** The old file may allow what the zoning now forbids. Removing it works on a full disk too. */
-    private boolean removeOldFile() {
+    /** Removes a file that may allow what is now forbidden, which works on a full disk too. Says what a start would then do. */
+    private String dealWithOldFile(ZoneMap present) {
+        if (onDisk.filter(old -> old.isWithin(present)).isPresent())
+            return "the gateway would use the zoning that it last saved";
         try {
             if (Files.isRegularFile(file)) Files.delete(file);
-            return true;
+            onDisk = Optional.empty();
+            return "devices would see no other ports";
         } catch (IOException _) {
-            return false;
+            return "the gateway would use an older zoning";
         }
     }
 

@@ -330,4 +330,52 @@ class LostIsnsTest extends JoinedSites {
         assertUndisturbed();
         assertThat(host.nameServer("0139", node)).startsWith("0162");
     }
+
+    @Test
+    void aPortThatHasTakenTheAddressOfAnotherIsShownOnceThatOneIsGone() throws IsnsException {
+        join(Way.SESSION, TRANSPARENT);
+        fabric.zone("db", "05", "09", "0a");
+        Runnable heal = cutOff(near);
+        fabric.network.resetAllOf(far.portal.getAddress());
+        far.gateway.stop();
+        time.advanceSeconds(20);
+        GatewaySite replacement = new GatewaySite(fabric, 2, TRANSPARENT);
+        time.advanceSeconds(5);
+        assertThat(replacement.device("0a").id).isEqualTo(there);
+
+        heal.run();
+        time.advanceSeconds(30);
+
+        host.take();
+        assertThat(host.nameServer("0121", Frames.name("0a"))).isEqualTo("00" + there);
+        assertThat(host.nameServer("0121", Frames.name("09"))).isEqualTo("reject 0902");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aSecondClaimToTheDisksNameComesAndGoesUnnoticed(boolean withoutIsns) throws IsnsException {
+        join(Way.SESSION);
+        if (withoutIsns) fabric.stopIsns();
+        time.advanceSeconds(1);
+        ScriptedDevice twin = near.device("09");
+        time.advanceSeconds(5);
+
+        twin.ask("fffffe", "05000000 00" + twin.id + Frames.name("09"));
+        time.advanceSeconds(5);
+
+        assertUndisturbed();
+    }
+
+    @Test
+    void aPortThatIsRefusedWhenItsGatewayReturnsSeesNobody() throws IsnsException {
+        join(Way.SESSION);
+        Runnable heal = letExpire(far);
+        new GatewaySite(fabric, 3).device("09");
+
+        heal.run();
+        time.advanceSeconds(30);
+
+        disk.take();
+        assertThat(disk.nameServer("0121", Frames.name("05"))).isEqualTo("reject 0902");
+    }
 }

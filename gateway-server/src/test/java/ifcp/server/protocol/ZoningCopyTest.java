@@ -17,10 +17,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ZoningCopyTest {
     private static final Wwn GATEWAY = Wwn.parse("1000525400fe0001");
@@ -48,9 +50,22 @@ class ZoningCopyTest {
         return new ZoningCopy(directory, GATEWAY, InstantSource.fixed(NOW));
     }
 
-    private static boolean save(ZoningCopy store) throws Exception {
+    private Path blockWrites() throws IOException {
+        return Files.createDirectories(directory.resolve(".zoning-1000525400fe0001.new/in-the-way"));
+    }
+
+    /** Zone 2 has the ports whose names end in these bytes, and the certificate lists the first of them. */
+    private static ZoningStore.Saved zoningOf(String ports) {
+        List<Wwn> members = Stream.of(ports.split(" "))
+                .map(port -> Wwn.parse("20000000000000" + port))
+                .toList();
+        ZoneMap map = new ZoneMap(false, members.subList(0, 1), new TreeMap<>(Map.of(2, members)));
+        return new ZoningStore.Saved(map, true, List.of(), Duration.ZERO);
+    }
+
+    private static boolean save(ZoningCopy store, ZoningStore.Saved zoning) throws Exception {
         CompletableFuture<Boolean> done = new CompletableFuture<>();
-        store.save(store.loaded().orElseThrow(), done::complete);
+        store.save(zoning, done::complete);
         return done.get();
     }
 
@@ -65,21 +80,46 @@ class ZoningCopyTest {
                         map, true, List.of("192.0.2.1:3205", "isns.example:3205"), Duration.ofHours(1)));
 
         Files.delete(file());
-        assertThat(save(store)).isTrue();
+        assertThat(save(store, store.loaded().orElseThrow())).isTrue();
         assertThat(file()).hasContent(FORMAT_ONE);
     }
 
-    @Test
-    void aFailedWriteRemovesTheOlderZoningAndIsReportedUntilOneSucceeds() throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"05 07", "06 05"})
+    void aFailedWriteRemovesAFileThatAllowsTooMuchAndIsReportedUntilOneSucceeds(String ports) throws Exception {
         ZoningCopy store = open(FORMAT_ONE);
-        Path inTheWay = Files.createDirectories(directory.resolve(".zoning-1000525400fe0001.new/in-the-way"));
-        assertThat(save(store)).isFalse();
+        Path inTheWay = blockWrites();
+
+        assertThat(save(store, zoningOf(ports))).isFalse();
         assertThat(file()).doesNotExist();
         assertThat(store.problem().orElseThrow()).contains("devices would see no other ports", file().toString());
 
         Files.delete(inTheWay);
-        assertThat(save(store)).isTrue();
+        assertThat(save(store, zoningOf(ports))).isTrue();
         assertThat(store.problem()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"05 06", "05 06 07"})
+    void aFailedWriteLeavesAFileThatAllowsNothingForbidden(String ports) throws Exception {
+        ZoningCopy store = open(FORMAT_ONE);
+        blockWrites();
+
+        assertThat(save(store, zoningOf(ports))).isFalse();
+
+        assertThat(file()).hasContent(FORMAT_ONE);
+        assertThat(store.problem().orElseThrow()).contains("would use the zoning that it last saved");
+    }
+
+    @Test
+    void theFileThatCountsIsTheOneLastWritten() throws Exception {
+        ZoningCopy store = open(FORMAT_ONE);
+        save(store, zoningOf("05 06 07"));
+        blockWrites();
+
+        save(store, zoningOf("05 06"));
+
+        assertThat(file()).doesNotExist();
     }
 
     @ParameterizedTest

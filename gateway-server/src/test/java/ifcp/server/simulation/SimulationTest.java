@@ -87,7 +87,7 @@ class SimulationTest {
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiter = '@', textBlock = """
             WRONG_PORT @ DescriptorTable @ aliases.take(portName) @ aliases.take(new Wwn(portId))
-            CROSSED_ZONE @ Registration @ if (withdrawn) return; listener.onHidden(subject); @ ;
+            CROSSED_ZONE @ VisiblePorts @ if (closed) return; listener.onHidden(name); @ ;
             ALTERED @ DataPath @ late != null ? late : frame.frameFault() @ late
             REPEATED @ FramePipe @ else sink.send(frame); @ else for (int i = length == 2140 ? 0 : 1; i < 2; i++) sink.send(frame);
             REORDERED @ SendQueue @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeFirst(); @ !chunks.isEmpty(); ) { ByteBuf chunk = chunks.removeLast();
@@ -98,7 +98,7 @@ class SimulationTest {
             LATE_WRITE @ Nexus @ atMost.isPositive() ? @ false ?
             ADDRESS_CHANGED @ AddressBook @ saved.portIds(), this @ Map.of(), this
             NOT_RECONNECTED @ LoginRecovery @ promptOwed = true; @ promptOwed = false;
-            DISTURBED @ Registration @ kept.keep(missing, true); @ hide(missing);
+            DISTURBED @ VisiblePorts @ kept.keep(missing, true); @ hide(missing);
             SESSION_LEAK @ Session @ manager.table().retire(record); @ if (record.id() % 9 != 0) manager.table().retire(record);
             ALIAS_LEAK @ PortView @ peers.keySet().forEach(peer -> fabric.descriptors().release(port.portName(), peer)); @ ;
             BUFFER_LEAK @ SendQueue @ chunk.release(); @ ;

@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -32,6 +33,15 @@ public record ZoneMap(boolean open, List<Wwn> allowedPorts, SortedMap<Integer, L
 
     public static long membersIn(Map<Integer, List<Wwn>> zones) {
         return zones.values().stream().mapToLong(List::size).sum();
+    }
+
+    /** False if this zoning may let two ports see each other that the other one keeps apart. */
+    public boolean isWithin(ZoneMap other) {
+        if (!allowedPorts.equals(other.allowedPorts)) return false;
+        if (open || other.open) return other.open;
+        return zones.entrySet().stream()
+                .allMatch(zone -> Set.copyOf(other.zones.getOrDefault(zone.getKey(), List.of()))
+                        .containsAll(zone.getValue()));
     }
 
     /** Depends on the contents alone, so it stays valid when another server takes over the same data. */
