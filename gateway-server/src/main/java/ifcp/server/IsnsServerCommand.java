@@ -133,6 +133,11 @@ final class IsnsServerCommand implements Callable<Integer> {
         cluster.ifPresent(known -> listeners.add(new Listener("--cluster", ClusterList.ownAddress(known))));
         SecuritySettings protection =
                 security(listeners.stream().map(Listener::address).anyMatch(SecuritySettings::isExposed), adminAddress);
+        if (protection.ipsec().isPresent()
+                && cluster.stream()
+                        .flatMap(known -> known.listed().stream())
+                        .anyMatch(listed -> listed.address().isUnresolved()))
+            throw new ConfigException("--cluster: IPsec knows a member by its address, so give no host names");
         listeners.add(new Listener("--admin", adminAddress));
         for (Listener.Collision collision : Listener.collisions(listeners, protection))
             throw new ConfigException(collision.second().setting() + ": " + collision.seenFrom(collision.second()));

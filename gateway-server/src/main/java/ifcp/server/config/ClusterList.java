@@ -1,10 +1,13 @@
 package ifcp.server.config;
 
 import ifcp.core.Text;
+import ifcp.core.io.NettyNetwork;
 import ifcp.isns.server.cluster.ClusterSettings;
 import ifcp.isns.server.cluster.link.Member;
 import ifcp.server.text.Values;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -33,11 +36,30 @@ public final class ClusterList {
         return Values.resolvedAddress(Text.of(cluster.self().address()), Values.CLUSTER_PORT);
     }
 
-    /** Also checks that the member's own address resolves. */
+    /** Also checks that the member's own address resolves, and that it can call the others from there. */
     public static ClusterSettings settings(String name, List<Member> members) {
         ClusterSettings settings = new ClusterSettings(name, members);
-        ownAddress(settings);
+        InetAddress own = ownAddress(settings).getAddress();
+        for (Member other : settings.others()) {
+            InetAddress literal = other.address().getAddress();
+            if (literal != null && literal.getClass() != own.getClass())
+                throw new IllegalArgumentException(
+                        "%s at %s cannot call %s. Give all members IPv4 addresses, or all IPv6 addresses"
+                                .formatted(name, Text.of(own), other));
+            if (own.isLoopbackAddress() && isBeyondLoopback(other))
+                throw new IllegalArgumentException(
+                        "%s would listen on loopback, at %s, where %s cannot reach it. List an address of its network"
+                                .formatted(name, Text.of(own), other));
+        }
         return settings;
+    }
+
+    private static boolean isBeyondLoopback(Member member) {
+        try {
+            return !NettyNetwork.resolve(member.address()).getAddress().isLoopbackAddress();
+        } catch (UnknownHostException _) {
+            return false;
+        }
     }
 
     static Optional<ClusterSettings> read(ConfigSection serve) {

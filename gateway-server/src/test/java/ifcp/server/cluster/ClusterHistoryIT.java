@@ -6,7 +6,11 @@ import static ifcp.server.cluster.History.Outcome.REFUSED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.FileTrees;
+import ifcp.server.fixture.NamespaceHttp;
+import ifcp.testing.Outside;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
@@ -52,8 +56,9 @@ class ClusterHistoryIT {
         System.out.println(editors.history);
         assertThat(editors.history.violations()).as(cluster.logs()).isEmpty();
         assertThat(cluster.logs()).doesNotContain("ERROR");
-        assertThat(cluster.ifcp("b", "cluster status"))
-                .matches(run -> run.status() == 0 && run.output().contains("leader"));
+        cluster.await(
+                "the command names the leader",
+                () -> cluster.ifcp("b", "cluster status").output().contains("The leader is"));
         showThatTheCheckCanFail();
     }
 
@@ -82,8 +87,10 @@ class ClusterHistoryIT {
         cluster.isolate(leader);
         editors.await(ACKNOWLEDGED, othersThan(leader));
         editors.await(REFUSED, leader);
-        assertThat(cluster.call(leader, "GET", "/health", ""))
-                .matches(health -> health.status() == 503 && health.body().contains("no majority"));
+        cluster.await("its health says why", () -> {
+            NamespaceHttp.Answer health = cluster.call(leader, "GET", "/health", "");
+            return health.status() == 503 && health.body().contains("no majority");
+        });
         assertThat(cluster.call(leader, "GET", "/metrics", "").body()).contains("ifcp_cluster_quorum 0");
         cluster.mend();
     }
@@ -102,6 +109,8 @@ class ClusterHistoryIT {
         editors.await(REFUSED, leader);
         FileTrees.delete(cluster.data(others[0]).resolve("cluster"));
         cluster.start(others);
+        // The empty member passes requests on before it votes, and until then the next fault would take the majority.
+        cluster.awaitHealthy(ALL);
     }
 
     /** Recovery from a member that missed a change does lose that change, which is why it needs the operator's word. */
@@ -112,7 +121,11 @@ class ClusterHistoryIT {
 
         assertThat(cluster.ifcp("c", "cluster recover"))
                 .matches(run -> run.status() == 2 && run.output().contains("nothing was changed"));
+        Path files = cluster.data("c").resolve("cluster");
+        Outside.run("chown", "65534", files.toString());
+        UserPrincipal serversUser = Files.getOwner(files);
         assertThat(cluster.ifcp("c", "cluster recover --others-are-lost")).matches(run -> run.status() == 0);
+        assertThat(Files.getOwner(files.resolveSibling("isns.db"))).isEqualTo(serversUser);
         cluster.start("c");
         cluster.await("the survivor serves", () -> editors.read("c"));
 

@@ -278,6 +278,8 @@ class ConfigTest {
             {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: 127.0.0.1}} | expected NAME=ADDR
             {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: a=0.0.0.0}} | at which the other members reach a
             {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: "a=127.0.0.1:3205"}} | collides with isns.serve.listen
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: [a=localhost, b=192.0.2.2]}} | a would listen on loopback
+            {servers: [localhost]} | {serve: {listen: 127.0.0.1, member: a, cluster: [a=127.0.0.1, "b=::1"]}} | or all IPv6 addresses
             name: a | name: a\\nsecurity: {ipsec: {rekey: 1h}} | needs security.mode: ipsec
             name: a | name: a\\nsecurity: {natSources: 10.0.0.0/33} | expected an IP address or a subnet
             name: a | name: a\\nwan: {compression: gzip} | expected none or lz4 or zstd

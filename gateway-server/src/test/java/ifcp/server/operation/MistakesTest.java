@@ -99,6 +99,12 @@ class MistakesTest {
     }
 
     @Test
+    void aMemberUnderIpsecKnowsNoHostNames() throws Exception {
+        assertThat(Printed.byIfcp("isns-server --security ipsec --member a --cluster a=localhost --data " + directory))
+                .startsWith("2 --cluster: IPsec knows a member by its address");
+    }
+
+    @Test
     void listenersThatCollideAreAWrongConfiguration() throws Exception {
         Path file = config();
         Files.writeString(file, Files.readString(file).replaceAll("1:\\d+", "1:" + Outside.freePort()));

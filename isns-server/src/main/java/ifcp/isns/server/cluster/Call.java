@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** What one member can ask of another.  */
+/** What one member can ask of another. */
 enum Call {
     /** Asks for the {@link Card}. It alone is answered whatever the caller's badge. */
     CARD(0, 2),

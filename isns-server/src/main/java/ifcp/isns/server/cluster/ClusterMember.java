@@ -115,11 +115,7 @@ public final class ClusterMember {
         int steps = 0;
         try {
             while (!stopping.await(STEP.toMillis(), TimeUnit.MILLISECONDS)) {
-                try {
-                    replica.step();
-                } catch (RuntimeException fault) {
-                    LOG.error("The cluster's member has a fault", fault);
-                }
+                replica.step();
                 if (steps++ % 8 == 0) serversLoop.execute(entrance::review);
             }
         } catch (InterruptedException _) {
@@ -170,7 +166,7 @@ public final class ClusterMember {
         members.close();
         stopping.countDown();
         try {
-            steward.join(Duration.ofSeconds(5));
+            steward.join(Duration.ofSeconds(10));
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
         }

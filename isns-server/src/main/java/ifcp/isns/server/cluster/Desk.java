@@ -35,7 +35,9 @@ final class Desk implements MemberListener.Handler {
         if (call == Call.CARD) return new Answer.Reply(Fields.message(replica.card()::writeTo));
 
         DataInputStream in = Fields.of(request);
-        check(caller, Badge.read(in), Fields.readText(in), call);
+        Badge theirs = Badge.read(in);
+        check(caller, theirs, Fields.readText(in), call);
+        if (call == Call.ADMIT) return new Answer.Reply(admit(theirs, Member.read(in)));
         if (call != Call.RELAY) return new Answer.Reply(serve(call, in));
 
         Client client = Client.read(in);
@@ -72,20 +74,23 @@ final class Desk implements MemberListener.Handler {
                 yield Fields.message(out -> out.writeLong(term));
             }
             case ASK -> ask(in.readAllBytes());
-            case ADMIT -> {
-                boolean invited = membership.admit(Member.read(in));
-                yield Fields.message(out -> {
-                    replica.badge().origin().orElseThrow().writeTo(out);
-                    out.writeBoolean(invited);
-                });
-            }
             case ADD -> {
                 boolean added = membership.add(Member.read(in));
                 yield Fields.message(out -> out.writeBoolean(added));
             }
             case REMOVE -> Fields.message(membership.remove(Fields.readText(in))::writeTo);
-            case CARD, RELAY -> throw new IllegalArgumentException(call.name());
+            case CARD, RELAY, ADMIT -> throw new IllegalArgumentException(call.name());
         };
+    }
+
+    /** Admission takes a member's vote away, so nobody may ask for it in another's name. */
+    private byte[] admit(Badge caller, Member blank) throws IOException {
+        if (!blank.name().equals(caller.name())) throw refusal(caller.name() + " cannot speak for " + blank.name());
+        boolean invited = membership.admit(blank);
+        return Fields.message(out -> {
+            replica.badge().origin().orElseThrow().writeTo(out);
+            out.writeBoolean(invited);
+        });
     }
 
     private byte[] ask(byte[] request) throws IOException {

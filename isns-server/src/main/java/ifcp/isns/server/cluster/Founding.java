@@ -50,6 +50,21 @@ sealed interface Founding {
         return asFounder(settings, others, waited);
     }
 
+    /**
+     * Why a member with data must stand aside: most of the listed members have another cluster's data. A directory from a
+     * smaller cluster would otherwise serve its zoning beside the cluster that the operator means.
+     */
+    static Optional<String> rival(ClusterSettings settings, Origin own, Map<Member, Roster.Sighting> others) {
+        List<String> objections = new ArrayList<>();
+        for (Member member : settings.others()) {
+            if (others.get(member) instanceof Roster.Sighting.Answered(Card card, Optional<String> objection)
+                    && !own.agreesWith(card.badge().origin().orElse(own))) objection.ifPresent(objections::add);
+        }
+        return objections.stream()
+                .findFirst()
+                .filter(_ -> 2 * objections.size() > settings.listed().size());
+    }
+
     private static Founding asSeed(Map<Member, Roster.Sighting.Answered> answers) {
         for (Roster.Sighting.Answered other : answers.values()) {
             String name = other.card().badge().name();

@@ -69,9 +69,10 @@ final class LeaderCalls {
         try {
             return send(call, content);
         } catch (CallFailure failure) {
-            throw failure.kind() == CallFailure.Kind.UNDECIDED
-                    ? CallFailure.Kind.NOT_NOW.because(outlook.reason())
-                    : failure;
+            throw switch (failure.kind()) {
+                case NOT_NOW, UNDECIDED -> CallFailure.Kind.NOT_NOW.because(outlook.reason());
+                case REFUSED, NO_SUCH -> failure;
+            };
         }
     }
 
@@ -79,7 +80,7 @@ final class LeaderCalls {
         if (replica.tenure().isPresent()) return desk.serve(call, Fields.of(Fields.message(content)));
 
         Member leader = outlook.remoteLeader().orElseThrow(() -> CallFailure.Kind.NOT_NOW.because(outlook.reason()));
-        CompletableFuture<byte[]> answer = replica.peers().call(leader, call, content);
+        CompletableFuture<byte[]> answer = replica.enrolment().peers().call(leader, call, content);
         // A frozen leader would hold the request up for long after the others have replaced it.
         while (outlook.remoteLeader().equals(Optional.of(leader))) {
             if (answer.handle((_, _) -> true)

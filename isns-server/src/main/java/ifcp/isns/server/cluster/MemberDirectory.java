@@ -1,16 +1,18 @@
 package ifcp.isns.server.cluster;
 
 import ifcp.core.FileTrouble;
+import ifcp.core.Text;
 import ifcp.isns.codec.ObjectKind;
 import ifcp.isns.server.IsnsStore;
 import ifcp.isns.server.cluster.raft.Contents;
-import ifcp.isns.server.cluster.raft.Salvage;
+import ifcp.isns.server.cluster.raft.StoredLog;
 import ifcp.isns.server.database.Change;
 import ifcp.isns.server.database.IsnsObject;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -45,8 +47,9 @@ public final class MemberDirectory {
         Optional<MemberFile> stored = MemberFile.read(file());
         // A member that has forgotten its votes or its log must not take part under its old standing.
         if (stored.isEmpty() && Files.exists(log())) throw new IOException(file() + " is missing. " + remedy());
-        if (stored.filter(MemberFile::hasLog).isPresent() && !Files.exists(log()))
-            throw new IOException(log() + " is missing. " + remedy());
+        Path votes = new StoredLog(log()).votes();
+        if (stored.filter(MemberFile::hasLog).isPresent() && !Files.exists(votes))
+            throw new IOException((Files.exists(log()) ? votes : log()) + " is missing. " + remedy());
         return stored;
     }
 
@@ -101,12 +104,23 @@ public final class MemberDirectory {
         try (IsnsStore store = IsnsStore.open(data)) {
             store.save(all);
         }
+        // Root may run this for a server that has a user of its own.
+        UserPrincipal user = Files.getOwner(home);
+        if (!user.equals(Files.getOwner(database()))) Files.setOwner(database(), user);
         return moveAside(home, ".before-recovery");
     }
 
     private List<IsnsObject> salvage() throws IOException {
 
-        Contents contents = Salvage.read(log());
+        Contents contents;
+        try {
+            contents = new StoredLog(log()).salvage();
+        } catch (IOException unreadable) {
+            throw new IOException(
+                    Text.cause(unreadable)
+                            + ". Recover another member, or start an empty cluster and run ifcp zone import",
+                    unreadable);
+        }
         if (contents.cluster().isEmpty())
             throw new IOException(
                     "the member in " + data + " never received the cluster's data. Recover another member");

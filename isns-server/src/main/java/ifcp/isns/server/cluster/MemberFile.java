@@ -19,7 +19,7 @@ record MemberFile(String name, Origin origin, Stage stage) {
     private static final String TITLE = "ifcp cluster member, format ";
     private static final int VERSION = 1;
     private static final Pattern BODY = Pattern.compile(
-            "name (\\S+)\nfounders (\\S+)\n(?:cluster ([\\p{XDigit}-]{36})\n)?stage (seeding|founder|joining|joined)\nend\n");
+            "name (\\S+)\nfounders (\\S+)\n(?:cluster ([\\p{XDigit}-]{36})\n)?stage (seeding|founder|joining|admitted|joined)\nend\n");
 
     enum Stage {
         /** It founds the cluster alone, and has yet to commit the contents of isns.db. */
@@ -27,6 +27,8 @@ record MemberFile(String name, Origin origin, Stage stage) {
         FOUNDER,
         /** It keeps asking the leader to add it. */
         JOINING,
+        /** It must wait for an operator to add it, and has yet to make its log. */
+        ADMITTED,
         /** It was added, or waits for an operator to add it. */
         JOINED
     }

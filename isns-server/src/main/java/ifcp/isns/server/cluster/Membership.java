@@ -36,6 +36,7 @@ final class Membership {
      */
     boolean admit(Member blank) throws IOException {
         return change(members -> {
+            requireOwnAddress(members);
             requireNoClash(blank, members);
             if (!members.contains(blank)) return replica.settings().listed().contains(blank);
             LOG.info("Cluster: {} has no data. It leaves the cluster until it has fetched that", blank.name());
@@ -100,6 +101,15 @@ final class Membership {
             throw CallFailure.Kind.REFUSED.because(
                     "without " + leaver.name() + " the cluster would have no majority: " + String.join("; ", problems));
         replica.requireLog().setMembers(rest);
+    }
+
+    /** Only a member that is alone can lead from another address than the one that a newcomer would be told. */
+    private void requireOwnAddress(List<Member> members) throws CallFailure {
+        Member self = replica.settings().self();
+        if (!members.contains(self))
+            throw CallFailure.Kind.REFUSED.because(("it runs as %s, but founded the cluster as %s. Give it that address"
+                            + " again, or stop it and found the cluster anew with: ifcp cluster recover")
+                    .formatted(self, Origin.describe(members)));
     }
 
     private static void requireNoClash(Member newcomer, List<Member> members) throws CallFailure {

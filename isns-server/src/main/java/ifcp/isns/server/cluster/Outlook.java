@@ -27,7 +27,8 @@ final class Outlook {
     Optional<String> obstacle() {
         return replica.stoppage()
                 .map(cause -> "member " + name + " has stopped replicating: " + cause)
-                .or(() -> replica.hindrance().map(cause -> "member " + name + " cannot serve yet: " + cause))
+                .or(() ->
+                        replica.enrolment().hindrance().map(cause -> "member " + name + " cannot serve yet: " + cause))
                 .or(this::exclusion)
                 .or(this::minority);
     }
@@ -37,7 +38,22 @@ final class Outlook {
         return obstacle()
                 .orElseGet(() -> remoteLeader()
                         .map(leader -> "member " + name + " gets no answer from the cluster's leader, " + leader.name())
-                        .orElse("the cluster is electing a leader"));
+                        .orElseGet(this::election));
+    }
+
+    /** A member whose link to the leader is down cannot tell that from an election. */
+    private String election() {
+        View view = replica.view();
+        if (view.leader().equals(Optional.of(name))) return "member " + name + " was elected, and is loading the data";
+        List<String> absences = absences(view);
+        return "the cluster is electing a leader"
+                + (absences.isEmpty()
+                        ? ""
+                        : ", or member %s cannot reach the leader: %s".formatted(name, String.join("; ", absences)));
+    }
+
+    private List<String> absences(View view) {
+        return seats(view).stream().flatMap(seat -> seat.problem().stream()).toList();
     }
 
     private Optional<String> exclusion() {
@@ -47,7 +63,7 @@ final class Outlook {
                 .map(Card::members)
                 .findFirst()
                 .orElse(replica.view().members());
-        if (members.contains(self) || replica.isJoining() || members.isEmpty()) return Optional.empty();
+        if (members.contains(self) || replica.enrolment().isJoining() || members.isEmpty()) return Optional.empty();
         return Optional.of(members.stream()
                 .filter(member -> member.name().equals(name))
                 .findFirst()
@@ -59,20 +75,22 @@ final class Outlook {
     }
 
     private Optional<String> minority() {
-        List<ClusterStatus.Seat> seats = seats(replica.view());
-        List<String> problems =
-                seats.stream().flatMap(seat -> seat.problem().stream()).toList();
-        int answering = seats.size() - problems.size();
-        if (seats.isEmpty() || 2 * answering > seats.size()) return Optional.empty();
+        View view = replica.view();
+        List<String> absences = absences(view);
+        int all = view.members().size();
+        int answering = all - absences.size();
+        if (all == 0 || 2 * answering > all) return Optional.empty();
         return Optional.of(
                 "the cluster has no majority: member %s can work with %d of its %d members, itself included. %s"
-                        .formatted(name, answering, seats.size(), String.join("; ", problems)));
+                        .formatted(name, answering, all, String.join("; ", absences)));
     }
 
     ClusterStatus status() {
         View view = replica.view();
         boolean served = replica.tenure().isPresent()
-                || (remoteLeader().isPresent() && view.member(name).isPresent() && !replica.isJoining());
+                || (remoteLeader().isPresent()
+                        && view.member(name).isPresent()
+                        && !replica.enrolment().isJoining());
         return new ClusterStatus(
                 name,
                 replica.badge().origin().flatMap(Origin::id),
@@ -81,7 +99,7 @@ final class Outlook {
                 served
                         ? Optional.empty()
                         : Optional.of(
-                                replica.isJoining()
+                                replica.enrolment().isJoining()
                                         ? obstacle().orElse("member " + name + " is fetching the cluster's data")
                                         : reason()),
                 seats(view));

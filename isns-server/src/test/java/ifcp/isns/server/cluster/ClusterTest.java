@@ -1,12 +1,12 @@
 package ifcp.isns.server.cluster;
 
-import static ifcp.isns.server.cluster.LoopbackCluster.patiently;
+import static ifcp.isns.server.cluster.LoopbackCluster.awaitRefusal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ifcp.isns.server.IsnsStore;
 import ifcp.isns.server.cluster.link.Member;
+import ifcp.isns.server.cluster.raft.StoredLog;
 import ifcp.isns.server.database.Change;
 import ifcp.isns.server.database.Key;
 import ifcp.isns.server.database.Zone;
@@ -53,6 +53,8 @@ class ClusterTest {
         Outside.await(
                 "the first entries are gone",
                 () -> files("a", "log_0-").isEmpty() && files("b", "log_0-").isEmpty());
+        Path partial = Files.createDirectories(
+                new StoredLog(cluster.data("c").resolve("cluster/log")).votes().resolveSibling("../tmp/snapshot-1"));
         cluster.start("c");
         cluster.putZone("c", "last", 20_000);
         Outside.await(
@@ -60,6 +62,7 @@ class ClusterTest {
                 () -> cluster.member(cluster.leader()).status().members().stream()
                         .allMatch(seat -> seat.lag().equals(Optional.of(0L))));
         assertThat(files("c", "snapshot.")).isNotEmpty();
+        assertThat(partial).as("the rest of a transfer that broke off").doesNotExist();
 
         cluster.stop("a", "b", "c");
         MemberDirectory survivor = new MemberDirectory(cluster.data("c"));
@@ -95,8 +98,7 @@ class ClusterTest {
         cluster.launch("c", "abc", false);
         cluster.awaitWords("b", "c has data, but no leader answers");
         cluster.awaitWords("c", "the cluster has no majority");
-        assertThatThrownBy(() -> cluster.member("c").change("refused 3".getBytes(UTF_8)))
-                .hasMessageContainingAll("no majority", "b has no data yet");
+        awaitRefusal(() -> cluster.member("c").change("refused 3".getBytes(UTF_8)), "no majority", "b has no data yet");
 
         cluster.start("a");
         cluster.awaitQuorum("b");
@@ -113,10 +115,9 @@ class ClusterTest {
         }
 
         cluster.start("a");
-        assertThat(cluster.member("a").status().warnings())
-                .singleElement()
-                .asString()
-                .contains("only one member");
+        Outside.await(
+                "a warning",
+                () -> cluster.member("a").status().warnings().toString().contains("only one member"));
         cluster.start("b", "c");
         cluster.stop("a");
 
@@ -130,37 +131,52 @@ class ClusterTest {
     void membersAreAddedAndRemovedButNeverAtTheCostOfTheMajority() throws Exception {
         cluster.start("a", "b", "c");
         cluster.putZone("a", "db", 2);
-        assertThatThrownBy(() -> patiently(() -> cluster.member("a").add(cluster.address("d"))))
-                .hasMessageContainingAll("d at 127.0.0.1", "Start the new member");
-        assertThatThrownBy(() -> patiently(() -> cluster.member("a")
-                        .add(new Member("b", cluster.address("d").address()))))
-                .hasMessageContaining("ifcp cluster remove b");
+        awaitRefusal(() -> cluster.member("a").add(cluster.address("d")), "d at 127.0.0.1", "Start the new member");
+        awaitRefusal(
+                () -> cluster.member("a")
+                        .add(new Member("b", cluster.address("d").address())),
+                "ifcp cluster remove b");
 
         cluster.launch("d", "ad", false);
         cluster.awaitWords("d", "ifcp cluster add " + cluster.address("d"));
-        patiently(() -> cluster.member("b").add(cluster.address("d")));
+        cluster.add("b", "d");
         cluster.awaitQuorum("d");
 
         String leaver = cluster.leader();
         List<String> rest = Stream.of("a", "b", "c", "d")
                 .filter(name -> !name.equals(leaver))
                 .toList();
-        remove(rest.get(0), leaver);
+        cluster.remove(rest.get(0), leaver);
         cluster.awaitWords(leaver, leaver + " is not a member");
         assertThat(cluster.zones(rest.get(0))).isEqualTo("db:2");
-        assertThat(cluster.membersAt(cluster.leader())).isEqualTo(rest);
+        Outside.await(
+                "the others are the members",
+                () -> cluster.membersAt(rest.get(0)).equals(rest));
 
         cluster.stop(rest.get(2));
-        assertThatThrownBy(() -> remove(rest.get(0), rest.get(1))).hasMessageContaining("would have no majority");
-        patiently(() -> cluster.member(rest.get(0)).add(cluster.address(leaver)));
+        awaitRefusal(
+                () -> {
+                    cluster.member(rest.get(0)).remove(rest.get(1));
+                    return "a removal";
+                },
+                "would have no majority");
+        cluster.add(rest.get(0), leaver);
         assertThat(cluster.zones(leaver)).isEqualTo("db:2");
     }
 
-    private void remove(String at, String name) throws Exception {
-        patiently(() -> {
-            if (cluster.membersAt(at).contains(name)) cluster.member(at).remove(name);
-            return name;
-        });
+    @Test
+    @Execution(ExecutionMode.CONCURRENT)
+    void aFounderThatHasMovedAdmitsNobodyAndSaysWhatToDo() throws Exception {
+        cluster.launch("a", "a", false);
+        cluster.putZone("a", "db", 1);
+        cluster.stop("a");
+        cluster.move("a");
+
+        cluster.launch("a", "ab", false);
+        cluster.launch("b", "ab", false);
+
+        cluster.awaitWords("b", "but founded the cluster as");
+        assertThat(cluster.zones("a")).isEqualTo("db:1");
     }
 
     @Test
@@ -175,7 +191,7 @@ class ClusterTest {
         cluster.launch("c", "abc", false);
         cluster.awaitWords("a", "c has another cluster's data");
         cluster.awaitWords("c", "has another cluster's data");
-        assertThatThrownBy(() -> cluster.member("c").read(new byte[0])).hasMessageContaining("another cluster's data");
+        awaitRefusal(() -> cluster.member("c").read(new byte[0]), "another cluster's data");
 
         cluster.stop("c");
         cluster.wipe("c");

@@ -92,6 +92,18 @@ class DeskTest {
     }
 
     @Test
+    void underIpsecAGatewayCannotHaveAMemberTakenOut() {
+        byte[] request = Fields.message(out -> {
+            out.write(request(new Badge("stranger", TERMS, Optional.empty()), "a"));
+            ALL.getLast().writeTo(out);
+        });
+
+        assertThatThrownBy(() -> desk.answer(
+                        new PeerIdentity.Tunneled(InetAddress.ofLiteral("192.0.2.9")), Call.ADMIT.code(), request))
+                .hasMessage("stranger cannot speak for b");
+    }
+
+    @Test
     void aDamagedCallFailsWithoutAFault() {
         Random random = new Random(16);
         for (int i = 0; i < 2000; i++) {

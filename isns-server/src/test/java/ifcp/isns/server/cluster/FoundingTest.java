@@ -78,4 +78,16 @@ class FoundingTest {
         assertWaits(decide(true, card(FOUNDED, false, true, ALL), SILENT, LONG), "move isns.db away");
         assertWaits(decide(true, card(Optional.empty(), true, false, ALL), SILENT, LONG), "grows from only one");
     }
+
+    @Test
+    void aMemberStandsAsideOnlyForAMajorityWithOtherData() {
+        ClusterSettings settings = new ClusterSettings("a", ALL);
+        Origin own = new Origin(List.of(A), Optional.of(new UUID(3, 4)));
+        Sighting rival = new Sighting.Answered(card(FOUNDED, false, false, ALL).card(), Optional.of("other data"));
+
+        assertThat(Founding.rival(settings, own, Map.of(B, rival, C, rival))).contains("other data");
+        assertThat(Founding.rival(settings, own, Map.of(B, rival, C, BLANK))).isEmpty();
+        assertThat(Founding.rival(settings, FOUNDED.orElseThrow(), Map.of(B, rival, C, rival)))
+                .isEmpty();
+    }
 }

@@ -41,8 +41,7 @@ final class LoopbackCluster implements AutoCloseable {
 
     LoopbackCluster(Path directory) throws IOException {
         this.directory = directory;
-        for (String name : List.of("a", "b", "c", "d"))
-            addresses.put(name, Member.parse(name + "=127.0.0.1:" + Outside.freePort()));
+        for (String name : List.of("a", "b", "c", "d")) move(name);
     }
 
     Member address(String name) {
@@ -119,7 +118,7 @@ final class LoopbackCluster implements AutoCloseable {
     }
 
     /** A busy machine can cause an election at any time, so a call that may pass later is repeated. */
-    static <T> T patiently(Callable<T> call) throws Exception {
+    private static <T> T patiently(Callable<T> call) throws Exception {
         for (int tries = 0; ; tries++) {
             try {
                 return call.call();
@@ -130,6 +129,46 @@ final class LoopbackCluster implements AutoCloseable {
                 Thread.sleep(100);
             }
         }
+    }
+
+    /** Waits for a refusal in these words, since a busy machine can give another for a moment. The call must never pass. */
+    static void awaitRefusal(Callable<?> call, String... words) throws Exception {
+        Outside.await("a refusal that says " + List.of(words), () -> {
+            try {
+                throw new AssertionError("the call passed, with " + call.call());
+            } catch (CallFailure refusal) {
+                return Stream.of(words).allMatch(refusal.getMessage()::contains);
+            }
+        });
+    }
+
+    /** A newcomer that is slow to answer is refused, so the call is repeated whatever the failure. */
+    void add(String at, String name) throws Exception {
+        Outside.await(name + " is added", () -> {
+            try {
+                member(at).add(address(name));
+                return true;
+            } catch (CallFailure _) {
+                return false;
+            }
+        });
+    }
+
+    void remove(String at, String name) throws Exception {
+        Outside.await(name + " is removed", () -> {
+            try {
+                member(at).remove(name);
+                return true;
+            } catch (CallFailure failure) {
+                // An earlier try, whose outcome was open, has done it.
+                return failure.kind() == CallFailure.Kind.NO_SUCH;
+            }
+        });
+    }
+
+    /** Gives a member that is not running another address. */
+    void move(String name) throws IOException {
+        addresses.put(name, Member.parse(name + "=127.0.0.1:" + Outside.freePort()));
     }
 
     void putZone(String at, String zone, int ports) throws Exception {

@@ -3,7 +3,9 @@ package ifcp.isns.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ifcp.core.FileTrees;
 import ifcp.isns.server.cluster.link.Member;
+import ifcp.isns.server.cluster.raft.StoredLog;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -13,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MemberDirectoryTest {
     private static final String FORMAT_1 = """
@@ -28,7 +31,9 @@ class MemberDirectoryTest {
     Path data;
 
     private MemberDirectory with(String text) throws IOException {
-        Files.createDirectories(data.resolve("cluster/log"));
+        Path votes = new StoredLog(data.resolve("cluster/log")).votes();
+        Files.createDirectories(votes.getParent());
+        Files.writeString(votes, "term=1\nvotedFor=a\n");
         Files.writeString(data.resolve("cluster/member"), text);
         return new MemberDirectory(data);
     }
@@ -65,9 +70,26 @@ class MemberDirectoryTest {
     @CsvSource({"member, founder", "log, founder", "log, joined"})
     void aMemberThatHasLostHalfItsFilesDoesNotStart(String lost, String stage) throws IOException {
         MemberDirectory directory = with(FORMAT_1.replace("stage founder", "stage " + stage));
-        Files.delete(data.resolve("cluster").resolve(lost));
+        FileTrees.delete(data.resolve("cluster").resolve(lost));
 
         assertThatThrownBy(directory::read).hasMessageContainingAll(lost + " is missing", "fetches their data");
+    }
+
+    @Test
+    void aMemberThatHasForgottenItsVotesDoesNotStart() throws IOException {
+        MemberDirectory directory = with(FORMAT_1);
+        FileTrees.delete(new StoredLog(directory.log()).votes().getParent());
+
+        assertThatThrownBy(directory::read).hasMessageContainingAll("raft-meta is missing", "fetches their data");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"seeding", "joining", "admitted"})
+    void aMemberThatWasKilledBeforeItMadeItsLogStarts(String stage) throws IOException {
+        MemberDirectory directory = with(FORMAT_1.replace("stage founder", "stage " + stage));
+        FileTrees.delete(directory.log());
+
+        assertThat(directory.read()).isPresent();
     }
 
     @Test

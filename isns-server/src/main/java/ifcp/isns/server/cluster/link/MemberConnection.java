@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ifcp.core.Text;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -20,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 final class MemberConnection implements Wire.Listener {
     static final int SUCCESS = 0;
     static final int MAX_PAYLOAD = 64 << 20;
+    static final String OTHER_MODE =
+            ". It took the connection but never answered, so it may have another security mode";
 
     private static final int MAGIC = 0x69534E43;
     private static final int VERSION = 1;
@@ -52,6 +55,7 @@ final class MemberConnection implements Wire.Listener {
     private @Nullable Consumer<Frame> receiver;
     private Consumer<String> lost = _ -> {};
     private boolean open = true;
+    private boolean heard;
 
     MemberConnection(Wire wire) {
         this.wire = wire;
@@ -89,7 +93,7 @@ final class MemberConnection implements Wire.Listener {
 
     void abort(String cause) {
         wire.reset();
-        onClosed(cause);
+        end(cause);
     }
 
     @Override
@@ -102,6 +106,7 @@ final class MemberConnection implements Wire.Listener {
     }
 
     private void read(ByteBuf bytes) {
+        heard = true;
         while (header.hasRemaining() && bytes.isReadable()) header.put(bytes.readByte());
         if (header.hasRemaining()) return;
 
@@ -136,6 +141,12 @@ final class MemberConnection implements Wire.Listener {
 
     @Override
     public void onClosed(String cause) {
+        // A member under TLS hangs up on one that speaks in clear.
+        boolean suspect = !heard && wire.peer() instanceof PeerIdentity.Unproven;
+        end(suspect ? cause + OTHER_MODE : cause);
+    }
+
+    private void end(String cause) {
         if (!open) return;
         open = false;
         deadline.cancel();

@@ -11,6 +11,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
@@ -23,12 +24,14 @@ public final class MemberDialer {
     private final Loop loop;
     private final Network network;
     private final InetAddress from;
+    private final Rebuffs rebuffs;
     private final Map<InetSocketAddress, Deque<MemberConnection>> idle = new HashMap<>();
 
     public MemberDialer(Loop loop, Network network, InetAddress from) {
         this.loop = loop;
         this.network = network;
         this.from = from;
+        rebuffs = new Rebuffs(loop::nanoTime);
     }
 
     /** Fails with a {@link CallFailure}. The patience holds for connecting, and again for the answer. */
@@ -78,6 +81,7 @@ public final class MemberDialer {
                         }
                     },
                     cause -> {
+                        rebuffs.onFailure(to, cause);
                         // The other connections took the same path, and would each cost a time-out.
                         List.copyOf(idle.getOrDefault(to, new ArrayDeque<>())).forEach(other -> other.abort(cause));
                         answer.completeExceptionally(CallFailure.Kind.UNDECIDED.because(cause));
@@ -97,7 +101,15 @@ public final class MemberDialer {
             return;
         }
 
-        Consumer<String> failed = cause -> answer.completeExceptionally(CallFailure.Kind.NOT_NOW.because(cause));
+        Optional<String> rebuff = rebuffs.against(to);
+        if (rebuff.isPresent()) {
+            answer.completeExceptionally(CallFailure.Kind.NOT_NOW.because(rebuff.get()));
+            return;
+        }
+        Consumer<String> failed = cause -> {
+            rebuffs.onFailure(to, cause);
+            answer.completeExceptionally(CallFailure.Kind.NOT_NOW.because(cause));
+        };
         Runnable cancelTimeout = loop.schedule(patience, () -> failed.accept("no connection in time"));
         network.connect(
                 loop,

@@ -17,6 +17,7 @@ import org.slf4j.LoggerFactory;
 public final class MemberListener {
     private static final Logger LOG = LoggerFactory.getLogger(MemberListener.class);
     static final Duration IDLE_TIME = Duration.ofSeconds(60);
+    static final String NO_ROLE = " was not issued with --isns, so it cannot take part in the cluster";
 
     /** What a call comes to. */
     public sealed interface Answer {
@@ -44,7 +45,7 @@ public final class MemberListener {
     }
 
     static String lacksRole(PeerIdentity peer) {
-        return "the certificate of " + peer + " was not issued with --isns, so it cannot take part in the cluster";
+        return "the certificate of " + peer + NO_ROLE;
     }
 
     public void accept(Wire wire) {

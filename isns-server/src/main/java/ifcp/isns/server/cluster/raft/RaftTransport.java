@@ -66,15 +66,23 @@ final class RaftTransport implements RaftServerRpc, ServerFactory {
         return Member.parse(peer.getId() + "=" + peer.getAddress());
     }
 
-    static byte[] answer(RaftServer server, byte[] message) throws IOException {
+    static byte[] answer(RaftServer server, StoredLog stored, byte[] message) throws IOException {
         byte[] request = Arrays.copyOfRange(message, Math.min(1, message.length), message.length);
         MessageLite reply = switch (message.length == 0 ? 0 : message[0]) {
             case VOTE -> server.requestVote(RequestVoteRequestProto.parseFrom(request));
             case APPEND -> server.appendEntries(AppendEntriesRequestProto.parseFrom(request));
-            case SNAPSHOT -> server.installSnapshot(InstallSnapshotRequestProto.parseFrom(request));
+            case SNAPSHOT -> install(server, stored, InstallSnapshotRequestProto.parseFrom(request));
             default -> throw new IOException("it is no message of Raft");
         };
         return reply.toByteArray();
+    }
+
+    private static InstallSnapshotReplyProto install(
+            RaftServer server, StoredLog stored, InstallSnapshotRequestProto chunk) throws IOException {
+        synchronized (stored) {
+            if (chunk.getSnapshotChunk().getRequestIndex() == 0) stored.dropPartialSnapshots();
+            return server.installSnapshot(chunk);
+        }
     }
 
     @Override

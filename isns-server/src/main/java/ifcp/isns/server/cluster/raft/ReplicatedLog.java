@@ -75,11 +75,14 @@ public final class ReplicatedLog implements AutoCloseable {
     private final ContentsMachine machine = new ContentsMachine();
     private final ClientId client = ClientId.randomId();
     private final AtomicLong calls = new AtomicLong();
+    private final StoredLog stored;
     private final RaftServer server;
     private final RaftServer.Division division;
 
     /** @param founders the members until the log names them; empty for a member that joins a running cluster */
     public ReplicatedLog(Path directory, Member self, List<Member> founders, Carrier carrier) throws IOException {
+        stored = new StoredLog(directory);
+        stored.requireWhole();
         Parameters parameters = new Parameters();
         parameters.put(
                 RaftTransport.Type.class.getName(), new RaftTransport(self.address(), carrier), RaftTransport.class);
@@ -101,7 +104,7 @@ public final class ReplicatedLog implements AutoCloseable {
         }
     }
 
-    static String rootCause(Throwable failure) {
+    private static String rootCause(Throwable failure) {
         return Text.cause(Stream.iterate(failure, cause -> cause != null, Throwable::getCause)
                 .limit(8)
                 .toList()
@@ -136,13 +139,13 @@ public final class ReplicatedLog implements AutoCloseable {
 
     private Map<String, Long> lag(DivisionInfo info) {
         long committed = division.getRaftLog().getLastCommittedIndex();
-        long[] stored = info.getFollowerMatchIndices();
+        long[] matched = info.getFollowerMatchIndices();
         List<ServerRpcProto> followers = info.getRoleInfoProto().getLeaderInfo().getFollowerInfoList();
-        if (stored == null || stored.length != followers.size()) return Map.of();
+        if (matched == null || matched.length != followers.size()) return Map.of();
 
         Map<String, Long> lag = new HashMap<>();
-        for (int i = 0; i < stored.length; i++)
-            lag.put(followers.get(i).getId().getId().toStringUtf8(), committed - stored[i]);
+        for (int i = 0; i < matched.length; i++)
+            lag.put(followers.get(i).getId().getId().toStringUtf8(), committed - matched[i]);
         // A new leader has not heard from an absent member, but knows what that had committed before.
         division.getCommitInfos()
                 .forEach(commit -> lag.merge(
@@ -178,7 +181,7 @@ public final class ReplicatedLog implements AutoCloseable {
 
     public byte[] answer(byte[] message) throws IOException {
         try {
-            return RaftTransport.answer(server, message);
+            return RaftTransport.answer(server, stored, message);
         } catch (RuntimeException failure) {
             throw new IOException(rootCause(failure), failure);
         }
@@ -228,5 +231,6 @@ public final class ReplicatedLog implements AutoCloseable {
     @Override
     public void close() throws IOException {
         server.close();
+        stored.dropPartialSnapshots();
     }
 }

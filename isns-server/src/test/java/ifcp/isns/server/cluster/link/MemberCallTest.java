@@ -5,9 +5,11 @@ import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import ifcp.core.Wwn;
+import ifcp.core.io.Network;
 import ifcp.core.io.PeerIdentity;
 import ifcp.core.io.Refusal;
 import ifcp.core.io.Refusals;
+import ifcp.core.io.Wire;
 import ifcp.testing.RawPeer;
 import ifcp.testing.VirtualNetwork;
 import ifcp.testing.VirtualTime;
@@ -125,5 +127,32 @@ class MemberCallTest {
 
         assertFails(call(), CallFailure.Kind.NOT_NOW, "was not issued with --isns");
         assertThat(served).isEmpty();
+    }
+
+    @Test
+    void aMemberThatHangsUpIsTriedEverMoreSeldomAndFoundOnceItIsMended() throws IOException {
+        InetSocketAddress other = VirtualNetwork.address("127.0.0.8", 3206);
+        List<Wire> attempts = new ArrayList<>();
+        Network.Acceptor underTls = network.listen(time.newLoop(), other, wire -> {
+            attempts.add(wire);
+            wire.close();
+        });
+        for (int second = 0; second < 60; second++) {
+            CompletableFuture<byte[]> answer = dialer.call(other, 1, bytes("01"), Duration.ofSeconds(2));
+            time.advanceSeconds(1);
+            assertThat(answer.exceptionNow()).hasMessageContaining("may have another security mode");
+        }
+        assertThat(attempts).hasSizeBetween(8, 13);
+
+        underTls.close();
+        network.listen(
+                time.newLoop(),
+                other,
+                new MemberListener(Runnable::run, refusals, (_, _, request) -> new MemberListener.Answer.Reply(request))
+                        ::accept);
+        time.advanceSeconds(10);
+        CompletableFuture<byte[]> answer = dialer.call(other, 1, bytes("01"), Duration.ofSeconds(2));
+        time.settle();
+        assertThat(answer.resultNow()).isEqualTo(bytes("01"));
     }
 }
