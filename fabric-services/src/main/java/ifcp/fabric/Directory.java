@@ -47,6 +47,8 @@ final class Directory {
                 return new byte[0];
             });
         } else if (toNameServer && NameQueries.knows(header.code())) {
+            // A port that asks about others has finished describing itself.
+            login.registration().stopGathering();
             // Until iSNS has answered, reply "busy". An empty list would wrongly say that there are no other ports.
             login.view()
                     .whenLoaded(loaded -> respond.accept(

@@ -31,6 +31,11 @@ final class Login implements LocalPort.Resolver {
     /** Short enough that a device which waits for the outcome gets its answer within E_D_TOV. */
     private static final Duration PROBE_PATIENCE = FcTimeouts.E_D_TOV.dividedBy(4);
 
+    private static final int CROWD = 32;
+
+    /** How long a port in a crowd has to describe itself before iSNS is told of it. */
+    private static final Duration GATHERING = Duration.ofMillis(500);
+
     /** A device's FLOGI or FDISC, and where it arrived. */
     record Request(
             PortDriver port,
@@ -124,9 +129,15 @@ final class Login implements LocalPort.Resolver {
                                         .with(Attribute.of(Tag.NODE_NAME, device.nodeName()))
                                         .with(Attribute.of(Tag.FABRIC_PORT_NAME, fabricPort))
                                         .with(Attribute.of(Tag.CLASSES_OF_SERVICE, device.classes()))),
-                        view);
+                        view,
+                        comesInACrowd() ? GATHERING : Duration.ZERO);
         fdmi = new FdmiRegistration(device.portName(), new FdmiRegistration.Card(origin.portNumber(), link.station()));
         services = new WellKnownServices(this, controller, fabric);
+    }
+
+    /** NPIV ports log in by the hundred, and each may see all the others. */
+    private boolean comesInACrowd() {
+        return origin.frame().command() == Els.FDISC && fabric.logins().size() >= CROWD;
     }
 
     Request request() {

@@ -189,7 +189,16 @@ public final class IsnsClient {
      * reachable sees the remote ports that it saw before.
      */
     public Registration register(PortRecord port, ViewListener listener) {
+        return register(port, listener, Duration.ZERO);
+    }
+
+    /**
+     * Like {@link #register(PortRecord, ViewListener)}, but gathers the port's updates for this long, or until
+     * {@link Registration#stopGathering}. Each registration costs a notification and a query for every port that sees it.
+     */
+    public Registration register(PortRecord port, ViewListener listener, Duration gathering) {
         Registration registration = new Registration(this, loop, port, listener);
+        if (gathering.isPositive()) registration.gatherFor(gathering);
         ports.put(port.portName(), registration);
         Optional.ofNullable(departed.get(port.portName()))
                 .ifPresent(seen -> registration

@@ -50,6 +50,7 @@ public final class Registration {
     /** Whether the server has the port at all, perhaps with older attributes. */
     private boolean accepted;
 
+    private boolean gathering;
     private boolean subscribed;
 
     private boolean barred;
@@ -171,7 +172,20 @@ public final class Registration {
         return view;
     }
 
+    void gatherFor(Duration time) {
+        gathering = true;
+        loop.schedule(time, this::stopGathering);
+    }
+
+    /** Registers the port now, if its first registration is still waiting for updates. */
+    public void stopGathering() {
+        if (!gathering || withdrawn) return;
+        gathering = false;
+        register();
+    }
+
     void register() {
+        if (gathering) return;
         retry.cancel();
         PortRecord sent = record;
         // Other ports may have described the same FC node in other words since. Repeating ours would count as a change.

@@ -102,7 +102,6 @@ final class ProxyLogin implements NodePort.Owner {
             then(names.register(entries.subList(same, entries.size()), Mark.PROXY), () -> publishing = false, _ -> {
                 published = entries;
                 publishedAt = membership.loop().nanoTime();
-                membership.proxies().onStarted(proxy);
                 publish(record);
                 check();
             });
@@ -128,6 +127,8 @@ final class ProxyLogin implements NodePort.Owner {
         if (doubtful.isEmpty()) {
             failing = false;
             port.onSettled();
+            // Only now may the next proxy start, so that a slow name server sets the pace.
+            membership.proxies().onStarted(proxy);
             return;
         }
         checking = true;

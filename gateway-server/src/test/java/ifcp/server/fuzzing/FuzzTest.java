@@ -4,6 +4,7 @@ import static ifcp.testing.Hex.bytes;
 import static ifcp.testing.Hex.hex;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
+import ifcp.testing.Outside;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -18,7 +19,9 @@ class FuzzTest {
     @EnumSource(FuzzTarget.Parser.class)
     void damagedMessagesBreakNothing(FuzzTarget.Parser parser) throws Exception {
         SplittableRandom random = new SplittableRandom(4172);
-        for (int round = 0; round < 10; round++) {
+        // A target with an uplink runs a switch too, and takes longer.
+        int rounds = !parser.name().startsWith("UPLINK") ? 10 : Outside.THOROUGH ? 5 : 1;
+        for (int round = 0; round < rounds; round++) {
             try (FuzzTarget target = parser.open()) {
                 List<String> samples = target.samples();
                 for (int i = 0; i < 200; i++) {

@@ -94,12 +94,16 @@ class FabricAttachIT {
                 "switch.pcap");
         lab.programs.awaitLog("tcpdump", "listening");
         lab.start("isns", Programs.IFCP, "isns-server", "--listen", "127.0.0.1", "--data", "isns", "--open-zoning");
-        startSwitch(1);
-        startGateway("near", 1, SHARED + uplink(1, TwoLabs.HOST));
+        startSwitch(1, 3);
+        startGateway("near", 1, SHARED + "ports: [{fabric: up1}]");
         startGateway("far", 2, SHARED + "ports: [{fcoe: fc2}]");
         awaitRegistered("switch1", "near", "far");
         lab.startGuest("target", "array", 11, "--disk", image.toString());
         Process host = lab.startGuest("initiator", "host", 1, "--run", JOB);
+        lab.programs.awaitLog("near", "has logged in to the switch");
+        Path config = lab.directory.resolve("near/gateway.yaml");
+        Files.writeString(config, Files.readString(config).replace("ports: [{fabric: up1}]", uplink(1, TwoLabs.HOST)));
+        lab.programs.signal("near", "HUP");
 
         lab.programs.awaitLog("switch1", Wwn.parse(VIRTUAL_PORT) + " logged in", Duration.ofMinutes(2));
         awaitKeepAlives();
@@ -111,15 +115,19 @@ class FabricAttachIT {
         assertThat(ifcp("near", 1, "why " + TwoLabs.HOST + " " + TwoLabs.DISK)).containsPattern("zoned at switch +ok");
 
         assertThat(lab.programs.stop("far")).isZero();
-        startSwitch(2);
-        startGateway("far-attached", 2, SHARED + uplink(2, TwoLabs.DISK));
+        // Each Ethernet's forwarder keeps its WWN, since Linux selects none while it remembers two fabrics.
+        startSwitch(2, 2);
+        startGateway("far-attached", 4, SHARED + uplink(2, TwoLabs.DISK));
         round(2);
         assertThat(lab.programs.log("far-attached")).contains(TwoLabs.HOST + " has a proxy on up2", " is open");
 
+        Path crashSign = lab.directory.resolve("near/uplinks-1000525400fe0001");
+        assertThat(crashSign).exists();
         assertThat(lab.programs.stop("near")).isZero();
+        assertThat(crashSign).doesNotExist();
         assertThat(lab.programs.stop("switch1")).isZero();
         lab.programs.stop("tcpdump");
-        startGateway("near-direct", 1, SHARED + "ports: [{fcoe: fc1}]");
+        startGateway("near-direct", 3, SHARED + "ports: [{fcoe: fc1}]");
         round(3);
         assertThat(lab.programs.log("near-direct")).contains(" is open");
         lab.assertHostWrote(host, image, 3 * ROUND);
@@ -133,10 +141,10 @@ class FabricAttachIT {
         return "ports: [{fabric: up%d, export: ['%s']}]".formatted(site, export);
     }
 
-    private void startSwitch(int site) throws IOException {
+    private void startSwitch(int site, int number) throws IOException {
         startGateway(
                 "switch" + site,
-                site + 2,
+                number,
                 "isns: {serve: {listen: '127.0.0.1:321%1$d', openZoning: true}}\nports: [{fcoe: fc%1$d}]"
                         .formatted(site));
     }

@@ -308,7 +308,7 @@ public final class Simulation {
         SimulatedSwitch san = site.san;
         int uplink = random.nextInt(SimulatedSwitch.UPLINKS);
         String which = "uplink " + uplink + " of gateway " + site.number;
-        switch (random.nextInt(6)) {
+        switch (random.nextInt(7)) {
             case 0 -> disturb(san, which + " loses its carrier", length, () -> san.pull(uplink, length));
             case 1 -> disturb(san, which + " falls silent", length, () -> san.silence(uplink, length));
             case 2 ->
@@ -318,14 +318,8 @@ public final class Simulation {
                         length,
                         () -> san.unzone(length));
             case 3 -> disturb(site, which + " is disabled", length, () -> san.disable(site.gateway, uplink));
-            case 4 -> {
-                Wwn name = any(devices).name;
-                disturb(
-                        site,
-                        "gateway " + site.number + " does not export " + name,
-                        length,
-                        () -> san.unexport(site.gateway, name));
-            }
+            case 4 -> unexport(site, any(devices).name, length);
+            case 5 -> failActivePath();
             default ->
                 disturb(san, "the switch of site " + site.number + " restarts", length, () -> {
                     List<SimulatedDevice> cabled = devices.stream()
@@ -343,6 +337,14 @@ public final class Simulation {
         }
     }
 
+    private void unexport(SimulatedSite site, Wwn name, Duration length) {
+        disturb(
+                site,
+                "gateway " + site.number + " does not export " + name,
+                length,
+                () -> site.san.unexport(site.gateway, name));
+    }
+
     /** Slows the path that the host with two paths is using, and then takes it away under the write that is crossing. */
     private void failActivePath() {
         SimulatedSite site = twoPaths.activePort().site;
@@ -357,6 +359,8 @@ public final class Simulation {
         Wwn host = twoPaths.activePort().name;
         loop.schedule(delay.multipliedBy(random.nextInt(100, 400)).dividedBy(100), () -> {
             if (linked && site.number + disks.number == 3) resetLink(site);
+            else if (site.san != null && twoPaths.activePort().isBehindSwitch() && random.nextBoolean())
+                unexport(site, host, delay);
             else site.gateway.sessions().latest(host, twoPaths.disk().name).ifPresent(session -> end(site, session));
         });
     }

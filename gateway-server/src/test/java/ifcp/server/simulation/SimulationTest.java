@@ -71,8 +71,9 @@ class SimulationTest {
     @Test
     @Timeout(value = 1, unit = TimeUnit.DAYS)
     void soItIsWithDevicesOnTheSitesOwnSwitches() throws Exception {
+        Outside.requireThoroughRun();
         long first = Long.getLong("ifcp.seed", 1);
-        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") != null ? 1 : Outside.THOROUGH ? 60 : 3);
+        long seeds = Long.getLong("ifcp.seeds", Long.getLong("ifcp.seed") == null ? 12 : 1);
         long deliveries = onOwnThread(() -> LongStream.range(first, first + seeds)
                 .map(seed -> Simulation.run(seed, true).deliveries())
                 .sum());

@@ -174,7 +174,7 @@ abstract class AttachedSites {
     void dropConnections() {
         fabric.network.cutAll();
         time.settle();
-        if (san != null) san.close();
+        san.close();
         fabric.close();
     }
 }

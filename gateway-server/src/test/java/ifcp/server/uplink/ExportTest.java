@@ -11,6 +11,7 @@ import ifcp.fabric.uplink.UplinkReport.Device;
 import ifcp.server.diagnosis.Diagnosis;
 import ifcp.server.diagnosis.Finding;
 import ifcp.server.fixture.GatewaySite;
+import ifcp.testing.Outside;
 import ifcp.testing.fabric.Frames;
 import ifcp.testing.fabric.ScriptedDevice;
 import java.time.Duration;
@@ -19,12 +20,18 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which of a switch's devices other sites see, and how. */
 class ExportTest extends AttachedSites {
+    @BeforeAll
+    static void takesSeconds() {
+        Outside.requireThoroughRun();
+    }
+
     @Test
     void nothingIsExportedUntilItIsListed() {
         build(true, "");

@@ -16,12 +16,18 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** When a remote port has a proxy, and what the proxy does to the fabric that it joins. */
 class ProxyTest extends AttachedSites {
+    @BeforeAll
+    static void takesSeconds() {
+        Outside.requireThoroughRun();
+    }
+
     /** Answers each FDISC in the switch's place. */
     private String rejectFdisc(String frame) {
         if (!frame.contains(FDISC)) return frame;
@@ -257,6 +263,29 @@ class ProxyTest extends AttachedSites {
     }
 
     @Test
+    void inACrowdTheSwitchTellsItsNameServiceOfEachProxyOnce() {
+        attach();
+        IntStream.range(0x40, 0x60).forEach(name -> san.device("%02x".formatted(name)));
+        List<String> delayed = new ArrayList<>();
+        meddler = frame -> frame.contains("021f0000") && delayed.add(frame) ? null : frame;
+        uplink.export(1, HOST);
+        register(far.device("0a"), 1);
+        register(far.device("0b"), 1);
+        uplink.export(2, HOST);
+        time.advanceMillis(400);
+        assertThat(host.nameServer("0121", Frames.name("0a"))).isEqualTo("reject 0902");
+        san.ethernet.inject(delayed.getFirst());
+        time.settle();
+        assertThat(host.nameServer("011f", "00" + host.addressOf("0a"))).startsWith("0000000000000001");
+
+        uplink.export(3, HOST);
+        time.advanceMillis(600);
+        assertThat(host.nameServer("0118", "00" + host.addressOf("0b")))
+                .as("one that never finishes")
+                .startsWith("0370310b");
+    }
+
+    @Test
     void aPortsOwnRscnReachesTheOtherSide() {
         attach();
         String proxy = host.addressOf("09");
@@ -292,7 +321,6 @@ class ProxyTest extends AttachedSites {
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void twoHundredProxiesComeUpAndComeBackAfterTheSwitchRestarts(boolean inGoodOrder) throws IsnsException {
-        Outside.requireThoroughRun();
         closeZoning();
         build(false, "");
         san.zone("gateway", List.of(HOST, uplinkName(1)));
