@@ -54,7 +54,10 @@ class ClusterHistoryIT {
         editors.finish();
 
         System.out.println(editors.history);
-        assertThat(editors.history.violations()).as(cluster.logs()).isEmpty();
+        List<String> violations = editors.history.violations();
+        assertThat(violations)
+                .withFailMessage("%s%n%s", violations, cluster.logs())
+                .isEmpty();
         assertThat(cluster.logs()).doesNotContain("ERROR");
         cluster.await(
                 "the command names the leader",
@@ -83,7 +86,15 @@ class ClusterHistoryIT {
         }
     }
 
+    /** The leader first proves its majority and then fails to send a change, so an answer before the commit would show. */
     private void isolate(String leader) throws Exception {
+        cluster.choke(leader);
+        cluster.await(
+                "another leader",
+                () -> List.of(othersThan(leader))
+                        .contains(cluster.status(othersThan(leader)[0])
+                                .path("leader")
+                                .asText()));
         cluster.isolate(leader);
         editors.await(ACKNOWLEDGED, othersThan(leader));
         editors.await(REFUSED, leader);

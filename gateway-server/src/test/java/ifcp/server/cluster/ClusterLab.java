@@ -154,11 +154,20 @@ final class ClusterLab implements AutoCloseable {
 
     /** Packets for this member vanish, on the links whose names match. It can still send. */
     void deafen(String name, String links) throws Exception {
-        labs.get(name)
+        drop(name, "iifname \"%s\"".formatted(links));
+    }
+
+    /** This member's heartbeats and empty entries arrive, but no packet that is as long as a change of a large zone. */
+    void choke(String name) throws Exception {
+        for (String other : othersThan(name)) drop(other, "iifname \"%s\" meta length > 1000".formatted(other + name));
+    }
+
+    private void drop(String at, String packets) throws Exception {
+        labs.get(at)
                 .succeed(
                         Outside.program("nft"),
-                        "table inet cut { chain in { type filter hook input priority 0; iifname \"%s\" drop; }; }"
-                                .formatted(links));
+                        "table inet cut { chain in { type filter hook input priority 0; %s drop; }; }"
+                                .formatted(packets));
     }
 
     /** Packets vanish in both directions, and no sender is told. */

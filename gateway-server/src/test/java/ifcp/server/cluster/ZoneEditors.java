@@ -22,10 +22,13 @@ final class ZoneEditors implements AutoCloseable {
     private static final String ZONE = "/api/v1/zones/shared";
     private static final Duration PAUSE = Duration.ofMillis(60);
 
+    /** They make each change of the zone too long for {@link ClusterLab#choke}. */
+    private static final int FIRST_PORTS = 100;
+
     final History history = new History();
 
     private final ClusterLab cluster;
-    private final AtomicInteger lastPort = new AtomicInteger();
+    private final AtomicInteger lastPort = new AtomicInteger(FIRST_PORTS);
     private final Map<String, Integer> outcomes = new ConcurrentHashMap<>();
     private final Set<String> surprises = ConcurrentHashMap.newKeySet();
     private final List<Thread> clients = new ArrayList<>();
@@ -33,9 +36,16 @@ final class ZoneEditors implements AutoCloseable {
 
     ZoneEditors(ClusterLab cluster) throws Exception {
         this.cluster = cluster;
+        List<String> members = new ArrayList<>();
+        for (int port = 1; port <= FIRST_PORTS; port++) {
+            members.add(nameOf(port));
+            history.added(port, new History.Edit(System.nanoTime(), System.nanoTime(), Outcome.ACKNOWLEDGED));
+        }
         cluster.await(
                 "the zone exists",
-                () -> cluster.call("a", "PUT", ZONE, "{'members': []}").status() < 300);
+                () -> cluster.call("a", "PUT", ZONE, "{'members': " + members + "}")
+                                .status()
+                        < 300);
         for (String member : ClusterLab.NAMES)
             clients.add(Thread.ofPlatform().daemon().start(() -> watch(member)));
         for (int i = 0; i < 6; i++) {
@@ -82,12 +92,16 @@ final class ZoneEditors implements AutoCloseable {
         return addition.outcome();
     }
 
+    private static String nameOf(int port) {
+        return "'20%014x'".formatted(port);
+    }
+
     private History.Edit edit(String member, String verb, int port) throws InterruptedException {
         long start = System.nanoTime();
         Outcome outcome;
         try {
             NamespaceHttp.Answer answer =
-                    cluster.call(member, "PATCH", ZONE, "{'%s': ['20%014x']}".formatted(verb, port));
+                    cluster.call(member, "PATCH", ZONE, "{'%s': [%s]}".formatted(verb, nameOf(port)));
             outcome = answer.status() < 300
                     ? Outcome.ACKNOWLEDGED
                     : answer.status() == 503 ? Outcome.REFUSED : Outcome.UNKNOWN;
