@@ -63,15 +63,11 @@ final class IsnsBenchmark {
                                 : List.of("--member", "m" + i, "--cluster", String.join(",", cluster))));
             for (Server server : servers) {
                 while (server.process().isAlive()
-                        && !Files.readString(server.data().resolve("log")).contains(members == 1 ? "listens" : "leads"))
-                    Thread.sleep(100);
+                        && !Files.readString(server.data().resolve("log"))
+                                .contains(members == 1 ? "listens" : "leads in term")) Thread.sleep(100);
             }
             int ports = gateways * PORTS_PER_GATEWAY;
-            Server first = servers.getFirst();
-            importZones(
-                    ports,
-                    first.admin(),
-                    Files.readString(first.data().resolve("admin.token")).strip());
+            importZones(ports, servers.getFirst());
 
             long start = System.nanoTime();
             for (int gateway = 0; gateway < gateways; gateway++)
@@ -94,6 +90,7 @@ final class IsnsBenchmark {
                     nanos[QUERIES / 2] / 1e6,
                     p99,
                     peaks);
+            if (members > 1) failOver(servers);
             return p99;
         } finally {
             for (Socket socket : sockets) socket.close();
@@ -104,6 +101,39 @@ final class IsnsBenchmark {
             try (Stream<Path> files = Files.walk(directory)) {
                 files.sorted(Comparator.reverseOrder()).map(Path::toFile).forEach(File::delete);
             }
+        }
+    }
+
+    /** Kills the leader, and times how long another member takes to make a zone. */
+    private static void failOver(List<Server> servers) throws Exception {
+        List<Server> others = new ArrayList<>(servers);
+        String status = call(others.getFirst(), "GET", "cluster", "").body();
+        others.remove(Integer.parseInt(status.replaceAll("(?s).*\"leader\":\"m(\\d).*", "$1")))
+                .process()
+                .destroyForcibly()
+                .waitFor();
+        long killed = System.nanoTime();
+        HttpResponse<String> response = call(others.getFirst(), "PUT", "zones/late", "{\"members\":[]}");
+        if (response.statusCode() != 201) throw new IOException(response.body());
+        System.out.printf(
+                Locale.ROOT,
+                "A zone was made %.1f s after the leader was killed%n",
+                (System.nanoTime() - killed) / 1e9);
+    }
+
+    private static HttpResponse<String> call(Server server, String method, String path, String body) throws Exception {
+        try (HttpClient client =
+                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build()) {
+            HttpRequest request = HttpRequest.newBuilder(
+                            URI.create("http://127.0.0.1:" + server.admin() + "/api/v1/" + path))
+                    .header(
+                            "Authorization",
+                            "Bearer "
+                                    + Files.readString(server.data().resolve("admin.token"))
+                                            .strip())
+                    .method(method, HttpRequest.BodyPublishers.ofString(body))
+                    .build();
+            return client.send(request, HttpResponse.BodyHandlers.ofString());
         }
     }
 
@@ -136,21 +166,14 @@ final class IsnsBenchmark {
     }
 
     /** Port n is at gateway n mod the number of gateways, so each zone spans ten of them. */
-    private static void importZones(int ports, int admin, String token) throws Exception {
+    private static void importZones(int ports, Server server) throws Exception {
         String zones = IntStream.range(0, ports / ZONE_SIZE)
                 .mapToObj(zone -> IntStream.range(0, ZONE_SIZE)
                         .mapToObj(member -> "\"%016x\"".formatted(name(zone * ZONE_SIZE + member)))
                         .collect(Collectors.joining(",", "{\"name\":\"z" + zone + "\",\"members\":[", "]}")))
                 .collect(Collectors.joining(",", "{\"version\":1,\"zones\":[", "]}"));
-        try (HttpClient client =
-                HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build()) {
-            HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + admin + "/api/v1/zoning"))
-                    .header("Authorization", "Bearer " + token)
-                    .PUT(HttpRequest.BodyPublishers.ofString(zones))
-                    .build();
-            HttpResponse<String> response = client.send(request, HttpResponse.BodyHandlers.ofString());
-            if (response.statusCode() != 204) throw new IOException(response.body());
-        }
+        HttpResponse<String> response = call(server, "PUT", "zoning", zones);
+        if (response.statusCode() != 204) throw new IOException(response.body());
     }
 
     private static Socket register(int gateway, int gateways, int listen) throws IOException {
