@@ -11,7 +11,7 @@ public record CommonTransport(int revision, int service, int subtype, int code, 
     public static final int NAME_SERVER = 0x02;
     public static final int IP_ADDRESS_SERVER = 0x03;
     public static final int MANAGEMENT = 0xFA;
-    public static final int UNZONED_NAME_SERVER = 0x03;
+    public static final int UNZONED_NAME_SERVER = 0x02;
     public static final int GID_PN = 0x0121;
     public static final int REJECT = 0x8001;
     public static final int ACCEPT = 0x8002;

@@ -120,6 +120,10 @@ final class DeviceScan {
                 .map(Seen::record);
     }
 
+    boolean hasDeviceAt(int address) {
+        return seen.values().stream().anyMatch(port -> port.record().portId() == address);
+    }
+
     /** Where a listed port was last found although the switch's zones hide it from the gateway. */
     Optional<Integer> addressBeyondZones(Wwn name) {
         return Optional.ofNullable(beyondZones.get(name));
@@ -154,12 +158,17 @@ final class DeviceScan {
                     all.keySet().removeAll(proxies.keySet());
                     scsiPorts = all;
                 }))
-                .thenCompose(_ -> Steps.each(
-                        listed.stream()
-                                .filter(name -> !seen.containsKey(name) || doubtful.contains(name))
-                                .toList(),
-                        this::lookUp))
+                .thenCompose(_ ->
+                        Steps.each(listed.stream().filter(this::needsLookUp).toList(), this::lookUp))
                 .whenComplete((_, failure) -> loop.execute(() -> onScanned(Steps.succeeded(failure))));
+    }
+
+    private boolean needsLookUp(Wwn name) {
+        Seen port = seen.get(name);
+        if (port == null || doubtful.contains(name)) return true;
+        // An RSCN may name only the new address of a port that has moved.
+        int address = port.record().portId();
+        return scsiPorts.getOrDefault(name, address) != address;
     }
 
     private CompletableFuture<Void> join() {

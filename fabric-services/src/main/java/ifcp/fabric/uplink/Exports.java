@@ -166,8 +166,8 @@ final class Exports {
                 Optional.of(
                         export != null
                                 ? new Trouble(
-                                        "iSNS does not register it, as when another gateway exports it",
-                                        "At the iSNS server, run: ifcp fabric ports")
+                                        "iSNS refuses it, as when another gateway exports it or this gateway's certificate does not list it",
+                                        "See the iSNS server's log, and run there: ifcp fabric ports")
                                 : new Trouble(
                                         refused.getOrDefault(name, "another uplink exports it"),
                                         "See which port has it: ifcp logins")));

@@ -13,14 +13,14 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 
-/** The gateway's own use of the switch's management server. A switch need not have one, so nothing here fails. */
+/** The gateway's own use of the switch's management server. A switch need not have one. */
 final class ManagementServer {
 
     private static final int FDMI = 0x10;
     private static final int RHBA = 0x0200;
     private static final int RPA = 0x0211;
-    private static final int UNABLE = 0x09;
 
     // The attributes of an adapter.
     private static final int NODE_NAME = 0x01;
@@ -39,6 +39,11 @@ final class ManagementServer {
     private final SwitchRequests requests;
     private CompletableFuture<Boolean> hasUnzonedNames = CompletableFuture.completedFuture(false);
 
+    /** Whether the unzoned name server has answered since the last login. */
+    private boolean hasAnswered;
+
+    private boolean silent;
+
     ManagementServer(NodePort port, SwitchRequests requests) {
         this.port = port;
         this.requests = requests;
@@ -46,9 +51,7 @@ final class ManagementServer {
 
     /** Logs in, and registers the gateway by FDMI. */
     void join(String hostName, String deviceName, String version) {
-        hasUnzonedNames = requests.linkService(
-                        port, FcAddress.MANAGEMENT_SERVER, port.identity().asNPort(Els.PLOGI), Patience.BRIEF)
-                .handle((reply, failure) -> failure == null && reply.accepted());
+        logIn();
         byte[] adapter = FdmiAttributes.NONE
                 .with(NODE_NAME, port.identity().nodeName().toBytes())
                 .with(MANUFACTURER, text("ifcp"))
@@ -85,17 +88,46 @@ final class ManagementServer {
         });
     }
 
-    /** Looks for a port beyond the asker's zones. Empty also if the switch does not tell. */
+    private void logIn() {
+        hasAnswered = false;
+        silent = false;
+        hasUnzonedNames = requests.linkService(
+                        port, FcAddress.MANAGEMENT_SERVER, port.identity().asNPort(Els.PLOGI), Patience.BRIEF)
+                .handle((reply, failure) -> {
+                    silent = failure != null;
+                    return !silent && reply.accepted();
+                });
+    }
+
+    void retryIfSilent() {
+        if (silent) logIn();
+    }
+
+    /**
+     * Looks for a port beyond the asker's zones. Empty also if the switch does not tell. Fails if a server that has told
+     * before falls silent, since one lost frame must not let a duplicate in.
+     */
     CompletableFuture<OptionalInt> addressOf(Wwn portName) {
-        return hasUnzonedNames.thenCompose(offered -> !offered
-                ? CompletableFuture.completedFuture(OptionalInt.empty())
-                : ask(CommonTransport.UNZONED_NAME_SERVER, CommonTransport.GID_PN, portName.toBytes())
-                        .handle((reply, failure) -> {
-                            if (failure == null && (reply.accepted() || reply.reason() == UNABLE))
-                                return NameServer.addressIn(reply);
-                            hasUnzonedNames = CompletableFuture.completedFuture(false);
-                            return OptionalInt.empty();
-                        }));
+        return hasUnzonedNames.thenCompose(
+                offered -> offered ? askUnzoned(portName) : CompletableFuture.completedFuture(OptionalInt.empty()));
+    }
+
+    private CompletableFuture<OptionalInt> askUnzoned(Wwn portName) {
+        boolean mustAnswer = hasAnswered;
+        return ask(CommonTransport.UNZONED_NAME_SERVER, CommonTransport.GID_PN, portName.toBytes())
+                .handle((reply, failure) -> {
+                    if (failure == null && reply.answersQuery()) {
+                        hasAnswered = true;
+                        return NameServer.addressIn(reply);
+                    }
+                    if (failure != null && mustAnswer) {
+                        if (hasAnswered) logIn();
+                        throw new CompletionException(failure);
+                    }
+                    silent = failure != null;
+                    hasUnzonedNames = CompletableFuture.completedFuture(false);
+                    return OptionalInt.empty();
+                });
     }
 
     private CompletableFuture<SwitchRequests.Reply> ask(int subtype, int command, byte[] body) {

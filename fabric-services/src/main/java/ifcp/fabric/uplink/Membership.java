@@ -1,6 +1,5 @@
 package ifcp.fabric.uplink;
 
-import ifcp.core.Els;
 import ifcp.core.FcFrame;
 import ifcp.core.Wwn;
 import ifcp.core.io.Alarm;
@@ -75,6 +74,7 @@ final class Membership implements NodePort.Owner, DeviceScan.Listener {
         management.join(gatewayName(), portName(), uplink.version());
         scan.request();
         recheck.repeat(RECHECK, () -> {
+            management.retryIfSilent();
             scan.doubt(_ -> true);
             proxies.doubtZones();
         });
@@ -134,15 +134,17 @@ final class Membership implements NodePort.Owner, DeviceScan.Listener {
     }
 
     @Override
-    public void onServiceFrame(FcFrame frame) {
-        if (!frame.isElsRequest(Els.RSCN)) {
-            requests.onReply(own, frame);
-            return;
-        }
-        StateChange change = StateChange.of(frame);
+    public void onReply(FcFrame frame) {
+        requests.onReply(own, frame);
+    }
+
+    @Override
+    public void onChange(StateChange change) {
         proxies.onChange(change);
         exports.onChange(change);
-        if (!change.namesOnly(proxies::hasAddress)) scan.doubt(change::covers);
+        // A proxy may have got the address of a device that has just left.
+        if (!change.namesOnly(address -> proxies.hasAddress(address) && !scan.hasDeviceAt(address)))
+            scan.doubt(change::covers);
     }
 
     @Override

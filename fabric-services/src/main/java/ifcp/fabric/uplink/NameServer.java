@@ -77,9 +77,11 @@ final class NameServer {
     }
 
     private static CompletableFuture<Void> required(Reply reply) {
-        return reply.accepted()
-                ? CompletableFuture.completedFuture(null)
-                : CompletableFuture.failedFuture(new IOException("the switch rejects the request"));
+        return reply.accepted() ? CompletableFuture.completedFuture(null) : rejected();
+    }
+
+    private static <T> CompletableFuture<T> rejected() {
+        return CompletableFuture.failedFuture(new IOException("the switch rejects the request"));
     }
 
     /** The registrations that describe a port. The names come first, since devices look at a port once it has a type. */
@@ -141,7 +143,13 @@ final class NameServer {
 
     /** Empty if the port is not logged in, or is not zoned with the asker. */
     CompletableFuture<OptionalInt> addressOf(Wwn portName) {
-        return ask(CommonTransport.GID_PN, portName.toBytes()).thenApply(NameServer::addressIn);
+        return query(CommonTransport.GID_PN, portName.toBytes()).thenApply(NameServer::addressIn);
+    }
+
+    /** For a query that every name server has. Its failure must not be taken for the absence of a port. */
+    private CompletableFuture<Reply> query(int command, byte[] body) {
+        return ask(command, body)
+                .thenCompose(reply -> reply.answersQuery() ? CompletableFuture.completedFuture(reply) : rejected());
     }
 
     static OptionalInt addressIn(Reply reply) {
@@ -166,7 +174,7 @@ final class NameServer {
 
     /** What a port has registered. Empty if it has left meanwhile. */
     CompletableFuture<Optional<PortRecord>> describe(Wwn portName, int portId) {
-        return ask(GNN_ID, word(portId)).thenCompose(reply -> {
+        return query(GNN_ID, word(portId)).thenCompose(reply -> {
             if (!reply.accepted() || reply.body().remaining() < Long.BYTES)
                 return CompletableFuture.completedFuture(Optional.empty());
             // A port need not have a node name, but iSNS and a proxy need one.

@@ -1,5 +1,7 @@
 package ifcp.fabric.uplink;
 
+import static java.util.Objects.requireNonNull;
+
 import ifcp.core.DiscardReason;
 import ifcp.core.Els;
 import ifcp.core.FcAddress;
@@ -24,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SequencedMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,8 +47,11 @@ final class NodePort implements SwitchLogin.Listener {
 
     /** Is called on the control loop. */
     interface Owner {
-        /** An RSCN, or a frame of the answer of one of the switch's services. */
-        void onServiceFrame(FcFrame frame);
+        /** A frame of the answer of one of the switch's services. */
+        void onReply(FcFrame frame);
+
+        /** One or more RSCNs have come. */
+        void onChange(StateChange change);
 
         /** A device that has no route here has sent PLOGI, so the switch's zones may have changed. */
         void onStranger(int portId);
@@ -65,6 +71,7 @@ final class NodePort implements SwitchLogin.Listener {
     private final SequencedMap<Integer, Long> strangers = new LinkedHashMap<>();
 
     private final AtomicInteger serviceFrames = new AtomicInteger();
+    private final AtomicReference<@Nullable StateChange> unreported = new AtomicReference<>();
     private volatile boolean settled;
 
     /** Belongs to the control loop. */
@@ -167,13 +174,22 @@ final class NodePort implements SwitchLogin.Listener {
             passOn(frame);
         } else if (frame.isElsRequest(Els.RSCN)) {
             login.send(Els.accept(frame));
-            passOn(frame);
+            announce(StateChange.of(frame));
         } else if (frame.isElsRequest(Els.PLOGI)) {
             // A switch logs in to a new port to find out what it is.
             login.send(FrameBuilder.replyTo(frame).build(identity.asNPort(Els.ACC)));
         } else if (!frame.isElsRequest(FPIN) && !answerAnyone(frame, RejectReason.NOT_SUPPORTED)) {
             login.discard(DiscardReason.UNSERVED_REQUEST);
         }
+    }
+
+    /** A zone's end may be in any RSCN, so those that wait for the control loop are merged, and none is dropped. */
+    private void announce(StateChange change) {
+        if (unreported.getAndUpdate(earlier -> earlier == null ? change : earlier.and(change)) != null) return;
+        controlLoop.execute(() -> {
+            StateChange all = requireNonNull(unreported.getAndSet(null));
+            if (owner != null) owner.onChange(all);
+        });
     }
 
     private void passOn(FcFrame frame) {
@@ -185,7 +201,7 @@ final class NodePort implements SwitchLogin.Listener {
         FcFrame kept = frame.copy();
         controlLoop.execute(() -> {
             serviceFrames.decrementAndGet();
-            if (owner != null) owner.onServiceFrame(kept);
+            if (owner != null) owner.onReply(kept);
         });
     }
 

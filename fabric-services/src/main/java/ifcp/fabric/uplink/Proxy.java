@@ -85,7 +85,7 @@ final class Proxy {
     }
 
     OptionalInt address() {
-        return login == null || hasOtherNodeName(login)
+        return login == null || isOutdated(login)
                 ? OptionalInt.empty()
                 : OptionalInt.of(login.port().portId());
     }
@@ -104,7 +104,7 @@ final class Proxy {
     void onShown(Pair pair, PortRecord shown) {
         record = shown;
         boolean isNew = pairs.add(pair);
-        if (login != null && hasOtherNodeName(login)) {
+        if (login != null && isOutdated(login)) {
             membership.execute(() -> List.copyOf(pairs).forEach(Pair::review));
         } else if (login != null) {
             login.publish(record);
@@ -120,7 +120,7 @@ final class Proxy {
     void reconsider() {
         boolean wanted = pairs.stream().anyMatch(Pair::isWanted);
         if (login != null) {
-            if ((!wanted || hasOtherNodeName(login)) && pairs.stream().noneMatch(Pair::isRouted)) logOut(login);
+            if ((!wanted || isOutdated(login)) && pairs.stream().noneMatch(Pair::isRouted)) logOut(login);
         } else if (phase == Phase.DOWN && !rest.isSet()) {
             if (wanted) proxies.enqueue(this);
             else if (pairs.isEmpty()) proxies.remove(this);
@@ -135,8 +135,10 @@ final class Proxy {
                 .orElse(name);
     }
 
-    private boolean hasOtherNodeName(ProxyLogin present) {
-        return !present.port().identity().nodeName().equals(nodeName());
+    /** A login cannot change its node name. And what another gateway exports from this fabric may be this very proxy. */
+    private boolean isOutdated(ProxyLogin present) {
+        return !present.port().identity().nodeName().equals(nodeName())
+                || FabricTag.isOn(record, membership.fabricName());
     }
 
     /** A switch may answer a second login of one WWPN by throwing the first out, so the name is looked up first. */

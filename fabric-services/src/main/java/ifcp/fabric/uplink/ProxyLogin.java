@@ -1,9 +1,9 @@
 package ifcp.fabric.uplink;
 
-import ifcp.core.Els;
 import ifcp.core.FcAddress;
 import ifcp.core.FcFrame;
 import ifcp.core.io.Alarm;
+import ifcp.core.io.BackOff;
 import ifcp.isns.PortRecord;
 import java.time.Duration;
 import java.util.LinkedHashSet;
@@ -21,7 +21,6 @@ import java.util.function.IntPredicate;
  * devices the switch's zones let it see. It belongs to the control loop.
  */
 final class ProxyLogin implements NodePort.Owner {
-    private static final Duration RETRY = Duration.ofSeconds(5);
 
     /** Changes within this time make one RSCN. The switch's own RSCN for a registration stands for them too. */
     private static final Duration GATHER = Duration.ofSeconds(1);
@@ -33,6 +32,7 @@ final class ProxyLogin implements NodePort.Owner {
     private final Set<Pair> pairs;
     private final SequencedSet<Pair> doubtful = new LinkedHashSet<>();
     private final Alarm retry;
+    private final BackOff afterFailure = new BackOff(Duration.ofSeconds(5), Duration.ofSeconds(30));
     private final Alarm announcement;
     private PortRecord record;
     private List<NameServer.Entry> published = List.of();
@@ -126,6 +126,7 @@ final class ProxyLogin implements NodePort.Owner {
         doubtful.retainAll(pairs);
         if (doubtful.isEmpty()) {
             failing = false;
+            afterFailure.reset();
             port.onSettled();
             // Only now may the next proxy start, so that a slow name server sets the pace.
             membership.proxies().onStarted(proxy);
@@ -176,14 +177,18 @@ final class ProxyLogin implements NodePort.Owner {
             joined = false;
             failing = true;
             membership.proxies().onStarted(proxy);
-            retry.set(RETRY, this::join);
+            retry.set(afterFailure.next(), this::join);
         }));
     }
 
     @Override
-    public void onServiceFrame(FcFrame frame) {
-        if (frame.isElsRequest(Els.RSCN)) doubt(StateChange.of(frame)::covers);
-        else membership.requests().onReply(port, frame);
+    public void onReply(FcFrame frame) {
+        membership.requests().onReply(port, frame);
+    }
+
+    @Override
+    public void onChange(StateChange change) {
+        doubt(change::covers);
     }
 
     @Override

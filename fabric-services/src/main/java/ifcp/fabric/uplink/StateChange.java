@@ -7,18 +7,20 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The addresses that an RSCN names. Each page has an address, and a format that says how much of it counts. */
 record StateChange(List<Integer> pages) {
     private static final int PAGE = 4;
-    private static final int WHOLE_FABRIC = 0x03 << 24;
+    private static final int MAX_MERGED_PAGES = 256;
+    private static final StateChange WHOLE_FABRIC = new StateChange(List.of(0x03 << 24));
 
     /** An RSCN that cannot be read may be about any port. */
     static StateChange of(FcFrame notification) {
         ByteBuffer payload = ByteBuffer.wrap(notification.payload());
         int length = payload.remaining() < PAGE ? 0 : payload.getChar(2);
         if (length <= PAGE || length > payload.remaining() || length % PAGE != 0 || payload.get(1) != PAGE)
-            return new StateChange(List.of(WHOLE_FABRIC));
+            return WHOLE_FABRIC;
         return new StateChange(IntStream.range(1, length / PAGE)
                 .mapToObj(page -> payload.getInt(page * PAGE))
                 .toList());
@@ -30,6 +32,13 @@ record StateChange(List<Integer> pages) {
                 .putInt(Els.RSCN << 24 | PAGE << 16 | 2 * PAGE)
                 .putInt(portId)
                 .array();
+    }
+
+    StateChange and(StateChange later) {
+        return pages.size() + later.pages.size() > MAX_MERGED_PAGES
+                ? WHOLE_FABRIC
+                : new StateChange(
+                        Stream.concat(pages.stream(), later.pages.stream()).toList());
     }
 
     boolean covers(int address) {

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 
@@ -28,7 +29,11 @@ final class SwitchRequests {
     private static final int MAX_REPLY = 256 << 10;
     private static final int EXCHANGES = 0x8000;
     private static final Duration BUSY_PAUSE = Duration.ofSeconds(1);
-    private static final int LOGICAL_BUSY = 0x05;
+
+    /** Reasons of a reject that ask for patience: busy, server not available, and command or session under way. */
+    private static final Set<Integer> TRY_LATER = Set.of(0x05, 0x0D, 0x0E);
+
+    private static final int BUSY_TRIES = 3;
 
     /** How long to wait for an answer, and how often to ask. */
     record Patience(Duration each, int tries) {
@@ -42,7 +47,14 @@ final class SwitchRequests {
      * @param reason the reason code of a reject
      * @param body what follows the header of a Common Transport accept
      */
-    record Reply(boolean accepted, int reason, ByteBuffer body) {}
+    record Reply(boolean accepted, int reason, ByteBuffer body) {
+        private static final int UNABLE = 0x09;
+
+        /** Whether a query was carried out. A name server that finds nothing says that it is unable. */
+        boolean answersQuery() {
+            return accepted || reason == UNABLE;
+        }
+    }
 
     private final Loop loop;
     private final Queue<Request> queued = new ArrayDeque<>();
@@ -131,12 +143,12 @@ final class SwitchRequests {
             from.post(FrameBuilder.request(
                             routing, isLinkService() ? FcHeader.TYPE_ELS : FcHeader.TYPE_CT, to, from.portId(), id)
                     .build(payload));
-            timeout.set(patience.each(), this::retry);
+            timeout.set(patience.each(), () -> retry(patience.tries()));
         }
 
-        private void retry() {
+        private void retry(int mostTries) {
             open.remove(id);
-            if (++tries < patience.tries()) {
+            if (++tries < mostTries) {
                 send();
                 return;
             }
@@ -169,8 +181,8 @@ final class SwitchRequests {
         }
 
         private void onWhole(Reply whole) {
-            if (!whole.accepted() && whole.reason() == LOGICAL_BUSY) {
-                timeout.set(BUSY_PAUSE, this::retry);
+            if (!whole.accepted() && TRY_LATER.contains(whole.reason())) {
+                timeout.set(BUSY_PAUSE, () -> retry(BUSY_TRIES));
                 return;
             }
             timeout.cancel();

@@ -24,6 +24,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,11 @@ public final class FcoeUplink extends AbstractPort implements UplinkPort {
 
     /** A search that is younger is not worth a warning. */
     private static final Duration QUIET_SEARCH = Duration.ofSeconds(5);
+
+    /** A switch that ends one login after another this soon refuses the port, and each try disturbs its fabric. */
+    private static final Duration BRIEF_LOGIN = Duration.ofSeconds(10);
+
+    private static final int TOLERATED_BRIEF_LOGINS = 2;
 
     private static final String JOINING = "is logging in to the switch";
 
@@ -63,6 +69,8 @@ public final class FcoeUplink extends AbstractPort implements UplinkPort {
     private boolean leaving;
     private boolean retired;
     private final BackOff backOff = new BackOff(FIRST_BACK_OFF, LONGEST_BACK_OFF);
+    private final BackOff afterBriefLogins = new BackOff(FIRST_BACK_OFF, LONGEST_BACK_OFF);
+    private int briefLogins;
     private String lastWarning = "";
     private volatile boolean enabled = true;
 
@@ -183,6 +191,8 @@ public final class FcoeUplink extends AbstractPort implements UplinkPort {
     }
 
     private final class Events implements NodeLogins.Listener {
+        private OptionalLong joinedAt = OptionalLong.empty();
+
         @Override
         public void onJoined(SwitchLogin own, Switch joined) {
             LOG.info(
@@ -194,6 +204,7 @@ public final class FcoeUplink extends AbstractPort implements UplinkPort {
             trouble = Optional.empty();
             lastWarning = "";
             backOff.reset();
+            joinedAt = OptionalLong.of(loop.nanoTime());
             requireNonNull(owner).onJoined(own, joined);
         }
 
@@ -220,11 +231,23 @@ public final class FcoeUplink extends AbstractPort implements UplinkPort {
         public void onEnded(String cause) {
             if (enabled && !retired) LOG.warn("Port {} has lost its login at the switch: {}", name(), cause);
             trouble = Optional.of(JOINING);
+            restIfOftenLost(cause);
             logins = null;
             leaving = false;
             wakeIfCleared();
             // Not at once, since the interface may be about to report that its link is down.
             loop.execute(FcoeUplink.this::proceed);
+        }
+
+        private void restIfOftenLost(String cause) {
+            if (joinedAt.isEmpty()) return;
+            if (leaving || loop.nanoTime() - joinedAt.getAsLong() >= BRIEF_LOGIN.toNanos()) {
+                briefLogins = 0;
+                afterBriefLogins.reset();
+            } else if (++briefLogins > TOLERATED_BRIEF_LOGINS) {
+                warn("keeps losing its login, because %s. See the switch's log, and check the cable".formatted(cause));
+                rest.set(afterBriefLogins.next(), FcoeUplink.this::proceed);
+            }
         }
     }
 

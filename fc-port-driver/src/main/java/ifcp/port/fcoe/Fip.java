@@ -47,8 +47,8 @@ final class Fip {
     /** The D bit of the descriptor that gives the keep-alive period. */
     static final int NO_KEEP_ALIVES = 0x01;
 
-    /** An advertised period below this is taken for a mistake, as by Linux. */
-    static final Duration SHORTEST_PERIOD = Duration.ofMillis(500);
+    /** An advertised period below this is taken for a mistake. */
+    static final Duration SHORTEST_PERIOD = Duration.ofMillis(250);
 
     static final int FC_MAP = 0x0EFC00;
     static final Duration ADVERTISEMENT_PERIOD = Duration.ofSeconds(8);

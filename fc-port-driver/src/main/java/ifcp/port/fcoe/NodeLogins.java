@@ -77,6 +77,7 @@ final class NodeLogins {
     private final Alarm farewell;
     private Advertisement forwarder;
     private long heardAt;
+    private boolean askedSinceHeard;
     private int exchange;
     private @Nullable Login own;
     private Runnable whenIdle = () -> {};
@@ -160,6 +161,7 @@ final class NodeLogins {
         boolean sooner = advertisement.period().compareTo(forwarder.period()) < 0;
         forwarder = advertisement;
         heardAt = loop.nanoTime();
+        askedSinceHeard = false;
         if (sooner && isJoined()) keepNodeAliveLater();
     }
 
@@ -243,8 +245,12 @@ final class NodeLogins {
             if (forwarder.wantsKeepAlives()) transmit.keepPortAlive(forwarder.mac(), login.address);
         }
         // Asking first keeps two lost multicasts from ending every login.
-        if (now - heardAt >= period * 5 / 2) listener.onSilence();
-        else if (now - heardAt > period * 2) transmit.solicit(forwarder.mac(), nodeName);
+        if (askedSinceHeard && now - heardAt >= period * 5 / 2) {
+            listener.onSilence();
+        } else if (now - heardAt > period * 2) {
+            askedSinceHeard = true;
+            transmit.solicit(forwarder.mac(), nodeName);
+        }
     }
 
     private void submit(Request request) {

@@ -191,6 +191,46 @@ class FcoeUplinkTest {
         assertThat(port.status().problem()).isEmpty();
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {250, 1000, 90_000})
+    void keepAlivesFollowThePeriodAndASilentForwarderIsAskedBeforeItIsGivenUp(int millis) {
+        keepAlivePeriod = "0000 %08x".formatted(millis);
+        logIn();
+        time.advanceMillis(millis);
+        assertThat(ethernet.take()).contains(padded(NODE_KEEP_ALIVE));
+        time.advanceMillis(millis + 1000 - 2 * millis % 1000);
+        assertThat(ethernet.take()).contains(padded(SWITCH + NODE + SOLICITATION));
+        assertThat(mayLeave).isNull();
+        time.advanceMillis(millis / 2 + 1000);
+        assertThat(mayLeave).isNotNull();
+    }
+
+    @Test
+    void aSwitchThatKeepsClearingANewLoginIsBackedOffFrom() {
+        start(0);
+        for (int rest : new int[] {0, 0, 2, 4, 8}) {
+            logInAndBeClearedAfter(1);
+            time.advanceMillis(Math.max(0, 1000L * rest - 1));
+            if (rest > 0) {
+                assertThat(ethernet.take()).isEmpty();
+                assertThat(port.status().problem().orElseThrow()).contains("keeps losing its login");
+            }
+            time.advanceMillis(1);
+            assertThat(ethernet.take()).startsWith(VLAN_REQUEST);
+        }
+        logInAndBeClearedAfter(10);
+        assertThat(ethernet.take()).startsWith(VLAN_REQUEST);
+    }
+
+    private void logInAndBeClearedAfter(int seconds) {
+        receive(advertisement(SWITCH, "8007", 128));
+        time.advanceSeconds(2);
+        receive(reply("07", "010200", 1, "3300"));
+        time.advanceSeconds(seconds);
+        ethernet.take();
+        receive(clear(SWITCH, SWITCH_NAME));
+    }
+
     @Test
     void itAsksForTheVlanAndUsesItWithItsPriority() {
         start(0);

@@ -79,20 +79,8 @@ class FabricAttachIT {
                     .formatted(site));
             lab.ip("link set up%1$d-sw master fc%1$d-br up".formatted(site));
         }
-        lab.start(
-                "tcpdump",
-                "tcpdump",
-                "-Z",
-                "root",
-                "-B",
-                "16384",
-                "-U",
-                "--immediate-mode",
-                "-i",
-                "fc1",
-                "-w",
-                "switch.pcap");
-        lab.programs.awaitLog("tcpdump", "listening");
+        startCapture();
+
         lab.start("isns", Programs.IFCP, "isns-server", "--listen", "127.0.0.1", "--data", "isns", "--open-zoning");
         startSwitch(1, 3);
         startGateway("near", 1, SHARED + "ports: [{fabric: up1}]");
@@ -110,6 +98,7 @@ class FabricAttachIT {
         round(1);
         assertThat(ifcp("near", 1, "ports"))
                 .contains("to the switch 10:00:52:54:00:fe:00:03")
+                .containsPattern("up1 .*not supported")
                 .containsPattern(TwoLabs.HOST + " +\\w{6} +exported")
                 .containsPattern(TwoLabs.DISK + " +\\w{6} +up +" + TwoLabs.HOST);
         assertThat(ifcp("near", 1, "why " + TwoLabs.HOST + " " + TwoLabs.DISK)).containsPattern("zoned at switch +ok");
@@ -135,6 +124,16 @@ class FabricAttachIT {
         assertThat(lab.programs.allLogs()).doesNotContain("ERROR", "bad_");
         assertFramesAgreeWithLinux();
         assertTsharkFindsNothingMalformed();
+    }
+
+    /** Without FCP, and with small slots in the kernel's ring, so that a burst of data crowds no other frame out. */
+    private void startCapture() throws Exception {
+        String filter = "ether proto 0x8914 or (ether proto 0x8906 and ether[36] != 8)";
+        lab.start(
+                "tcpdump",
+                ("tcpdump -Z root -B 16384 -s 2600 -U --immediate-mode -i fc1 -w switch.pcap " + filter)
+                        .split(" ", -1));
+        lab.programs.awaitLog("tcpdump", "listening");
     }
 
     private static String uplink(int site, String export) {

@@ -161,7 +161,7 @@ class ProxyTest extends AttachedSites {
         join();
         assertThat(sent(FDISC)).isZero();
         assertThat(why(HOST, DISK).detail()).contains("already has this WWPN at " + twin.id);
-        host.sendCommonTransport("fffffa", "01000000 fa030000 01210000 00000000" + Frames.name("09"));
+        host.sendCommonTransport("fffffa", "01000000 fa020000 01210000 00000000" + Frames.name("09"));
         assertThat(host.take())
                 .as("a device gets no such answer")
                 .singleElement()
