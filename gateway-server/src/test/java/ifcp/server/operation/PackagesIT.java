@@ -184,7 +184,7 @@ class PackagesIT {
             }
             expected.keySet().removeIf(name -> NATIVE_LIBRARY.matcher(name).matches() && !kept.containsKey(name));
             // The jar tool adds a list of packages to a module descriptor.
-            expected.replace("module-info.class", kept.get("module-info.class"));
+            expected.replaceAll((name, sum) -> name.endsWith("module-info.class") ? kept.get(name) : sum);
             assertThat(kept).as(packaged.toString()).isEqualTo(expected);
         }
         assertThat(signed).isPositive();
