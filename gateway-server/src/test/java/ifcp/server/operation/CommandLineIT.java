@@ -50,6 +50,7 @@ class CommandLineIT {
 
     @Test
     void theBenchmarkRunsOnOneMachine() throws Exception {
+        Outside.requireThoroughRun();
         Outside.Run run = Outside.run(IFCP, "bench", "--duration", "1500ms", "--size", "1MiB", "--depth", "32");
 
         assertThat(run.output())

@@ -14,6 +14,7 @@ import org.slf4j.LoggerFactory;
 class ConsoleTest extends LiveSites {
     @Test
     void itShowsTheFabricLiveAndKeepsMarkupAsText() throws Exception {
+        Outside.requireThoroughRun();
         DemoTraffic.start(host, hostLoop);
         String address = "http://" + Text.of(near.api().address()) + "/";
         try (Browser browser = new Browser(directory)) {

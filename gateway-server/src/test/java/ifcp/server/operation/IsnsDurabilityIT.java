@@ -153,6 +153,7 @@ class IsnsDurabilityIT {
 
     @Test
     void theZoneCommandsEditExportAndImport() throws Exception {
+        Outside.requireThoroughRun();
         start();
         assertThat(zone("add", "db", "2000000000000001", "20:00:00:00:00:00:00:02"))
                 .isEqualTo(new Outside.Run(

@@ -67,6 +67,7 @@ class LinkOperationTest extends LinkedSites {
 
     @Test
     void theConsoleShowsIt() throws Exception {
+        Outside.requireThoroughRun();
         try (Browser browser = new Browser(directory)) {
             browser.open("http://" + Text.of(near.api().address()) + "/#token=" + readonlyToken());
 

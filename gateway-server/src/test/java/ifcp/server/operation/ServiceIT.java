@@ -54,6 +54,7 @@ class ServiceIT {
 
     @Test
     void aGatewayIsReadyWithoutIsnsAndHoldsItsDirectoryUntilItIsKilled() throws Exception {
+        Outside.requireThoroughRun();
         int admin = Outside.freePort();
         Path config = config(admin, "{servers: '127.0.0.1:%d'}".formatted(Outside.freePort()));
         String socket = directory.resolve("notify").toString();
