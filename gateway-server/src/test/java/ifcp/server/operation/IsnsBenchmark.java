@@ -26,9 +26,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Times a query by WWPN at a real server process that holds 5,000 ports, at one that holds 50,000, and at a
- * cluster of three that holds 50,000. Run it from
- * the project's root; docs/isns.md has the command. It needs nothing but the JDK.
+ * Times a query by WWPN at a real server process that holds 5,000 ports, and then at one that holds 50,000. With the
+ * argument "cluster" it does the latter with three members. Run it from the project's root; docs/isns.md has the command.
+ * It needs nothing but the JDK.
  */
 final class IsnsBenchmark {
     private static final int PORTS_PER_GATEWAY = 50;
@@ -38,11 +38,14 @@ final class IsnsBenchmark {
 
     private IsnsBenchmark() {}
 
-    static void main() throws Exception {
+    static void main(String[] arguments) throws Exception {
+        if (List.of(arguments).contains("cluster")) {
+            measure(1000, 3);
+            return;
+        }
         double small = measure(100, 1);
         double large = measure(1000, 1);
         System.out.printf(Locale.ROOT, "p99 with 50,000 ports against 5,000: %.2f%n", large / small);
-        measure(1000, 3);
     }
 
     private record Server(Process process, Path data, int listen, int admin) {}

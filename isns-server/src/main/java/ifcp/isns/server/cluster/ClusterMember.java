@@ -32,6 +32,7 @@ public final class ClusterMember {
     public static final ConnectionGate.Limits LIMITS = new ConnectionGate.Limits("connections of members", 8192, 4352);
 
     private static final Duration STEP = Duration.ofMillis(25);
+    private static final Duration CALM_STEP = Duration.ofMillis(125);
 
     /** Serves a request of the HTTP API at the leader. Both messages are the caller's own. */
     @FunctionalInterface
@@ -112,11 +113,11 @@ public final class ClusterMember {
     }
 
     private void run(Loop serversLoop) {
-        int steps = 0;
         try {
-            while (!stopping.await(STEP.toMillis(), TimeUnit.MILLISECONDS)) {
+            while (!stopping.await((replica.isSettled() ? CALM_STEP : STEP).toMillis(), TimeUnit.MILLISECONDS)) {
+                Optional<Member> before = outlook.remoteLeader();
                 replica.step();
-                if (steps++ % 8 == 0) serversLoop.execute(entrance::review);
+                if (!outlook.remoteLeader().equals(before)) serversLoop.execute(entrance::review);
             }
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();

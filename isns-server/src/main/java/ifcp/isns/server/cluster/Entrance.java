@@ -50,7 +50,12 @@ final class Entrance {
                         leader -> peers.relay(
                                 leader,
                                 client,
-                                toLeader -> relayed.put(new Splice(wire, toLeader, relayed::remove), leader),
+                                toLeader -> {
+                                    Splice splice = new Splice(wire, toLeader, relayed::remove);
+                                    // The leader may have changed while the connection was being made.
+                                    if (outlook.remoteLeader().equals(Optional.of(leader))) relayed.put(splice, leader);
+                                    else splice.cut();
+                                },
                                 failed),
                         failed);
     }

@@ -118,6 +118,13 @@ final class Replica {
                 .collect(Collectors.toSet());
     }
 
+    /** Whether another member leads, or this one serves. Nothing then needs a quick reaction. */
+    boolean isSettled() {
+        return view.leader()
+                .filter(leader -> !leader.equals(settings.name()) || tenure().isPresent())
+                .isPresent();
+    }
+
     void step() {
         try {
             roster().watch(acquaintances(), view.leader().isPresent() ? CALM : RESTLESS);

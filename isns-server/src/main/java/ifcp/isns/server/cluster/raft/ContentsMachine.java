@@ -102,8 +102,8 @@ final class ContentsMachine extends BaseStateMachine {
 
         File file = snapshots.getSnapshotFile(last.getTerm(), last.getIndex());
         try {
-            SnapshotFile.write(contents, file.toPath());
-            MD5Hash digest = MD5FileUtil.computeAndSaveMd5ForFile(file);
+            MD5Hash digest = SnapshotFile.write(contents, file.toPath());
+            MD5FileUtil.saveMD5File(file, digest);
             sync(file.toPath());
             snapshots.updateLatestSnapshot(new SingleFileSnapshotInfo(new FileInfo(file.toPath(), digest), last));
         } catch (IOException unwritable) {

@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import org.apache.ratis.util.MD5FileUtil;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -92,14 +93,12 @@ class StoredFormatsTest {
     void aSnapshotOpensWholeOrNotAtAll(@TempDir Path directory) throws IOException {
         String checksum =
                 Hex.withCrc(IDENTIFY + PUT).substring(hex(IDENTIFY + PUT).length());
-        byte[] format1 =
-                bytes("69534e44 00000001 %08x".formatted(Integer.reverseBytes(Integer.parseUnsignedInt(checksum, 16)))
-                        + IDENTIFY
-                        + PUT);
+        byte[] format1 = bytes("69534e44 00000001" + IDENTIFY + PUT
+                + "%08x".formatted(Integer.reverseBytes(Integer.parseUnsignedInt(checksum, 16))));
         Path file = Files.write(directory.resolve("snapshot"), format1);
         SnapshotFile.read(file, contents);
         assertThat(contents.objects()).hasSize(1);
-        SnapshotFile.write(contents, file);
+        assertThat(SnapshotFile.write(contents, file)).isEqualTo(MD5FileUtil.computeMd5ForFile(file.toFile()));
         assertThat(file).hasBinaryContent(format1);
 
         for (int at = 0; at < format1.length; at++) {
