@@ -110,6 +110,7 @@ class CommandLineIT {
     @ParameterizedTest
     @ValueSource(ints = {0, 300_001})
     void theDemoPutsAFileOnTheDiskAndCanBeKeptRunning(int length) throws Exception {
+        Outside.requireThoroughRun();
         byte[] content = new byte[length];
         new Random(1).nextBytes(content);
         Path file = Files.write(directory.resolve("a file"), content);
@@ -130,6 +131,7 @@ class CommandLineIT {
 
     @Test
     void theKeptDemoTakesZonesAndReloads() throws Exception {
+        Outside.requireThoroughRun();
         String host = "20:00:52:54:00:fd:00:01";
         String disk = "20:00:52:54:00:fd:00:02";
         try (Programs programs = new Programs(directory)) {

@@ -8,13 +8,18 @@ import ifcp.server.fixture.Browser;
 import ifcp.server.fixture.LiveSites;
 import ifcp.server.trial.DemoTraffic;
 import ifcp.testing.Outside;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
 class ConsoleTest extends LiveSites {
+    @BeforeAll
+    static void isSlow() {
+        Outside.requireThoroughRun();
+    }
+
     @Test
     void itShowsTheFabricLiveAndKeepsMarkupAsText() throws Exception {
-        Outside.requireThoroughRun();
         DemoTraffic.start(host, hostLoop);
         String address = "http://" + Text.of(near.api().address()) + "/";
         try (Browser browser = new Browser(directory)) {

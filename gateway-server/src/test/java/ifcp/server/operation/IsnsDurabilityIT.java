@@ -22,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,6 +34,11 @@ class IsnsDurabilityIT {
     private Programs programs;
     private int admin;
     private Http api;
+
+    @BeforeAll
+    static void isSlow() {
+        Outside.requireThoroughRun();
+    }
 
     @BeforeEach
     void prepare() throws IOException {
@@ -101,7 +107,7 @@ class IsnsDurabilityIT {
         Random random = new Random(4);
         start();
         api = Http.of(admin, directory.resolve("data"));
-        for (int round = 0, next = 1; round < (Outside.THOROUGH ? 8 : 2); round++) {
+        for (int round = 0, next = 1; round < 8; round++) {
             Semaphore progress = new Semaphore(0);
             int first = next;
             CompletableFuture<Integer> writer =
@@ -153,7 +159,6 @@ class IsnsDurabilityIT {
 
     @Test
     void theZoneCommandsEditExportAndImport() throws Exception {
-        Outside.requireThoroughRun();
         start();
         assertThat(zone("add", "db", "2000000000000001", "20:00:00:00:00:00:00:02"))
                 .isEqualTo(new Outside.Run(

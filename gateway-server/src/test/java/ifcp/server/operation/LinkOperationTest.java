@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 class LinkOperationTest extends LinkedSites {
@@ -29,6 +30,11 @@ class LinkOperationTest extends LinkedSites {
             System.setOut(before);
         }
         return printed.toString(UTF_8);
+    }
+
+    @BeforeAll
+    static void isSlow() {
+        Outside.requireThoroughRun();
     }
 
     @Test
@@ -67,7 +73,6 @@ class LinkOperationTest extends LinkedSites {
 
     @Test
     void theConsoleShowsIt() throws Exception {
-        Outside.requireThoroughRun();
         try (Browser browser = new Browser(directory)) {
             browser.open("http://" + Text.of(near.api().address()) + "/#token=" + readonlyToken());
 

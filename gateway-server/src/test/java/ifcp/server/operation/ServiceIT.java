@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,9 +53,13 @@ class ServiceIT {
         programs.awaitLog("manager", "listening");
     }
 
+    @BeforeAll
+    static void isSlow() {
+        Outside.requireThoroughRun();
+    }
+
     @Test
     void aGatewayIsReadyWithoutIsnsAndHoldsItsDirectoryUntilItIsKilled() throws Exception {
-        Outside.requireThoroughRun();
         int admin = Outside.freePort();
         Path config = config(admin, "{servers: '127.0.0.1:%d'}".formatted(Outside.freePort()));
         String socket = directory.resolve("notify").toString();

@@ -18,6 +18,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 class MetricsTest extends LinkedSites {
@@ -38,6 +39,11 @@ class MetricsTest extends LinkedSites {
                 .mapToDouble(line -> Double.parseDouble(line.substring(series.length())))
                 .findFirst()
                 .orElseThrow();
+    }
+
+    @BeforeAll
+    static void isSlow() {
+        Outside.requireThoroughRun();
     }
 
     @Test
