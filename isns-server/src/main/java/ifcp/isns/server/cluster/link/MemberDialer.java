@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
 /** Makes calls to other members, and keeps a few connections for the next calls. Any thread may use it. */
@@ -36,10 +35,7 @@ public final class MemberDialer {
 
     /** Fails with a {@link CallFailure}. The patience holds for connecting, and again for the answer. */
     public CompletableFuture<byte[]> call(InetSocketAddress to, int code, byte[] request, Duration patience) {
-        return exchange(to, code, request, patience, (connection, reply) -> {
-            keep(to, connection);
-            return reply;
-        });
+        return exchange(to, code, request, patience, connection -> keep(to, connection));
     }
 
     /** Makes a call after which the connection carries another protocol. It completes on the loop. */
@@ -50,31 +46,22 @@ public final class MemberDialer {
             Duration patience,
             Consumer<Wire> upgraded,
             Runnable failed) {
-        exchange(to, code, request, patience, (connection, reply) -> {
-                    upgraded.accept(connection.wire());
-                    return reply;
-                })
-                .exceptionallyAsync(
-                        _ -> {
-                            failed.run();
-                            return request;
-                        },
-                        loop);
+        exchange(to, code, request, patience, connection -> upgraded.accept(connection.wire()))
+                .whenComplete((_, failure) -> {
+                    if (failure != null) loop.execute(failed);
+                });
     }
 
     private CompletableFuture<byte[]> exchange(
-            InetSocketAddress to,
-            int code,
-            byte[] request,
-            Duration patience,
-            BiFunction<MemberConnection, byte[], byte[]> succeeded) {
+            InetSocketAddress to, int code, byte[] request, Duration patience, Consumer<MemberConnection> succeeded) {
         CompletableFuture<byte[]> answer = new CompletableFuture<>();
         Consumer<MemberConnection> ask = connection -> {
             connection.expect(
                     patience,
                     reply -> {
                         if (reply.code == MemberConnection.SUCCESS) {
-                            answer.complete(succeeded.apply(connection, reply.payload));
+                            succeeded.accept(connection);
+                            answer.complete(reply.payload);
                         } else {
                             keep(to, connection);
                             answer.completeExceptionally(reply.asFailure());

@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -105,10 +106,13 @@ public final class ReplicatedLog implements AutoCloseable {
     }
 
     private static String rootCause(Throwable failure) {
-        return Text.cause(Stream.iterate(failure, cause -> cause != null, Throwable::getCause)
+        return Text.cause(causesOf(failure).getLast());
+    }
+
+    private static List<Throwable> causesOf(Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
                 .limit(8)
-                .toList()
-                .getLast());
+                .toList();
     }
 
     private static List<RaftPeer> peers(List<Member> members) {
@@ -213,9 +217,7 @@ public final class ReplicatedLog implements AutoCloseable {
                         .handle((reply, thrown) -> Optional.ofNullable(reply == null ? thrown : reply.getException())));
         if (failure.isEmpty()) return;
 
-        List<Throwable> causes = Stream.iterate(failure.get(), cause -> cause != null, Throwable::getCause)
-                .limit(8)
-                .toList();
+        List<Throwable> causes = causesOf(failure.get());
         if (causes.stream().anyMatch(ReconfigurationInProgressException.class::isInstance))
             throw CallFailure.Kind.NOT_NOW.because("another member is being added or removed");
         if (causes.stream().anyMatch(ReconfigurationTimeoutException.class::isInstance))
